@@ -1,0 +1,4 @@
+//! A FlatZinc solver built on difference logic.
+
+mod model;
+mod search;

@@ -1,0 +1,108 @@
+//! The constraints of the IR. A condition only implies its constraint; a reification is two of them.
+
+use super::{Linear, Literal, Rational, Var, View};
+
+/// `condition -> x - y <= bound`, over integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Difference {
+    pub condition: Literal,
+    pub x: Var,
+    pub y: Var,
+    pub bound: i128,
+}
+
+/// `condition -> sum(coefficient * variable) <= bound`, or `<` if strict, over variables of both sorts.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Inequality {
+    pub condition: Literal,
+    pub terms: Vec<(Rational, Var)>,
+    pub bound: Rational,
+    pub strict: bool,
+}
+
+/// Something that occupies a resource from `start` for `duration`, if it is present.
+///
+/// Whoever posts a task also makes its duration non-negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Task {
+    pub start: View,
+    pub duration: View,
+    pub present: Literal,
+}
+
+/// A machine: of any two present tasks, one ends no later than the other starts.
+///
+/// That also keeps a task of duration zero out of the inside of the others. Where such a task may
+/// lie anywhere, it is present only if its duration is positive.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Disjunctive {
+    pub tasks: Vec<Task>,
+}
+
+/// At every time, the demands of the running tasks sum to at most `capacity`.
+///
+/// Whoever posts it also makes the demands and the capacity non-negative.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Cumulative {
+    pub tasks: Vec<Task>,
+    pub demands: Vec<View>,
+    pub capacity: View,
+}
+
+/// A non-linear operator. Where it is undefined, its constraint is false.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Times,
+    /// Rounds toward zero.
+    Divide,
+    /// Takes the sign of the dividend.
+    Remainder,
+    /// A negative exponent gives `1 div pow(base, -exponent)`.
+    Power,
+}
+
+/// A constraint. The large and rare ones are boxed, since a model may hold millions of differences.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constraint {
+    /// One of the literals holds.
+    Clause(Vec<Literal>),
+    Difference(Difference),
+    Inequality(Box<Inequality>),
+    Linear(Box<Linear>),
+    /// `literal <-> view = 0`.
+    IsZero {
+        literal: Literal,
+        view: Box<View>,
+    },
+    /// The view lies in one of the sorted, disjoint, inclusive ranges.
+    Member {
+        view: View,
+        ranges: Vec<(i128, i128)>,
+    },
+    /// `result = max(arguments)`, of which there is at least one.
+    Maximum {
+        result: View,
+        arguments: Vec<View>,
+    },
+    /// `views[0] operator views[1] = views[2]`.
+    Arithmetic {
+        operator: Operator,
+        views: Box<[View; 3]>,
+    },
+    /// `result = array[index]`, counting from 0.
+    Element {
+        index: Box<View>,
+        array: Vec<View>,
+        result: Box<View>,
+    },
+    AllDifferent(Vec<View>),
+    /// The views equal one of the rows, which are laid end to end. There is at least one view.
+    Table {
+        views: Vec<View>,
+        rows: Vec<i128>,
+    },
+    /// The successors, counting from 0, form one cycle through all of two or more nodes.
+    Circuit(Vec<View>),
+    Disjunctive(Disjunctive),
+    Cumulative(Box<Cumulative>),
+}

@@ -1,0 +1,60 @@
+//! The one table of the engine's options.
+
+/// A technique that can be switched off, to measure what it is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Technique {
+    /// Tabu search on the critical path.
+    Tabu,
+    /// Large-neighbourhood search.
+    Neighbourhoods,
+    /// Edge-finding and other reasoning on whole machines.
+    EdgeFinding,
+    /// Path lengths between all pairs of time points.
+    Distances,
+    /// Clause minimisation.
+    Minimization,
+}
+
+/// How far to follow the model's search annotation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Guidance {
+    /// Follow it when satisfying; when optimising, only while it makes progress.
+    #[default]
+    Adaptive,
+    /// Use it only while it makes progress.
+    Free,
+    /// Always follow it.
+    Fixed,
+}
+
+/// The engine's options.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub guidance: Guidance,
+    pub seed: u64,
+    pub threads: usize,
+    /// Whether the listener of a satisfaction problem may ask for more than one solution.
+    pub enumerate: bool,
+    pub disabled: Vec<Technique>,
+    /// Restart, delete clauses and change strategy every few conflicts, so that small tests do.
+    pub restless: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            guidance: Guidance::default(),
+            seed: 0,
+            threads: 1,
+            enumerate: false,
+            disabled: Vec::new(),
+            restless: false,
+        }
+    }
+}
+
+impl Settings {
+    pub fn uses(&self, technique: Technique) -> bool {
+        !self.disabled.contains(&technique)
+    }
+}
