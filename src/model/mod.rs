@@ -6,12 +6,14 @@ mod answer;
 mod constraint;
 mod linear;
 mod strategy;
+mod value;
 mod view;
 
 pub use answer::{Listener, Status, Stop};
 pub use constraint::{Constraint, Cumulative, Difference, Disjunctive, Inequality, Operator, Task};
 pub use linear::{Linear, Relation};
 pub use strategy::{Phase, Restart, Strategy, ValueChoice, VariableChoice};
+pub use value::Value;
 pub use view::{Literal, SignedVar, Var, View};
 
 /// An exact fraction of any size.
