@@ -1,0 +1,288 @@
+//! The one table of the predicates that dlrs accepts: their names, meanings and argument types.
+
+use super::Kind;
+
+/// How a left side relates to a right side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    AtMost,
+    Less,
+    AtLeast,
+    Greater,
+}
+
+/// A function of two numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    Plus,
+    Times,
+    Divide,
+    Remainder,
+    Power,
+    Minimum,
+    Maximum,
+}
+
+/// What a predicate says of its arguments, leaving aside the Boolean of a reified form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    /// `(left, right)`, where false is 0 and true is 1.
+    Compare(Comparison),
+    /// `(coefficients, terms, right)`.
+    Linear(Comparison),
+    /// `(left, right, result)`.
+    Binary(Operation),
+    /// `(argument, result)`.
+    Absolute,
+    /// `(result, array)`.
+    ArrayMinimum,
+    /// `(result, array)`.
+    ArrayMaximum,
+    /// `(index, array, result)`, counting from 1.
+    Element,
+    /// `(value, set)`.
+    SetIn,
+    /// `(value, lower, upper)`.
+    Between,
+    /// All the Booleans hold, however they are spread over arguments.
+    All,
+    /// One of the Booleans holds.
+    Any,
+    /// An odd number of the Booleans hold.
+    Odd,
+    /// `(positive, negative)`.
+    Clause,
+    AllDifferent,
+    /// `(tuple, rows laid end to end)`.
+    Table,
+    /// `(successors, number of the first node)`.
+    Circuit,
+    /// `(starts, durations)`, then perhaps whether each task is present.
+    Disjunctive {
+        strict: bool,
+    },
+    /// `(starts, durations, demands, capacity)`, then perhaps whether each task is present.
+    Cumulative,
+}
+
+/// How a constraint relates to its last argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// It holds, and has no such argument.
+    Plain,
+    /// It holds exactly if that Boolean is true.
+    Reified,
+    /// It holds if that Boolean is true.
+    Implied,
+}
+
+/// The type of an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parameter {
+    pub kind: Kind,
+    pub is_array: bool,
+    pub may_vary: bool,
+}
+
+impl Parameter {
+    const fn variable(kind: Kind) -> Self {
+        Self {
+            kind,
+            is_array: false,
+            may_vary: true,
+        }
+    }
+
+    const fn array(self) -> Self {
+        Self {
+            is_array: true,
+            ..self
+        }
+    }
+
+    const fn fixed(self) -> Self {
+        Self {
+            may_vary: false,
+            ..self
+        }
+    }
+}
+
+impl std::fmt::Display for Parameter {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let array = if self.is_array { "array of " } else { "" };
+        let var = if self.may_vary { "var " } else { "" };
+        write!(formatter, "{array}{var}{}", self.kind)
+    }
+}
+
+const BOOL: Parameter = Parameter::variable(Kind::Bool);
+const INT: Parameter = Parameter::variable(Kind::Int);
+const FLOAT: Parameter = Parameter::variable(Kind::Float);
+const SET: Parameter = Parameter::variable(Kind::Set).fixed();
+const BOOLS: Parameter = BOOL.array();
+const INTS: Parameter = INT.array();
+const FLOATS: Parameter = FLOAT.array();
+
+/// A predicate in one of its forms.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Predicate {
+    pub name: String,
+    pub builtin: Builtin,
+    pub form: Form,
+    /// The type of every argument, the Boolean of a reified form included.
+    pub parameters: Vec<Parameter>,
+}
+
+impl Predicate {
+    /// Whether it speaks of floats.
+    pub fn is_float(&self) -> bool {
+        self.parameters
+            .iter()
+            .any(|parameter| parameter.kind == Kind::Float)
+    }
+}
+
+/// Every predicate of this name. They differ in their number of arguments.
+pub fn overloads(name: &str) -> Vec<Predicate> {
+    let predicate = |(builtin, mut parameters): Signature, form| {
+        if form != Form::Plain {
+            parameters.push(BOOL);
+        }
+        Predicate {
+            name: name.to_owned(),
+            builtin,
+            form,
+            parameters,
+        }
+    };
+    let suffixed = [("_reif", Form::Reified), ("_imp", Form::Implied)]
+        .into_iter()
+        .find_map(|(suffix, form)| Some((name.strip_suffix(suffix)?, form)));
+    let signatures = match suffixed {
+        Some((stem, form)) => vec![(relation(stem).or_else(|| connective(stem)), form)],
+        None => vec![
+            (
+                relation(name).or_else(|| function_or_global(name)),
+                Form::Plain,
+            ),
+            (connective(name), Form::Plain),
+            (connective(name), Form::Reified),
+        ],
+    };
+    signatures
+        .into_iter()
+        .filter_map(|(signature, form)| Some(predicate(signature?, form)))
+        .collect()
+}
+
+type Signature = (Builtin, Vec<Parameter>);
+
+/// The predicates whose reified form needs no suffix.
+fn connective(name: &str) -> Option<Signature> {
+    Some(match name {
+        "bool_and" => (Builtin::All, vec![BOOL, BOOL]),
+        "bool_or" => (Builtin::Any, vec![BOOL, BOOL]),
+        "bool_xor" => (Builtin::Compare(Comparison::NotEqual), vec![BOOL, BOOL]),
+        "array_bool_and" => (Builtin::All, vec![BOOLS]),
+        "array_bool_or" => (Builtin::Any, vec![BOOLS]),
+        _ => return None,
+    })
+}
+
+/// The other predicates that have `_reif` and `_imp` forms.
+fn relation(name: &str) -> Option<Signature> {
+    Some(match name {
+        "bool_not" => (Builtin::Compare(Comparison::NotEqual), vec![BOOL, BOOL]),
+        "bool_clause" => (Builtin::Clause, vec![BOOLS, BOOLS]),
+        "array_bool_xor" => (Builtin::Odd, vec![BOOLS]),
+        "set_in" => (Builtin::SetIn, vec![INT, SET]),
+        "float_in" => (Builtin::Between, vec![FLOAT, FLOAT.fixed(), FLOAT.fixed()]),
+        _ => return comparison(name),
+    })
+}
+
+fn comparison(name: &str) -> Option<Signature> {
+    let (family, suffix) = name.rsplit_once('_')?;
+    let comparison = match suffix {
+        "eq" => Comparison::Equal,
+        "ne" => Comparison::NotEqual,
+        "le" => Comparison::AtMost,
+        "lt" => Comparison::Less,
+        "ge" => Comparison::AtLeast,
+        "gt" => Comparison::Greater,
+        _ => return None,
+    };
+    let (compare, linear) = (Builtin::Compare(comparison), Builtin::Linear(comparison));
+    Some(match family {
+        "bool" => (compare, vec![BOOL, BOOL]),
+        "int" => (compare, vec![INT, INT]),
+        "float" => (compare, vec![FLOAT, FLOAT]),
+        "bool_lin" => (linear, vec![INTS.fixed(), BOOLS, INT]),
+        "int_lin" => (linear, vec![INTS.fixed(), INTS, INT.fixed()]),
+        "float_lin" => (linear, vec![FLOATS.fixed(), FLOATS, FLOAT.fixed()]),
+        _ => return None,
+    })
+}
+
+fn function_or_global(name: &str) -> Option<Signature> {
+    use Builtin::*;
+    Some(match name {
+        "bool2int" => (Compare(Comparison::Equal), vec![BOOL, INT]),
+        "int2float" => (Compare(Comparison::Equal), vec![INT, FLOAT]),
+        "int_plus" => (Binary(Operation::Plus), vec![INT; 3]),
+        "int_times" => (Binary(Operation::Times), vec![INT; 3]),
+        "int_div" => (Binary(Operation::Divide), vec![INT; 3]),
+        "int_mod" => (Binary(Operation::Remainder), vec![INT; 3]),
+        "int_pow" | "int_pow_fixed" => (Binary(Operation::Power), vec![INT; 3]),
+        "int_min" => (Binary(Operation::Minimum), vec![INT; 3]),
+        "int_max" => (Binary(Operation::Maximum), vec![INT; 3]),
+        "int_abs" => (Absolute, vec![INT; 2]),
+        "float_plus" => (Binary(Operation::Plus), vec![FLOAT; 3]),
+        "float_times" => (Binary(Operation::Times), vec![FLOAT; 3]),
+        "float_div" => (Binary(Operation::Divide), vec![FLOAT; 3]),
+        "float_min" => (Binary(Operation::Minimum), vec![FLOAT; 3]),
+        "float_max" => (Binary(Operation::Maximum), vec![FLOAT; 3]),
+        "float_abs" => (Absolute, vec![FLOAT; 2]),
+        "array_int_minimum" => (ArrayMinimum, vec![INT, INTS]),
+        "array_int_maximum" => (ArrayMaximum, vec![INT, INTS]),
+        "array_float_minimum" => (ArrayMinimum, vec![FLOAT, FLOATS]),
+        "array_float_maximum" => (ArrayMaximum, vec![FLOAT, FLOATS]),
+        "array_bool_element" | "array_var_bool_element" => (Element, vec![INT, BOOLS, BOOL]),
+        "array_int_element" | "array_var_int_element" => (Element, vec![INT, INTS, INT]),
+        "array_float_element" | "array_var_float_element" => (Element, vec![INT, FLOATS, FLOAT]),
+        "fzn_all_different_int" => (AllDifferent, vec![INTS]),
+        "dlrs_table_int" => (Table, vec![INTS, INTS.fixed()]),
+        "dlrs_table_bool" => (Table, vec![BOOLS, BOOLS.fixed()]),
+        "dlrs_circuit" => (Circuit, vec![INTS, INT.fixed()]),
+        "fzn_disjunctive" => (Disjunctive { strict: false }, vec![INTS, INTS]),
+        "fzn_disjunctive_strict" => (Disjunctive { strict: true }, vec![INTS, INTS]),
+        "dlrs_disjunctive_opt" => (Disjunctive { strict: false }, vec![INTS, INTS, BOOLS]),
+        "dlrs_disjunctive_strict_opt" => (Disjunctive { strict: true }, vec![INTS, INTS, BOOLS]),
+        "fzn_cumulative" => (Cumulative, vec![INTS, INTS, INTS, INT]),
+        "dlrs_cumulative_opt" => (Cumulative, vec![INTS, INTS, INTS, INT, BOOLS]),
+        _ => return None,
+    })
+}
+
+/// What dlrs does with floats, for whoever asks for more.
+pub const FLOAT_SUPPORT: &str = "dlrs supports linear float constraints (plain and reified), \
+    int2float, min, max, abs and element";
+
+/// What to do about a set variable.
+pub const SET_SUPPORT: &str = "dlrs has no set variables; compile the model with \
+    `minizinc --solver dlrs`, which turns them into Booleans";
+
+/// Says that no predicate has this name, and what to do about it.
+pub fn refusal(name: &str) -> String {
+    let advice = if name.contains("float") {
+        FLOAT_SUPPORT
+    } else if name.starts_with("set_") || name.contains("_set_") {
+        SET_SUPPORT
+    } else {
+        "compile the model with `minizinc --solver dlrs`, which decomposes what dlrs lacks"
+    };
+    format!("the constraint `{name}` is not supported: {advice}")
+}

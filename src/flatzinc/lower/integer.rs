@@ -1,0 +1,93 @@
+//! Integer builtins that are not sums: arithmetic, extrema, element and membership.
+
+use super::{Guard, Lowering};
+use crate::flatzinc::{Atom, Comparison, Operation};
+use crate::model::{Constraint, Operator, View};
+
+impl Lowering<'_> {
+    pub(super) fn binary(&mut self, operation: Operation, atoms: [Atom; 3]) -> Result<(), String> {
+        let [left, right, result] = atoms;
+        let operator = match operation {
+            Operation::Plus => {
+                return self.linear(
+                    [(1, left), (1, right), (-1, result)],
+                    Comparison::Equal,
+                    Guard::ALWAYS,
+                );
+            }
+            Operation::Minimum => {
+                self.minimum(result, &[left, right]);
+                return Ok(());
+            }
+            Operation::Maximum => {
+                self.maximum(self.view(result), self.views(&[left, right]));
+                return Ok(());
+            }
+            Operation::Times => Operator::Times,
+            Operation::Divide => Operator::Divide,
+            Operation::Remainder => Operator::Remainder,
+            Operation::Power => Operator::Power,
+        };
+        let views = Box::new(atoms.map(|atom| self.view(atom)));
+        self.post(Constraint::Arithmetic { operator, views });
+        Ok(())
+    }
+
+    pub(super) fn maximum(&mut self, result: View, arguments: Vec<View>) {
+        if arguments.is_empty() {
+            return self.clause([]);
+        }
+        self.post(Constraint::Maximum { result, arguments });
+    }
+
+    pub(super) fn minimum(&mut self, result: Atom, arguments: &[Atom]) {
+        let negated = arguments.iter().map(|&atom| -self.view(atom)).collect();
+        self.maximum(-self.view(result), negated);
+    }
+
+    pub(super) fn absolute(&mut self, argument: Atom, result: Atom) {
+        let (argument, result) = (self.view(argument), self.view(result));
+        self.require(result.at_least(0));
+        self.maximum(result, vec![argument, -argument]);
+    }
+
+    pub(super) fn element(&mut self, index: Atom, array: &[Atom], result: Atom) {
+        let index = self.view(index);
+        self.confine(index, 1, array.len() as i128);
+        if !array.is_empty() {
+            self.post(Constraint::Element {
+                index: Box::new(index + -1),
+                array: self.views(array),
+                result: Box::new(self.view(result)),
+            });
+        }
+    }
+
+    pub(super) fn member(&mut self, view: View, set: Atom, guard: Guard) {
+        let widen = |&(first, last): &(i64, i64)| (i128::from(first), i128::from(last));
+        let ranges: Vec<_> = self.document.ranges(set).iter().map(widen).collect();
+        match ranges[..] {
+            [] => self.clause([!guard.holds]),
+            [(first, last)] if first == last && guard.is_equivalence() => {
+                self.is_zero(guard.holds, view + -first)
+            }
+            [_, _, ..] if guard.holds == Guard::ALWAYS.holds => {
+                self.post(Constraint::Member { view, ranges })
+            }
+            _ => {
+                self.clause([!guard.holds, view.at_least(ranges[0].0)]);
+                self.clause([!guard.holds, view.at_most(ranges[ranges.len() - 1].1)]);
+                for pair in ranges.windows(2) {
+                    self.clause([
+                        !guard.holds,
+                        view.at_most(pair[0].1),
+                        view.at_least(pair[1].0),
+                    ]);
+                }
+                for (first, last) in ranges {
+                    self.clause([!guard.fails, !view.at_least(first), !view.at_most(last)]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Reads constraint items, and checks their arguments against the table of builtins.
+
+use super::tokens::{Token, Tokens};
+use super::{Reader, annotations, mend, syntax_error};
+use crate::flatzinc::builtin::{overloads, refusal};
+use crate::flatzinc::document::{Source, Span, Symbol};
+use crate::flatzinc::{Annotation, Atom, Builtin, Call};
+
+impl Reader {
+    /// Reads an item, given also its tokens after the keyword.
+    pub(super) fn constraint(&mut self, item: &str, tokens: Tokens) -> Result<(), String> {
+        let stored = self.document.atoms.len();
+        self.arguments.clear();
+        if let Some((name, annotations)) = self.plain_call(tokens) {
+            return self.add_call(name, &annotations);
+        }
+        self.document.atoms.truncate(stored);
+        self.arguments.clear();
+        let mended = mend(item)?;
+        let parsed = flatzinc::constraints::constraint_item::<()>(&mut mended.text.as_str())
+            .map_err(|_| syntax_error("`constraint name(arguments);`", &mended.text))?;
+        self.predicates(&parsed.id)?;
+        for expression in parsed.exprs {
+            let argument = self.expression(expression, &mended.elements)?;
+            self.arguments.push(argument);
+        }
+        self.add_call(&parsed.id, &mended.annotations)
+    }
+
+    /// A short cut for most of any large file: a call on declared names, numbers and lists of them.
+    ///
+    /// It allocates no names. Whatever it does not recognise, faults included, is left to the crate.
+    fn plain_call<'a>(
+        &mut self,
+        mut tokens: Tokens<'a>,
+    ) -> Option<(&'a str, Vec<Annotation<&'a str>>)> {
+        let (Ok(Token::Name(name)), true) = (tokens.next(), tokens.accept("(")) else {
+            return None;
+        };
+        loop {
+            let argument = if tokens.accept("[") {
+                self.plain_list(&mut tokens)
+            } else {
+                self.plain_value(&mut tokens)
+            };
+            self.arguments.push(argument?);
+            if !tokens.accept(",") {
+                break;
+            }
+        }
+        tokens.accept(")").then_some(())?;
+        let mut annotations = Vec::new();
+        while tokens.accept("::") {
+            annotations.push(annotations::parse(&mut tokens).ok()?);
+        }
+        (tokens.next() == Ok(Token::End)).then_some((name, annotations))
+    }
+
+    fn plain_list(&mut self, tokens: &mut Tokens) -> Option<Symbol> {
+        let start = self.document.atoms.len();
+        while !tokens.accept("]") {
+            (self.document.atoms.len() == start || tokens.accept(",")).then_some(())?;
+            let Symbol::Scalar(atom) = self.plain_value(tokens)? else {
+                return None;
+            };
+            self.document.atoms.push(atom);
+        }
+        self.span_from(start).ok().map(Symbol::Array)
+    }
+
+    fn plain_value(&mut self, tokens: &mut Tokens) -> Option<Symbol> {
+        Some(Symbol::Scalar(match tokens.next().ok()? {
+            Token::Name("true") => Atom::Bool(true),
+            Token::Name("false") => Atom::Bool(false),
+            Token::Name(name) => return self.symbol(name).ok(),
+            Token::Integer(value) => self.integer(value),
+            Token::Float(value) if value.is_finite() => self.float(value),
+            _ => return None,
+        }))
+    }
+
+    /// The positions among the document's predicates of those with this name.
+    fn predicates(&mut self, name: &str) -> Result<std::ops::Range<usize>, String> {
+        if let Some(known) = self.overloads.get(name) {
+            return Ok(known.clone());
+        }
+        let first = self.document.predicates.len();
+        self.document.predicates.extend(overloads(name));
+        let positions = first..self.document.predicates.len();
+        if positions.is_empty() {
+            return Err(refusal(name));
+        }
+        self.overloads.insert(name.to_owned(), positions.clone());
+        Ok(positions)
+    }
+
+    /// Adds a call on the arguments just read.
+    fn add_call(&mut self, name: &str, annotations: &[Annotation<&str>]) -> Result<(), String> {
+        let mut candidates = self.predicates(name)?;
+        let arity = |position: usize| self.document.predicates[position].parameters.len();
+        let (given, usual) = (self.arguments.len(), arity(candidates.end - 1));
+        let predicate = candidates
+            .find(|&position| arity(position) == given)
+            .ok_or_else(|| format!("`{name}` takes {usual} arguments, but has {given}"))?;
+        let mut call = Call {
+            first_argument: self.document.arguments.len() as u32,
+            line: self.line,
+            predicate: predicate as u16,
+            defines: false,
+        };
+        for (position, argument) in self.arguments.iter().enumerate() {
+            let expected = self.document.predicates[predicate].parameters[position];
+            if let Some(found) = self.mismatch(argument, expected) {
+                return Err(format!(
+                    "argument {} of `{name}` must be `{expected}`, but is {found}",
+                    position + 1
+                ));
+            }
+            let document = &mut self.document;
+            document.arguments.push(match *argument {
+                Symbol::Array(span) => span,
+                Symbol::Scalar(atom) => {
+                    document.atoms.push(atom);
+                    Span {
+                        start: document.atoms.len() as u32 - 1,
+                        length: 1,
+                    }
+                }
+            });
+        }
+        self.check_lengths(call)?;
+        let mut source = Source::default();
+        for annotation in annotations {
+            let Annotation::Call(name, arguments) = annotation else {
+                continue;
+            };
+            match (*name, &arguments[..]) {
+                ("defines_var", _) => call.defines = true,
+                ("mzn_path", [Annotation::Text(path)]) => {
+                    source.path = Some(annotations::unescape(path))
+                }
+                ("mzn_constraint_name", [Annotation::Text(name)]) => {
+                    source.name = Some(annotations::unescape(name))
+                }
+                _ => {}
+            }
+        }
+        if source != Source::default() {
+            self.document
+                .sources
+                .insert(self.document.calls.len() as u32, source);
+        }
+        self.document.calls.push(call);
+        Ok(())
+    }
+
+    fn check_lengths(&self, call: Call) -> Result<(), String> {
+        let predicate = self.document.predicate(call);
+        let spans = &self.document.arguments[call.first_argument as usize..];
+        let arrays = spans
+            .iter()
+            .zip(&predicate.parameters)
+            .filter(|(_, parameter)| parameter.is_array);
+        let mut lengths = arrays.map(|(span, _)| span.length);
+        let first = lengths.next().unwrap_or(0);
+        let name = &predicate.name;
+        match predicate.builtin {
+            Builtin::Linear(_) | Builtin::Disjunctive { .. } | Builtin::Cumulative => {
+                lengths.find(|&length| length != first).map(|other| {
+                    format!("the arrays of `{name}` have different lengths: {first} and {other}")
+                })
+            }
+            Builtin::Table => lengths
+                .find(|length| !length.is_multiple_of(first))
+                .map(|other| {
+                    format!("the {other} values of `{name}` do not make rows of length {first}")
+                }),
+            _ => None,
+        }
+        .map_or(Ok(()), Err)
+    }
+}

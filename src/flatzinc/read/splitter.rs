@@ -1,0 +1,156 @@
+//! Cuts a stream into items, so that only one is in memory at a time, and counts their lines.
+
+use std::io::BufRead;
+
+use super::limits;
+use crate::flatzinc::Fault;
+
+/// What the next byte is part of.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Context {
+    #[default]
+    Code,
+    Comment,
+    Text,
+    Escape,
+}
+
+/// An item without its comments and its closing semicolon.
+#[derive(Default)]
+pub struct Item {
+    pub bytes: Vec<u8>,
+    /// The line on which it starts.
+    pub line: u32,
+}
+
+/// The state of the cutting, which carries over from one buffer to the next.
+#[derive(Default)]
+pub struct Splitter {
+    item: Item,
+    context: Context,
+    line_breaks: u32,
+    after_carriage_return: bool,
+    depth: u32,
+    word_length: usize,
+}
+
+impl Splitter {
+    /// The line that the splitter has reached.
+    pub fn line(&self) -> u32 {
+        self.line_breaks.saturating_add(1)
+    }
+
+    /// The next item, or `None` at the end of the input.
+    pub fn next(&mut self, input: &mut dyn BufRead) -> Result<Option<&Item>, Fault> {
+        self.item.bytes.clear();
+        loop {
+            let buffer = input
+                .fill_buf()
+                .map_err(|error| self.fault(error.to_string()))?;
+            if buffer.is_empty() {
+                if self.item.bytes.is_empty() {
+                    return Ok(None);
+                }
+                return Err(
+                    self.fault("the file ends inside this item: it is cut off, or lacks a `;`")
+                );
+            }
+            let end = self.scan(buffer).map_err(|message| self.fault(message))?;
+            let used = end.map_or(buffer.len(), |end| end + 1);
+            input.consume(used);
+            if self.item.bytes.len() > limits::ITEM {
+                return Err(self.fault(format!("an item may have at most {} bytes", limits::ITEM)));
+            }
+            if end.is_some() {
+                return Ok(Some(&self.item));
+            }
+        }
+    }
+
+    fn fault(&self, message: impl Into<String>) -> Fault {
+        let line = if self.item.bytes.is_empty() {
+            self.line()
+        } else {
+            self.item.line
+        };
+        Fault {
+            line,
+            message: message.into(),
+        }
+    }
+
+    /// Takes bytes up to the semicolon that ends the item, and returns its position if it is there.
+    fn scan(&mut self, buffer: &[u8]) -> Result<Option<usize>, String> {
+        for (position, &byte) in buffer.iter().enumerate() {
+            let is_line_break = matches!(byte, b'\n' | b'\r');
+            if is_line_break && !(byte == b'\n' && self.after_carriage_return) {
+                self.line_breaks = self.line_breaks.saturating_add(1);
+            }
+            self.after_carriage_return = byte == b'\r';
+            match (self.context, byte) {
+                (Context::Code, b';') if self.item.bytes.is_empty() => {}
+                (Context::Code, b';') if self.depth == 0 => return Ok(Some(position)),
+                (Context::Code, b';') => return Err("a bracket is never closed".into()),
+                (Context::Code, _) => self.take_code(byte)?,
+                (Context::Comment, _) if is_line_break => self.context = Context::Code,
+                (Context::Comment, _) => {}
+                _ if is_line_break => return Err("a string is never closed".into()),
+                (context, _) => {
+                    self.item.bytes.push(byte);
+                    self.context = match (context, byte) {
+                        (Context::Text, b'"') => Context::Code,
+                        (Context::Text, b'\\') => Context::Escape,
+                        _ => Context::Text,
+                    };
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn take_code(&mut self, byte: u8) -> Result<(), String> {
+        let in_word = byte.is_ascii_alphanumeric() || byte == b'_';
+        self.word_length = if in_word { self.word_length + 1 } else { 0 };
+        match byte {
+            _ if self.word_length > limits::WORD => {
+                return Err(format!(
+                    "a name or number may have at most {} characters",
+                    limits::WORD
+                ));
+            }
+            _ if in_word => {}
+            b'%' | b' ' | b'\t'..=b'\r' => {
+                if byte == b'%' {
+                    self.context = Context::Comment;
+                }
+                if self.item.bytes.last().is_some_and(|&last| last != b' ') {
+                    self.item.bytes.push(b' ');
+                }
+                return Ok(());
+            }
+            b'"' => self.context = Context::Text,
+            b'(' | b'[' | b'{' if self.depth == limits::NESTING => {
+                return Err(format!(
+                    "brackets may nest at most {} deep",
+                    limits::NESTING
+                ));
+            }
+            b'(' | b'[' | b'{' => self.depth += 1,
+            b')' | b']' | b'}' if self.depth == 0 => {
+                return Err(format!("`{}` closes no bracket", char::from(byte)));
+            }
+            b')' | b']' | b'}' => self.depth -= 1,
+            ..b' ' => {
+                return Err(format!(
+                    "the byte {byte:#04x} is not text: is this FlatZinc?"
+                ));
+            }
+            _ => {}
+        }
+        if self.item.bytes.is_empty() {
+            self.item.line = self.line();
+        }
+        self.item.bytes.push(byte);
+        Ok(())
+    }
+}
