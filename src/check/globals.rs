@@ -1,0 +1,90 @@
+//! The meaning of each global constraint.
+
+use super::Assignment;
+use crate::flatzinc::{Arguments, Atom};
+
+impl Assignment<'_> {
+    pub(super) fn all_different(&self, atoms: &[Atom]) -> bool {
+        let mut values: Vec<i128> = self.integers(atoms).collect();
+        values.sort_unstable();
+        values.windows(2).all(|pair| pair[0] != pair[1])
+    }
+
+    pub(super) fn table(&self, tuple: &[Atom], rows: &[Atom]) -> bool {
+        tuple.is_empty()
+            || rows
+                .chunks(tuple.len())
+                .any(|row| self.integers(row).eq(self.integers(tuple)))
+    }
+
+    /// Following the successors from the first node returns to it after all nodes, and no sooner.
+    pub(super) fn circuit(&self, successors: &[Atom], first_node: i128) -> bool {
+        let mut node = 0;
+        for steps in 1..=successors.len() {
+            node = match usize::try_from(self.integer(successors[node]) - first_node) {
+                Ok(next) if next < successors.len() && next != node => next,
+                _ => return false,
+            };
+            if (node == 0) != (steps == successors.len()) {
+                return false;
+            }
+        }
+        true
+    }
+
+    pub(super) fn disjunctive(&self, arguments: Arguments, strict: bool) -> bool {
+        let Some(tasks) = self.present_tasks(arguments, arguments.optional_array(2)) else {
+            return false;
+        };
+        let mut intervals: Vec<_> = tasks
+            .into_iter()
+            .map(|(_, start, end)| (start, end))
+            .filter(|(start, end)| strict || start < end)
+            .collect();
+        intervals.sort_unstable();
+        intervals.windows(2).all(|pair| pair[0].1 <= pair[1].0)
+    }
+
+    pub(super) fn cumulative(&self, arguments: Arguments) -> bool {
+        let Some(tasks) = self.present_tasks(arguments, arguments.optional_array(4)) else {
+            return false;
+        };
+        let demands: Vec<i128> = self.integers(arguments.array(2)).collect();
+        let capacity = self.integer(arguments.scalar(3));
+        if demands.iter().any(|&demand| demand < 0 || capacity < 0) {
+            return false;
+        }
+        // At one time, what ends sorts before what starts.
+        let mut changes: Vec<_> = tasks
+            .into_iter()
+            .flat_map(|(task, start, end)| [(start, demands[task]), (end, -demands[task])])
+            .collect();
+        changes.sort_unstable();
+        let mut load = 0;
+        changes.iter().all(|(_, change)| {
+            load += change;
+            load <= capacity
+        })
+    }
+
+    /// The position, start and end of each present task, unless some duration is negative.
+    fn present_tasks(
+        &self,
+        arguments: Arguments,
+        presences: Option<&[Atom]>,
+    ) -> Option<Vec<(usize, i128, i128)>> {
+        let mut tasks = Vec::new();
+        let timings = self
+            .integers(arguments.array(0))
+            .zip(self.integers(arguments.array(1)));
+        for (position, (start, duration)) in timings.enumerate() {
+            if duration < 0 {
+                return None;
+            }
+            if presences.is_none_or(|presences| self.boolean(presences[position])) {
+                tasks.push((position, start, start + duration));
+            }
+        }
+        Some(tasks)
+    }
+}
