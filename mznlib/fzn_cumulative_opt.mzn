@@ -1,0 +1,14 @@
+predicate dlrs_cumulative_opt(
+  array [int] of var int: start,
+  array [int] of var int: duration,
+  array [int] of var int: demand,
+  var int: capacity,
+  array [int] of var bool: present
+);
+
+predicate fzn_cumulative_opt(
+  array [int] of var opt int: start,
+  array [int] of var int: duration,
+  array [int] of var int: demand,
+  var int: capacity
+) = dlrs_cumulative_opt([deopt(s) | s in start], duration, demand, capacity, [occurs(s) | s in start]);

@@ -1,0 +1,8 @@
+predicate dlrs_disjunctive_opt(
+  array [int] of var int: start,
+  array [int] of var int: duration,
+  array [int] of var bool: present
+);
+
+predicate fzn_disjunctive_opt(array [int] of var opt int: start, array [int] of var int: duration) =
+  dlrs_disjunctive_opt([deopt(s) | s in start], duration, [occurs(s) | s in start]);

@@ -1,0 +1,6 @@
+% Set variables become arrays of Booleans.
+%
+% dlrs reads the _imp forms of the builtins, but this library does not declare them: MiniZinc 2.6.4
+% compiles some models wrongly once they exist, and presolve finds the same implications itself.
+
+include "nosets.mzn";

@@ -1,0 +1,147 @@
+//! The command line's flags. Where MiniZinc has a flag, it has the same name here.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+use crate::algorithms::Algorithm;
+use crate::search::{Guidance, Settings, Technique};
+use crate::solve;
+
+const USAGE: &str = "dlrs [OPTIONS] MODEL.fzn | MODEL.mzn [DATA.dzn] [MINIZINC OPTIONS]
+       dlrs install|uninstall [--dir DIR]    (for `minizinc --solver dlrs`)";
+
+const EXAMPLES: &str = "Examples:
+  dlrs -t 10000 --gantt plan.svg jobshop.mzn data.dzn
+  dlrs --explain infeasible.mzn";
+
+/// A MiniZinc and FlatZinc solver built on difference logic
+#[derive(Debug, Parser)]
+#[command(
+    name = "dlrs",
+    version,
+    override_usage = USAGE,
+    after_help = EXAMPLES,
+    help_template = "Usage: {usage}\n\n{options}{after-help}",
+    args_conflicts_with_subcommands = true,
+    args_override_self = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true,
+    disable_help_subcommand = true
+)]
+pub struct Flags {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// A FlatZinc file, or `-` for standard input
+    #[arg(required = true)]
+    pub model: Option<PathBuf>,
+    /// Print every solution, or every better one
+    #[arg(short, long)]
+    pub all_solutions: bool,
+    /// Print every better solution
+    #[arg(short, long)]
+    pub intermediate: bool,
+    /// Stop after N solutions
+    #[arg(short, long, value_name = "N")]
+    pub num_solutions: Option<u64>,
+    /// Stop after MS milliseconds
+    #[arg(short, long, value_name = "MS")]
+    pub time_limit: Option<u64>,
+    /// Search on N threads
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub parallel: Option<u16>,
+    /// Seed the random choices
+    #[arg(short, long, value_name = "N", allow_negative_numbers = true)]
+    pub random_seed: Option<i128>,
+    /// Depart from the search annotation at will
+    #[arg(short, long)]
+    pub free_search: bool,
+    /// Always follow the search annotation
+    #[arg(long)]
+    pub fixed_search: bool,
+    /// Print statistics
+    #[arg(short, long)]
+    pub statistics: bool,
+    /// Log progress on standard error
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// Name constraints that cannot hold together
+    #[arg(long, conflicts_with = "classify")]
+    pub explain: bool,
+    /// Draw the best schedule as SVG
+    #[arg(long, value_name = "FILE", value_parser = clap::builder::OsStringValueParser::new())]
+    pub gantt: Option<std::ffi::OsString>,
+    /// Print the model's language, and do not solve
+    #[arg(long)]
+    pub classify: bool,
+    /// Force an algorithm (an unknown NAME lists them)
+    #[arg(
+        long,
+        value_name = "NAME",
+        default_value = "auto",
+        hide_default_value = true,
+        hide_possible_values = true
+    )]
+    pub algorithm: Algorithm,
+    /// Switch off techniques of the search
+    #[arg(
+        long,
+        value_name = "NAME,...",
+        value_delimiter = ',',
+        hide_possible_values = true
+    )]
+    pub without: Vec<Technique>,
+    /// Show the progress line although standard error leads to the terminal only through MiniZinc
+    #[arg(long, hide = true)]
+    pub progress: bool,
+}
+
+/// What the program does besides solving.
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Make `minizinc --solver dlrs` work
+    Install {
+        /// A folder on MZN_SOLVER_PATH, instead of MiniZinc's folder for this user
+        #[arg(long)]
+        dir: Option<PathBuf>,
+    },
+    /// Remove what `install` wrote
+    Uninstall {
+        /// The folder that was given to `install`
+        #[arg(long)]
+        dir: Option<PathBuf>,
+    },
+}
+
+impl Flags {
+    /// How many solutions to stop after. As in MiniZinc, `-n 0` means all.
+    pub fn solution_limit(&self, optimizes: bool) -> u64 {
+        match self.num_solutions {
+            None if !optimizes && !self.all_solutions => 1,
+            None | Some(0) => u64::MAX,
+            Some(limit) => limit,
+        }
+    }
+
+    /// Whether solutions appear as they are found, and not only the best at the end.
+    pub fn prints_each(&self, optimizes: bool) -> bool {
+        !optimizes || self.all_solutions || self.intermediate || self.num_solutions.is_some()
+    }
+
+    pub fn for_solver(&self) -> solve::Options {
+        let guidance = match (self.fixed_search, self.free_search) {
+            (true, _) => Guidance::Fixed,
+            (_, true) => Guidance::Free,
+            _ => Guidance::Adaptive,
+        };
+        let settings = Settings {
+            guidance,
+            seed: self.random_seed.unwrap_or(0) as u64,
+            threads: self.parallel.map_or(1, usize::from),
+            enumerate: self.solution_limit(false) > 1,
+            disabled: self.without.clone(),
+            ..Settings::default()
+        };
+        solve::Options { settings }
+    }
+}

@@ -1,0 +1,165 @@
+//! Writes the solver configuration and the MiniZinc library where MiniZinc finds them.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use serde_json::json;
+
+use crate::algorithms::Algorithm;
+
+/// The file that tells MiniZinc about the solver.
+pub const CONFIGURATION: &str = "dlrs.msc";
+
+/// The folder of the library, beside the configuration.
+const LIBRARY_FOLDER: &str = "dlrs-mznlib";
+
+macro_rules! embed {
+    ($($name:literal,)*) => {
+        &[$(($name, include_str!(concat!("../../mznlib/", $name)))),*]
+    };
+}
+
+/// The name and text of each file of the library.
+const LIBRARY: &[(&str, &str)] = embed![
+    "fzn_all_different_int.mzn",
+    "fzn_circuit.mzn",
+    "fzn_circuit_reif.mzn",
+    "fzn_cumulative.mzn",
+    "fzn_cumulative_opt.mzn",
+    "fzn_disjunctive.mzn",
+    "fzn_disjunctive_opt.mzn",
+    "fzn_disjunctive_strict.mzn",
+    "fzn_disjunctive_strict_opt.mzn",
+    "fzn_table_bool.mzn",
+    "fzn_table_bool_reif.mzn",
+    "fzn_table_int.mzn",
+    "fzn_table_int_reif.mzn",
+    "redefinitions-2.0.mzn",
+    "redefinitions.mzn",
+];
+
+/// Installs, and says what it did.
+pub fn install(chosen: Option<&Path>) -> Result<String, String> {
+    let folder = folder(chosen)?;
+    write(&folder)?;
+    let hint = match chosen {
+        Some(_) => format!("With {} on MZN_SOLVER_PATH, run", folder.display()),
+        None => "Now run".into(),
+    };
+    Ok(format!(
+        "Wrote {}\nWrote {} files in {}\n{hint}: minizinc --solver dlrs model.mzn data.dzn",
+        folder.join(CONFIGURATION).display(),
+        LIBRARY.len(),
+        folder.join(LIBRARY_FOLDER).display(),
+    ))
+}
+
+/// Removes what [`install`] wrote and nothing else, and says what it did.
+pub fn uninstall(chosen: Option<&Path>) -> Result<String, String> {
+    let folder = folder(chosen)?;
+    Ok(match remove(&folder)? {
+        0 => format!("dlrs is not installed in {}", folder.display()),
+        removed => format!("Removed {removed} files from {}", folder.display()),
+    })
+}
+
+/// Writes the configuration and the library into a folder, in place of any earlier ones.
+pub fn write(folder: &Path) -> Result<(), String> {
+    let executable =
+        std::env::current_exe().map_err(|error| format!("cannot find this program: {error}"))?;
+    let executable = executable
+        .to_str()
+        .ok_or("MiniZinc needs the path of this program to be UTF-8")?;
+    remove(folder)?;
+    let library = folder.join(LIBRARY_FOLDER);
+    fs::create_dir_all(&library).map_err(|error| failure("create", &library, &error))?;
+    let configuration = format!("{:#}\n", configuration(executable));
+    let files = LIBRARY
+        .iter()
+        .map(|&(name, text)| (library.join(name), text));
+    for (path, text) in files.chain([(folder.join(CONFIGURATION), configuration.as_str())]) {
+        fs::write(&path, text).map_err(|error| failure("write", &path, &error))?;
+    }
+    Ok(())
+}
+
+/// Removes an installation, and counts its files.
+fn remove(folder: &Path) -> Result<usize, String> {
+    let library = folder.join(LIBRARY_FOLDER);
+    let mut removed = 0;
+    let files = LIBRARY.iter().map(|(name, _)| library.join(name));
+    for path in files
+        .chain([folder.join(CONFIGURATION)])
+        .filter(|path| path.exists())
+    {
+        fs::remove_file(&path).map_err(|error| failure("remove", &path, &error))?;
+        removed += 1;
+    }
+    // This fails, as it should, if the user has put files there.
+    let _ = fs::remove_dir(library);
+    Ok(removed)
+}
+
+fn failure(action: &str, path: &Path, error: &io::Error) -> String {
+    format!("cannot {action} {}: {error}", path.display())
+}
+
+fn folder(chosen: Option<&Path>) -> Result<PathBuf, String> {
+    if let Some(folder) = chosen {
+        return std::path::absolute(folder).map_err(|error| failure("use", folder, &error));
+    }
+    let (variable, name) = if cfg!(windows) {
+        ("APPDATA", "MiniZinc")
+    } else {
+        ("HOME", ".minizinc")
+    };
+    let home = std::env::var_os(variable).filter(|home| !home.is_empty());
+    let home = home.ok_or_else(|| format!("{variable} is not set: choose a folder with --dir"))?;
+    Ok(Path::new(&home).join(name).join("solvers"))
+}
+
+fn configuration(executable: &str) -> serde_json::Value {
+    let algorithms: Vec<_> = Algorithm::value_variants()
+        .iter()
+        .map(|algorithm| algorithm.name())
+        .collect();
+    json!({
+        "id": "org.dlrs.dlrs",
+        "name": "dlrs",
+        "description": env!("CARGO_PKG_DESCRIPTION"),
+        "version": env!("CARGO_PKG_VERSION"),
+        "executable": executable,
+        "mznlib": LIBRARY_FOLDER,
+        "tags": ["cp", "lcg", "int", "float", "restart"],
+        "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
+        "extraFlags": [
+            ["--fixed-search", "Always follow the search annotation", "bool", "false"],
+            ["--explain", "Name constraints that cannot hold together", "bool", "false"],
+            ["--gantt", "Draw the best schedule in this SVG file", "string", ""],
+            ["--classify", "Print the model's language, and do not solve", "bool", "false"],
+            ["--algorithm", "Force an algorithm", format!("opt:{}", algorithms.join(":")), "auto"],
+            ["--without", "Switch off techniques of the search", "string", ""],
+        ],
+        "supportsMzn": false,
+        "supportsFzn": true,
+        "needsSolns2Out": true,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_file_of_the_library_is_embedded() {
+        let folder = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/mznlib")).unwrap();
+        let mut names: Vec<_> = folder.map(|entry| entry.unwrap().file_name()).collect();
+        names.sort();
+        assert_eq!(
+            names,
+            LIBRARY.iter().map(|(name, _)| *name).collect::<Vec<_>>()
+        );
+    }
+}

@@ -1,0 +1,58 @@
+//! Ends the run on time, whatever the solving thread is doing.
+//!
+//! MiniZinc kills a solver 100 ms after it has asked it to stop. Reading, presolve and a long step of
+//! a search may all take longer, so the watchdog prints the best solution itself.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::report::Report;
+use crate::api::Outcome;
+use crate::model::Stop;
+
+const TICK: Duration = Duration::from_millis(5);
+
+/// How long the solver has to return by itself, with its last statistics.
+const GRACE: Duration = Duration::from_millis(20);
+
+/// Watches for signals and the time limit, in milliseconds. As in MiniZinc, a limit of 0 is none.
+pub fn start(time_limit: Option<u64>, report: Report, stop: Stop) {
+    let started = Instant::now();
+    let limit = time_limit
+        .filter(|&limit| limit > 0)
+        .map_or(Duration::MAX, Duration::from_millis);
+    let signalled = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, signalled.clone())
+            .expect("these signals can be caught");
+    }
+    #[cfg(unix)]
+    exit_if_stuck();
+    thread::spawn(move || {
+        while !signalled.load(Ordering::Relaxed) && started.elapsed() < limit {
+            report.tick();
+            thread::sleep(TICK);
+        }
+        stop.request();
+        thread::sleep(GRACE);
+        report.finish(&Outcome::Stopped)
+    });
+}
+
+/// A reader that takes no output blocks the report. That must not make the process immune to signals.
+#[cfg(unix)]
+fn exit_if_stuck() {
+    const PATIENCE: Duration = Duration::from_secs(2);
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
+        thread::spawn(move || {
+            if let Some(signal) = signals.forever().next() {
+                thread::sleep(PATIENCE);
+                signal_hook::low_level::exit(128 + signal);
+            }
+        });
+    }
+}

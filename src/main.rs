@@ -1,0 +1,5 @@
+//! The `dlrs` program.
+
+fn main() -> std::process::ExitCode {
+    dlrs::run_command_line()
+}
