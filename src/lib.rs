@@ -43,6 +43,7 @@ mod cli;
 mod error;
 mod flatzinc;
 mod model;
+mod presolve;
 mod search;
 mod solve;
 

@@ -142,6 +142,9 @@ impl Flags {
             disabled: self.without.clone(),
             ..Settings::default()
         };
-        solve::Options { settings }
+        solve::Options {
+            settings,
+            ..solve::Options::default()
+        }
     }
 }

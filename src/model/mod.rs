@@ -4,6 +4,7 @@
 
 mod answer;
 mod constraint;
+mod grouped;
 mod linear;
 mod strategy;
 mod value;
@@ -11,6 +12,7 @@ mod view;
 
 pub use answer::{Listener, Status, Stop};
 pub use constraint::{Constraint, Cumulative, Difference, Disjunctive, Inequality, Operator, Task};
+pub use grouped::Grouped;
 pub use linear::{Linear, Relation};
 pub use strategy::{Phase, Restart, Strategy, ValueChoice, VariableChoice};
 pub use value::Value;

@@ -1,0 +1,490 @@
+//! Ranges for the variables that have no bounds, the *open* ones.
+//!
+//! Suppose that open variables are only compared with bounded quantities and with each other's
+//! magnitudes. Sort a solution's magnitudes. Wherever they leave a gap wider than any constraint spans,
+//! everything beyond it can shift inward or outward, and no comparison changes. So there is a solution
+//! within a known radius, and a solution outside it leads to infinitely many. docs/floats.md has the
+//! consequences for optimisation and enumeration.
+
+use num_integer::Integer;
+
+use super::parts::{Mention, for_each_mention, sign, signed};
+use super::sums::{greatest_sum, least_sum};
+use super::{Halt, LIMIT, Source};
+use crate::model::{
+    Constraint, Goal, INFINITY, Linear, Literal, Model, Origin, Relation, Var, Variable, View,
+};
+
+/// The largest linear sum that the engine takes.
+const SUM_LIMIT: i128 = 1 << 125;
+
+/// A model's open variables, and how far they need to range.
+///
+/// Distances are in units of the original model, each of which is `scale` values of a variable.
+pub struct Ranges {
+    open: Vec<Open>,
+    /// If `is_proved`, a satisfiable model has a solution this near to zero, and an optimal one if any is.
+    pub radius: i128,
+    /// Some such solution also has no variable lower than this, unless its own bound is lower.
+    pub floor: i128,
+    /// Whether the theory covers every use of an open variable.
+    pub is_proved: bool,
+    /// The sum that the minimised view equals or exceeds, if that is no comparison of magnitudes.
+    sum: Option<Sum>,
+}
+
+struct Open {
+    var: Var,
+    declared: Variable,
+    scale: i128,
+}
+
+/// `objective >= terms + constant`, where nothing else mentions the objective.
+struct Sum {
+    objective: View,
+    terms: Vec<(i128, Var)>,
+    constant: i128,
+}
+
+impl Ranges {
+    /// `None` if every variable is bounded.
+    pub fn of(model: &Model, sources: &[Source]) -> Option<Self> {
+        let vars = (0..model.variables.len())
+            .map(Var::new)
+            .filter(|&var| is_open(model, var));
+        let open: Vec<Open> = vars
+            .map(|var| Open {
+                var,
+                declared: model.variable(var),
+                scale: sources[var.index()].scale,
+            })
+            .collect();
+        if open.is_empty() {
+            return None;
+        }
+        let mut survey = Survey {
+            model,
+            sources,
+            reach: vec![0; sources.len()],
+            anchor: 0,
+            cap: None,
+            is_lattice: true,
+        };
+        let mut uncovered = model
+            .constraints
+            .iter()
+            .map(|entry| &entry.0)
+            .filter(|constraint| !survey.cover(constraint));
+        let (first, others) = (uncovered.next(), uncovered.count());
+        let sum = first
+            .filter(|_| others == 0)
+            .and_then(|constraint| Sum::of(model, constraint));
+        let is_proved = first.is_none() || sum.is_some();
+
+        for &Open {
+            var,
+            declared,
+            scale,
+        } in open.iter().filter(|open| {
+            sum.as_ref()
+                .is_none_or(|sum| sum.objective.var.var() != open.var)
+        }) {
+            if declared.upper < INFINITY {
+                survey.compare(var.into(), declared.upper, declared.upper);
+            } else if declared.lower > -INFINITY {
+                survey.anchor = survey.anchor.max(declared.lower.abs() / scale + 1);
+            }
+        }
+        if let Goal::Minimize(objective) = model.goal
+            && !objective.var.is_negated()
+            && is_open(model, objective.var.var())
+        {
+            let lower = model.lower(objective.var);
+            survey.is_lattice &= lower > -INFINITY;
+            survey.cap = Some(
+                survey
+                    .cap
+                    .unwrap_or(0)
+                    .min(lower / sources[objective.var.var().index()].scale - 1),
+            );
+        }
+        let spread = survey
+            .reach
+            .iter()
+            .fold(0i128, |spread, &reach| spread.saturating_add(reach))
+            .min(INFINITY);
+        let radius = survey.anchor.min(INFINITY) + spread + 1;
+        let floor = if survey.is_lattice && first.is_none() {
+            survey.cap.map_or(0, |cap| (cap - spread).clamp(-radius, 0))
+        } else {
+            -radius
+        };
+        Some(Self {
+            open,
+            radius,
+            floor,
+            is_proved,
+            sum,
+        })
+    }
+
+    /// The most values that a unit holds.
+    pub fn finest_scale(&self) -> i128 {
+        self.open.iter().map(|open| open.scale).max().unwrap_or(1)
+    }
+
+    /// Gives each open variable the range that `range_of` names, within the bounds that it has.
+    pub fn confine(
+        &self,
+        model: &mut Model,
+        range_of: impl Fn(Var) -> (i128, i128),
+    ) -> Result<(), Halt> {
+        for &Open {
+            var,
+            declared,
+            scale,
+        } in &self.open
+        {
+            let (lower, upper) = range_of(var);
+            let pick = |bound: i128, units: i128| {
+                if bound < INFINITY {
+                    bound
+                } else {
+                    units.saturating_mul(scale).min(INFINITY)
+                }
+            };
+            model.variables[var.index()] =
+                Variable::integer(-pick(-declared.lower, -lower), pick(declared.upper, upper));
+        }
+        if let Some(Sum {
+            objective,
+            terms,
+            constant,
+        }) = &self.sum
+            && let Some(open) = self.find(objective.var.var())
+        {
+            let ends = [least_sum(model, terms), greatest_sum(model, terms)];
+            let [Some(least), Some(greatest)] = ends.map(|end| {
+                end?.checked_add(constant - objective.offset)
+                    .filter(|end| end.abs() <= LIMIT)
+            }) else {
+                return Err(Halt::too_large(Origin::Derived));
+            };
+            let (lower, upper) = if objective.var.is_negated() {
+                (-greatest, -least)
+            } else {
+                (least, greatest)
+            };
+            let within = |value: i128| value.clamp(open.declared.lower, open.declared.upper);
+            model.variables[open.var.index()] = Variable::integer(within(lower), within(upper));
+        }
+        check_magnitudes(model)
+    }
+
+    /// The variables with no lower bound.
+    pub fn bottomless(&self) -> impl Iterator<Item = Var> {
+        self.open
+            .iter()
+            .filter(|open| open.declared.lower == -INFINITY)
+            .map(|open| open.var)
+    }
+
+    /// Whether a view had no lower bound before it was confined.
+    pub fn is_bottomless(&self, view: View) -> bool {
+        self.find(view.var.var()).is_some_and(|open| {
+            if view.var.is_negated() {
+                open.declared.upper == INFINITY
+            } else {
+                open.declared.lower == -INFINITY
+            }
+        })
+    }
+
+    fn find(&self, var: Var) -> Option<&Open> {
+        self.open
+            .binary_search_by_key(&var, |open| open.var)
+            .ok()
+            .map(|position| &self.open[position])
+    }
+
+    /// Confines the model, and returns a value that the objective can reach just if it falls without limit.
+    ///
+    /// A finite optimum lies within the radius. Otherwise some solution within the radius goes on
+    /// improving as it shifts outward, and passes every value that the radius allows.
+    pub fn confine_to_runaways(&self, model: &mut Model, objective: View) -> Result<i128, Halt> {
+        let too_large = || Halt::too_large(Origin::Derived);
+        self.confine(model, |_| (-self.radius, self.radius))?;
+        let own = [(sign(objective.var), objective.var.var())];
+        let (terms, constant) = self
+            .sum
+            .as_ref()
+            .map_or((&own[..], objective.offset), |sum| {
+                (&sum.terms, sum.constant)
+            });
+        let (least, greatest) = least_sum(model, terms)
+            .zip(greatest_sum(model, terms))
+            .ok_or_else(too_large)?;
+        let target = (least + constant).min(model.upper(objective)) - 1;
+        let scale_of = |var| self.find(var).map_or(0, |open| open.scale);
+        let gain = terms.iter().fold(0i128, |gain, &(coefficient, var)| {
+            gain.gcd(&(coefficient * scale_of(var)))
+        });
+        let radius = self.radius + (greatest + constant - target) / gain.max(1) + 1;
+        self.confine(model, |_| (-radius, radius))?;
+        Ok(target)
+    }
+}
+
+impl Sum {
+    fn of(model: &Model, constraint: &Constraint) -> Option<Self> {
+        let (Goal::Minimize(objective), Constraint::Linear(linear)) = (model.goal, constraint)
+        else {
+            return None;
+        };
+        let Linear {
+            condition: Literal::TRUE,
+            relation,
+            bound,
+            ..
+        } = **linear
+        else {
+            return None;
+        };
+        let var = objective.var.var();
+        let &(own, _) = linear
+            .terms
+            .iter()
+            .find(|term| term.1 == var && term.0.abs() == 1)?;
+        let direction = if signed(own, var) == objective.var {
+            -1
+        } else {
+            1
+        };
+        let mut uses = 0;
+        model.constraints.iter().for_each(|entry| {
+            for_each_mention(&entry.0, |mention| {
+                uses += usize::from(mention.var() == var)
+            })
+        });
+        let terms: Vec<_> = linear
+            .terms
+            .iter()
+            .filter(|term| term.1 != var)
+            .map(|term| (direction * term.0, term.1))
+            .collect();
+        let constant = objective
+            .offset
+            .checked_sub(direction * bound)
+            .filter(|constant| constant.abs() <= LIMIT)?;
+        // A bound that could stop the objective would stop it where the theory does not look.
+        let lower = model.lower(objective);
+        let is_free = lower == -INFINITY
+            || least_sum(model, &terms)
+                .is_some_and(|least| least.saturating_add(constant) >= lower);
+        let is_floor =
+            relation == Relation::Equal || relation == Relation::AtMost && direction == 1;
+        (uses == 1 && is_free && is_floor).then_some(Self {
+            objective,
+            terms,
+            constant,
+        })
+    }
+}
+
+/// Measures the constraints on open variables. Everything is rounded outward to whole units.
+struct Survey<'a> {
+    model: &'a Model,
+    sources: &'a [Source],
+    /// For each variable, more than the distance at which it is compared with any other open one.
+    reach: Vec<i128>,
+    /// The largest magnitude that an open variable is compared with.
+    anchor: i128,
+    /// The lowest value that may hold an open variable down.
+    cap: Option<i128>,
+    /// Whether all comparisons are differences, so that raising every variable to a level keeps them.
+    is_lattice: bool,
+}
+
+impl Survey<'_> {
+    /// Says whether the theory covers the constraint.
+    fn cover(&mut self, constraint: &Constraint) -> bool {
+        let mut has_open_number = false;
+        for_each_mention(constraint, |mention| match mention {
+            Mention::Literal(literal) => {
+                self.compare(literal.var.into(), literal.bound, literal.bound)
+            }
+            _ => has_open_number |= is_open(self.model, mention.var()),
+        });
+        if !has_open_number {
+            return true;
+        }
+        match constraint {
+            Constraint::Difference(difference) => {
+                self.sum(&[(1, difference.x), (-1, difference.y)], difference.bound)
+            }
+            Constraint::Linear(linear) => self.sum(&linear.terms, linear.bound),
+            Constraint::IsZero { literal, view } => {
+                self.compare(literal.var.into(), literal.bound, literal.bound);
+                self.compare(**view, 0, 0);
+                true
+            }
+            Constraint::Member { view, ranges } => {
+                let ends = ranges.iter().flat_map(|&(lower, upper)| [lower, upper]);
+                ends.filter(|end| end.abs() < INFINITY)
+                    .for_each(|end| self.compare(*view, end, end));
+                true
+            }
+            Constraint::Maximum { result, arguments } => {
+                self.family(arguments.iter().chain([result]), 0)
+            }
+            Constraint::Element {
+                index,
+                array,
+                result,
+            } => {
+                self.family(array.iter().chain([&**result]), 0)
+                    && !is_open(self.model, index.var.var())
+            }
+            Constraint::AllDifferent(views) => self.family(views.iter(), 0),
+            Constraint::Disjunctive(machine) => self.tasks(&machine.tasks),
+            Constraint::Cumulative(resource) => {
+                let total = resource.demands.iter().fold(0, |total, &demand| {
+                    INFINITY.min(total + self.model.upper(demand))
+                });
+                self.compare(
+                    resource.capacity,
+                    0,
+                    if total < INFINITY { total } else { 0 },
+                );
+                self.tasks(&resource.tasks) && total < INFINITY
+            }
+            _ => false,
+        }
+    }
+
+    /// Notes that a view is compared with a quantity in a range.
+    fn compare(&mut self, view: View, lower: i128, upper: i128) {
+        if !is_open(self.model, view.var.var()) {
+            return;
+        }
+        let scale = self.sources[view.var.var().index()].scale;
+        let (lower, upper) = (lower - view.offset, upper - view.offset);
+        let (lower, upper) = if view.var.is_negated() {
+            (-upper, -lower)
+        } else {
+            (lower, upper)
+        };
+        self.anchor = self.anchor.max(lower.abs().max(upper.abs()) / scale + 2);
+        self.cap = Some(self.cap.unwrap_or(INFINITY).min(lower / scale - 2));
+    }
+
+    /// Notes that a variable is compared with another open one at a distance, in its own values.
+    fn link(&mut self, var: Var, distance: i128) {
+        let reach = &mut self.reach[var.index()];
+        *reach = (*reach).max(distance.min(INFINITY) / self.sources[var.index()].scale + 2);
+    }
+
+    fn sum(&mut self, terms: &[(i128, Var)], bound: i128) -> bool {
+        let (open, bounded): (Vec<_>, Vec<_>) =
+            terms.iter().partition(|term| is_open(self.model, term.1));
+        let ends = [
+            greatest_sum(self.model, &bounded),
+            least_sum(self.model, &bounded),
+        ];
+        let [Some(lower), Some(upper)] = ends.map(|end| {
+            bound
+                .checked_sub(end?)
+                .filter(|end| end.unsigned_abs() < INFINITY.unsigned_abs())
+        }) else {
+            return false;
+        };
+        let distance = lower.abs().max(upper.abs());
+        let per_unit = |(coefficient, var): (i128, Var)| {
+            coefficient
+                .abs()
+                .checked_mul(self.sources[var.index()].scale)
+        };
+        match open[..] {
+            [(a, x)] => self.compare(
+                signed(a, x).into(),
+                lower / a.abs() - 1,
+                upper / a.abs() + 1,
+            ),
+            [x, y] if per_unit(x).is_some() && per_unit(x) == per_unit(y) => {
+                self.is_lattice &= x.0.signum() != y.0.signum();
+                [x, y]
+                    .into_iter()
+                    .for_each(|(a, var)| self.link(var, distance / a.abs() + 1));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Views that are compared with each other, give or take `slack`.
+    fn family<'v>(&mut self, views: impl Iterator<Item = &'v View>, slack: i128) -> bool {
+        let (open, bounded): (Vec<View>, Vec<View>) =
+            views.partition(|view| is_open(self.model, view.var.var()));
+        let Some(&first) = open.first() else {
+            return true;
+        };
+        let lower = bounded.iter().map(|&view| self.model.lower(view)).min();
+        let upper = bounded.iter().map(|&view| self.model.upper(view)).max();
+        let offset = open
+            .iter()
+            .fold(0, |offset, view| view.offset.abs().max(offset));
+        for &view in &open {
+            self.is_lattice &= view.var.is_negated() == first.var.is_negated();
+            self.link(view.var.var(), 2 * offset + slack);
+            if let Some((lower, upper)) = lower.zip(upper) {
+                self.compare(view, lower - slack, upper + slack);
+            }
+        }
+        let scale = |view: &View| self.sources[view.var.var().index()].scale;
+        open.iter().all(|view| scale(view) == scale(&first))
+    }
+
+    fn tasks(&mut self, tasks: &[crate::model::Task]) -> bool {
+        tasks.iter().for_each(|task| {
+            self.compare(
+                task.present.var.into(),
+                task.present.bound,
+                task.present.bound,
+            )
+        });
+        let longest = tasks.iter().fold(0, |longest, task| {
+            self.model.upper(task.duration).max(longest)
+        });
+        longest < INFINITY && self.family(tasks.iter().map(|task| &task.start), longest)
+    }
+}
+
+fn is_open(model: &Model, var: Var) -> bool {
+    let variable = model.variable(var);
+    variable.lower == -INFINITY || variable.upper == INFINITY
+}
+
+/// Fails unless the bounds and the linear sums are within what the engine takes.
+pub fn check_magnitudes(model: &Model) -> Result<(), Halt> {
+    let magnitude = |variable: Variable| variable.lower.abs().max(variable.upper.abs());
+    if model
+        .variables
+        .iter()
+        .any(|&variable| magnitude(variable) > LIMIT)
+    {
+        return Err(Halt::too_large(Origin::Derived));
+    }
+    for (constraint, origin) in &model.constraints {
+        if let Constraint::Linear(linear) = constraint {
+            let products = linear.terms.iter().map(|&(coefficient, var)| {
+                coefficient
+                    .abs()
+                    .saturating_mul(magnitude(model.variable(var)))
+            });
+            if products.fold(linear.bound.abs(), i128::saturating_add) > SUM_LIMIT {
+                return Err(Halt::too_large(*origin));
+            }
+        }
+    }
+    Ok(())
+}

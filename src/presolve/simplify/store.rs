@@ -1,0 +1,215 @@
+//! What the sweeps know of the variables: their bounds, and which stand for others.
+
+use rustc_hash::FxHashMap;
+
+use crate::model::{Constraint, Goal, INFINITY, Literal, Model, Origin, Stop, Var, View};
+use crate::presolve::parts::{is_boolean, sign};
+use crate::presolve::postsolve::{Postsolve, Step};
+use crate::presolve::{Halt, LIMIT};
+
+/// Propagation does not chase a variable further than this toward its missing bound.
+const RUNAWAY: i128 = 1 << 62;
+
+pub struct Store<'a> {
+    /// Holds the bounds, which are current only for variables that stand for themselves.
+    pub model: &'a mut Model,
+    pub stop: &'a Stop,
+    postsolve: &'a mut Postsolve,
+    /// A union-find forest: each variable equals its parent view.
+    parents: Vec<View>,
+    /// Booleans that are used as literals only, and the bounds that took their place.
+    replacements: FxHashMap<Var, Literal>,
+    /// The literal of each `IsZero` met in this sweep, by its view with a positive sign.
+    pub equalities: FxHashMap<View, Literal>,
+    /// New constraints, which the current sweep goes on to visit.
+    pub posted: Vec<Constraint>,
+    pub has_changed: bool,
+    /// False in the last sweep, after which nobody would apply a substitution.
+    pub may_substitute: bool,
+}
+
+impl<'a> Store<'a> {
+    pub fn new(model: &'a mut Model, postsolve: &'a mut Postsolve, stop: &'a Stop) -> Self {
+        Self {
+            parents: (0..model.variables.len())
+                .map(|index| Var::new(index).into())
+                .collect(),
+            model,
+            stop,
+            postsolve,
+            replacements: FxHashMap::default(),
+            equalities: FxHashMap::default(),
+            posted: Vec::new(),
+            has_changed: false,
+            may_substitute: true,
+        }
+    }
+
+    pub fn add_boolean(&mut self) -> Literal {
+        let literal = self.model.add_boolean();
+        self.parents.push(literal.var.var().into());
+        literal
+    }
+
+    /// The same value as a constant, or as a view of a variable that stands for itself.
+    pub fn view(&mut self, view: impl Into<View>) -> View {
+        let view = self.root(view.into());
+        self.model.fixed(view).map_or(view, View::constant)
+    }
+
+    /// The same truth as a constant, or as an open bound on a variable that stands for itself.
+    pub fn literal(&mut self, mut literal: Literal) -> Literal {
+        while literal != Literal::TRUE {
+            literal = self.root(literal.var.into()).at_most(literal.bound);
+            if let Some(truth) = self.model.truth(literal) {
+                return if truth { Literal::TRUE } else { Literal::FALSE };
+            }
+            let Some(&bound) = self.replacements.get(&literal.var.var()) else {
+                break;
+            };
+            literal = if literal.var.is_negated() {
+                bound
+            } else {
+                !bound
+            };
+        }
+        literal
+    }
+
+    fn root(&mut self, mut view: View) -> View {
+        let through = |view: View, parent: View| {
+            (if view.var.is_negated() {
+                -parent
+            } else {
+                parent
+            }) + view.offset
+        };
+        loop {
+            let index = view.var.var().index();
+            let parent = self.parents[index];
+            if parent.var.var() == view.var.var() {
+                return view;
+            }
+            self.parents[index] = through(parent, self.parents[parent.var.var().index()]);
+            view = through(view, self.parents[index]);
+        }
+    }
+
+    /// Makes a literal true.
+    pub fn require(&mut self, literal: Literal) -> Result<(), Halt> {
+        let literal = self.literal(literal);
+        match literal {
+            Literal::TRUE => return Ok(()),
+            Literal::FALSE => return Err(Halt::Infeasible),
+            _ if literal.bound.abs() > LIMIT => return Err(Halt::too_large(Origin::Derived)),
+            _ => {}
+        }
+        let variable = &mut self.model.variables[literal.var.var().index()];
+        if literal.var.is_negated() {
+            variable.lower = -literal.bound;
+        } else {
+            variable.upper = literal.bound;
+        }
+        self.has_changed = true;
+        Ok(())
+    }
+
+    /// Takes note of an implied upper bound, unless it is too large to be of use.
+    pub fn infer(&mut self, view: View, upper: i128) -> Result<(), Halt> {
+        if !(-LIMIT..=LIMIT).contains(&upper) {
+            return Ok(());
+        }
+        let literal = view.at_most(upper);
+        let is_runaway = literal.bound < -RUNAWAY && self.model.lower(literal.var) == -INFINITY;
+        if is_runaway || literal.bound.abs() > LIMIT {
+            Ok(())
+        } else {
+            self.require(literal)
+        }
+    }
+
+    /// Takes note of two implied bounds.
+    pub fn confine(&mut self, view: View, lower: i128, upper: i128) -> Result<(), Halt> {
+        self.infer(view, upper)?;
+        self.infer(-view, lower.saturating_neg())
+    }
+
+    /// Makes two views of different variables equal, both of which stand for themselves, and returns
+    /// the variable that is left.
+    pub fn unite(&mut self, a: View, b: View) -> Result<Var, Halt> {
+        // Solves `own = other` for the variable of `own`.
+        let solve = |own: View, other: View| {
+            let rest = other + -own.offset;
+            (
+                own.var.var(),
+                if own.var.is_negated() { -rest } else { rest },
+            )
+        };
+        // Booleans stay, and so does a task's start rather than its end, and then the earlier variable.
+        let rank = |&(gone, view): &(Var, View)| {
+            let is_end = !view.var.is_negated() && view.offset > 0;
+            (is_boolean(self.model, view.var.var()), is_end, gone)
+        };
+        let (gone, view) = std::cmp::max_by_key(solve(a, b), solve(b, a), rank);
+        if view.offset.abs() > LIMIT {
+            return Err(Halt::too_large(Origin::Derived));
+        }
+        let variable = self.model.variable(gone);
+        self.parents[gone.index()] = view;
+        self.postsolve.push(Step::Alias(gone, view));
+        self.has_changed = true;
+        for (side, bound) in [(view, variable.upper), (-view, -variable.lower)] {
+            if bound < INFINITY {
+                self.require(side.at_most(bound))?;
+            }
+        }
+        Ok(view.var.var())
+    }
+
+    /// Puts a bound on another variable in the place of a Boolean's literal.
+    pub fn replace(&mut self, literal: Literal, bound: Literal) {
+        let when_true = if literal.var.is_negated() {
+            bound
+        } else {
+            !bound
+        };
+        self.replacements.insert(literal.var.var(), when_true);
+        self.postsolve.push(Step::Copy(literal, bound));
+        self.has_changed = true;
+    }
+
+    /// The literal of an `IsZero` on this view that the sweep has met, or else the given one from now on.
+    pub fn equality(&mut self, view: View, literal: Literal) -> Literal {
+        *self
+            .equalities
+            .entry(if sign(view.var) < 0 { -view } else { view })
+            .or_insert(literal)
+    }
+
+    pub fn rewrite_goal_and_annotations(&mut self) {
+        if let Goal::Minimize(objective) = self.model.goal {
+            self.model.goal = Goal::Minimize(self.view(objective));
+        }
+        let mut outputs = std::mem::take(&mut self.model.outputs);
+        outputs
+            .iter_mut()
+            .for_each(|var| *var = self.view(*var).var.var());
+        outputs.retain(|&var| var != Var::ZERO);
+        outputs.sort_unstable();
+        outputs.dedup();
+        self.model.outputs = outputs;
+
+        let mut strategy = std::mem::take(&mut self.model.strategy);
+        let mut rewrite = |view: &mut View| {
+            *view = self.view(*view);
+            view.var.var() != Var::ZERO
+        };
+        strategy
+            .phases
+            .iter_mut()
+            .for_each(|phase| phase.views.retain_mut(&mut rewrite));
+        strategy.phases.retain(|phase| !phase.views.is_empty());
+        strategy.warm_start.retain_mut(|(view, _)| rewrite(view));
+        self.model.strategy = strategy;
+    }
+}
