@@ -1,5 +1,56 @@
 //! The general search: clause learning over bound literals.
 
+mod branching;
+mod core;
+mod encode;
+mod exchange;
+mod grouped;
+mod improve;
+mod portfolio;
+mod problem;
+mod propagators;
+mod restarts;
+mod searcher;
 mod settings;
+mod tactics;
+mod worker;
 
 pub use settings::{Guidance, Settings, Technique};
+
+use self::core::Word;
+use crate::model::{Listener, Model, Status, Stop};
+use problem::Problem;
+
+/// Solves a model over integers with finite bounds of at most 100 bits, whose sums fit 125 bits.
+pub fn solve(model: &Model, settings: &Settings, stop: &Stop, listener: &mut dyn Listener<i128>) -> Status {
+    init_knobs();
+    let Some(encoding) = encode::encode(model, stop) else { return Status::Stopped };
+    let problem = Problem::new(model, encoding, settings);
+    let objective_offset = problem.objective.map_or(0, |view| view.offset.abs());
+    let magnitude = problem.encoding.magnitude().max(objective_offset);
+    log::info!(
+        "search: {} variables, {} clauses, {} edges, {} propagators, numbers of {} bits",
+        problem.encoding.space.variables.len(),
+        problem.encoding.clauses().count(),
+        problem.encoding.edges.len(),
+        problem.encoding.posts.len(),
+        i128::BITS - magnitude.leading_zeros(),
+    );
+    if magnitude < i32::LIMIT {
+        portfolio::solve::<i32>(&problem, stop, listener)
+    } else if magnitude < i64::LIMIT {
+        portfolio::solve::<i64>(&problem, stop, listener)
+    } else {
+        portfolio::solve::<i128>(&problem, stop, listener)
+    }
+}
+
+static KNOBS: [std::sync::atomic::AtomicI64; 64] = [const { std::sync::atomic::AtomicI64::new(0) }; 64];
+#[inline]
+fn knob(index: usize) -> i64 { KNOBS[index].load(std::sync::atomic::Ordering::Relaxed) }
+fn init_knobs() {
+    for pair in std::env::var("K").unwrap_or_default().split(',').filter(|s| s.contains('=')) {
+        let (k, v) = pair.split_once('=').unwrap();
+        KNOBS[k.parse::<usize>().unwrap()].store(v.parse().unwrap(), std::sync::atomic::Ordering::Relaxed);
+    }
+}

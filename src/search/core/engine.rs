@@ -1,0 +1,217 @@
+//! Joins the bounds, the clauses, the graph and the propagators: propagate, explain, backtrack.
+
+use super::clauses::{Clauses, PERMANENT};
+use super::graph::{Edge, Graph};
+use super::propagator::Agenda;
+use super::{Domains, Lit, Outcome, Propagator, Reason, Word};
+use crate::model::Stop;
+
+/// A set of constraints under a stack of decisions.
+pub struct Engine<W> {
+    pub domains: Domains<W>,
+    clauses: Clauses<W>,
+    graph: Graph<W>,
+    agenda: Agenda<W>,
+    stop: Stop,
+    /// How many bounds have been set and undone.
+    pub propagations: u64,
+}
+
+impl<W: Word> Engine<W> {
+    pub fn new(
+        domains: Domains<W>,
+        edges: Vec<Edge<W>>,
+        propagators: Vec<Box<dyn Propagator<W>>>,
+        stop: Stop,
+    ) -> Self {
+        Self {
+            clauses: Clauses::new(&domains),
+            graph: Graph::new(edges, domains.sides()),
+            agenda: Agenda::new(propagators, domains.sides()),
+            domains,
+            stop,
+            propagations: 0,
+        }
+    }
+
+    /// Propagates a new engine, whose first bounds are on no trail.
+    pub fn start(&mut self) -> Outcome {
+        self.graph.scan_all(&mut self.domains)?;
+        self.propagate()
+    }
+
+    /// Propagates to a fixed point. After a request to stop it may return short of one.
+    pub fn propagate(&mut self) -> Outcome {
+        self.graph.begin_round();
+        loop {
+            self.clauses.propagate(&mut self.domains)?;
+            self.graph.propagate(&mut self.domains)?;
+            if self.is_stopped() {
+                return Ok(());
+            }
+            if self.clauses.head < self.domains.trail().len() {
+                continue;
+            }
+            if self.domains.level() == 0 && self.agenda.head > 1 << 20 {
+                // Slow convergence at the root would otherwise fill the memory with events.
+                self.agenda.announce(&mut self.domains);
+                self.settle_root();
+            }
+            match self.agenda.run_next(&mut self.domains) {
+                Some(outcome) => outcome?,
+                None => break,
+            }
+        }
+        if self.domains.level() == 0 {
+            self.settle_root();
+        }
+        Ok(())
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stop.is_requested()
+    }
+
+    fn settle_root(&mut self) {
+        self.domains.settle_root();
+        self.rewind();
+    }
+
+    fn rewind(&mut self) {
+        let length = self.domains.trail().len();
+        self.propagations += (self.clauses.head.max(length) - length) as u64;
+        (self.clauses.head, self.graph.head, self.agenda.head) = (length, length, length);
+    }
+
+    /// Opens a level with an open literal, at a fixed point.
+    pub fn decide(&mut self, lit: Lit<W>) {
+        debug_assert!(self.domains.is_open(lit));
+        self.domains.open_level();
+        self.domains.set(lit, Reason::Given).expect("a decision is open");
+    }
+
+    /// Opens one level with all of `literals`, and propagates. A conflict cannot be analysed.
+    pub fn try_all(&mut self, literals: impl IntoIterator<Item = Lit<W>>) -> Outcome {
+        self.domains.open_level();
+        literals.into_iter().try_for_each(|lit| self.domains.set(lit, Reason::Given))?;
+        self.propagate()
+    }
+
+    pub fn backtrack(&mut self, level: u32) {
+        if level < self.domains.level() {
+            self.domains.ticks +=
+                4 * (self.domains.trail().len() - self.domains.trail_length_at(level)) as u64;
+            self.domains.backtrack(level);
+            self.agenda.backtrack(level);
+            self.rewind();
+        }
+    }
+
+    /// At the root, adds a clause of the model, whose literals are on distinct signed variables.
+    pub fn add_clause(&mut self, literals: &mut Vec<Lit<W>>) -> Outcome {
+        self.import(literals, PERMANENT)
+    }
+
+    /// At the root, adds a clause that may be forgotten unless its `glue` is small.
+    pub fn import(&mut self, literals: &mut Vec<Lit<W>>, glue: u32) -> Outcome {
+        debug_assert_eq!(self.domains.level(), 0);
+        if literals.iter().any(|&lit| self.domains.is_true(lit)) {
+            return Ok(());
+        }
+        literals.retain(|&lit| !self.domains.is_false(lit));
+        match literals[..] {
+            [] => self.domains.fail([]),
+            [lit] => self.domains.set(lit, Reason::Given),
+            _ => {
+                self.clauses.add(literals, glue);
+                Ok(())
+            }
+        }
+    }
+
+    /// Adds a clause whose first literal is open, and whose second turned false last.
+    pub fn learn(&mut self, literals: &[Lit<W>], glue: u32) {
+        let reason = match literals {
+            [_] => Reason::Given,
+            _ => Reason::Clause(self.clauses.add(literals, glue)),
+        };
+        self.clauses.age();
+        self.domains.set(literals[0], reason).expect("the first literal is open");
+    }
+
+    /// Adds, for good, a clause whose literals are all false and whose first two turned so last.
+    pub fn forbid(&mut self, literals: &[Lit<W>]) -> Outcome {
+        let reason = match literals {
+            [] => return self.domains.fail([]),
+            [_] => self.domains.store([]),
+            _ => Reason::Clause(self.clauses.add(literals, PERMANENT)),
+        };
+        self.domains.set(literals[0], reason)
+    }
+
+    /// Appends literals that imply `lit` and were true before `position`, where `reason` set it.
+    #[inline]
+    pub fn explain(&mut self, lit: Lit<W>, reason: Reason, position: usize, causes: &mut Vec<Lit<W>>) {
+        let past = self.domains.before(position);
+        match reason {
+            Reason::Given => unreachable!("a decision has no explanation"),
+            Reason::Clause(clause) => {
+                let others = self.clauses.literals(clause).iter().filter(|other| other.var != lit.var);
+                causes.extend(others.map(|&other| !other));
+            }
+            Reason::Arc(arc) => causes.extend(self.graph.explain_bound(arc, lit)),
+            Reason::Excluded(arc) => causes.extend(self.graph.explain_exclusion(arc, past)),
+            Reason::Stored { start, end } => causes.extend_from_slice(self.domains.stored(start, end)),
+            Reason::Lazy { propagator, tag } => {
+                self.agenda.propagator(propagator).explain(tag, lit, past, causes);
+            }
+        }
+    }
+
+    /// Appends true literals that contradict each other, after a conflict.
+    pub fn explain_conflict(&mut self, causes: &mut Vec<Lit<W>>) {
+        let (mut lit, reason) = self.domains.failure();
+        if crate::search::knob(0) == 1 { lit = !self.domains.current(-lit.var); }
+        self.credit(reason);
+        self.explain(lit, reason, self.domains.trail().len(), causes);
+        causes.push(!lit);
+    }
+
+    /// Notes that a reason took part in a conflict.
+    #[inline]
+    pub(super) fn credit(&mut self, reason: Reason) {
+        if let Reason::Clause(clause) = reason {
+            self.clauses.touch(clause);
+        }
+    }
+
+    /// Protects the clauses that hold up the current branch, so that a restart finds its way back.
+    pub fn credit_branch(&mut self) {
+        for position in 0..self.domains.trail().len() {
+            self.credit(self.domains.trail()[position].reason);
+        }
+    }
+
+    /// How many learnt clauses may be forgotten.
+    pub fn forgettable(&self) -> usize {
+        self.clauses.forgettable()
+    }
+
+    /// What [`Self::simplify`] costs, in ticks.
+    pub fn size(&self) -> u64 {
+        (self.clauses.size() + self.graph.size() + self.domains.sides()) as u64
+    }
+
+    /// At a propagated root, drops what the root decides, and with `forget` the less useful clauses.
+    pub fn simplify(&mut self, forget: bool) {
+        if self.is_stopped() {
+            return;
+        }
+        if forget {
+            self.clauses.forget();
+        }
+        self.clauses.compact(&self.domains);
+        self.graph.compact(&self.domains);
+        self.domains.ticks += self.size();
+    }
+}

@@ -1,0 +1,186 @@
+//! The difference graph: conditional edges that carry bounds.
+//!
+//! Each edge is two arcs, one for upper bounds and its mirror for lower bounds. A variable's arcs
+//! lie side by side, active or not, so one scan both pushes its bound along the active arcs and
+//! switches off the arcs that it excludes, and nothing needs undoing on backtracking.
+
+use super::{Domains, Lit, Outcome, Past, Reason, Word};
+use crate::model::SignedVar;
+use crate::search::grouped::Grouped;
+
+/// After this many bound changes in a round, and at each doubling, look for a negative cycle.
+const FIRST_CYCLE_CHECK: u64 = 32;
+
+/// `condition -> target <= source + weight`.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge<W> {
+    pub condition: Lit<W>,
+    pub source: SignedVar,
+    pub target: SignedVar,
+    pub weight: W,
+}
+
+impl<W: Word> Edge<W> {
+    pub fn mirror(self) -> Self {
+        Self { source: -self.target, target: -self.source, ..self }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Arc<W> {
+    condition: Lit<W>,
+    target: SignedVar,
+    weight: W,
+}
+
+/// All edges, by source and by condition.
+pub struct Graph<W> {
+    edges: Vec<Edge<W>>,
+    arcs: Grouped<Arc<W>>,
+    sources: Vec<SignedVar>,
+    guarded: Grouped<u32>,
+    changes: u64,
+    next_cycle_check: u64,
+    /// The next event of the trail to propagate.
+    pub head: usize,
+}
+
+impl<W: Word> Graph<W> {
+    pub fn new(edges: Vec<Edge<W>>, sides: usize) -> Self {
+        let both = edges.iter().flat_map(|&edge| [edge, edge.mirror()]);
+        let sources = Grouped::new(sides, both.clone().map(|edge| (edge.source.index(), edge.source)));
+        let arcs = Grouped::new(
+            sides,
+            both.map(|Edge { condition, source, target, weight }| {
+                (source.index(), Arc { condition, target, weight })
+            }),
+        );
+        let conditional = arcs.items.iter().zip(0..).filter(|(arc, _)| arc.condition != Lit::TRUE);
+        let guarded = Grouped::new(sides, conditional.map(|(arc, index)| (arc.condition.var.index(), index)));
+        let next_cycle_check = FIRST_CYCLE_CHECK;
+        Self { edges, arcs, sources: sources.items, guarded, changes: 0, next_cycle_check, head: 0 }
+    }
+
+    pub fn size(&self) -> usize {
+        self.sources.len()
+    }
+
+    /// At a propagated root, drops the edges that are switched off or can never bind.
+    pub fn compact(&mut self, domains: &Domains<W>) {
+        let count = self.edges.len();
+        self.edges.retain(|edge| {
+            !domains.is_false(edge.condition)
+                && domains.lower(edge.source) + edge.weight < domains.upper(edge.target)
+        });
+        if self.edges.len() < count {
+            *self = Self::new(std::mem::take(&mut self.edges), domains.sides());
+        }
+    }
+
+    pub fn begin_round(&mut self) {
+        (self.changes, self.next_cycle_check) = (0, FIRST_CYCLE_CHECK);
+    }
+
+    pub fn scan_all(&mut self, domains: &mut Domains<W>) -> Outcome {
+        (0..domains.sides()).try_for_each(|side| self.scan(SignedVar::new(side), domains))
+    }
+
+    pub fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
+        while let Some(event) = domains.trail().get(self.head) {
+            self.head += 1;
+            let (var, old, new) = (event.var, event.old, event.new);
+            for slot in self.guarded.range(var.index()) {
+                let index = self.guarded.items[slot] as usize;
+                let arc = self.arcs.items[index];
+                let reach = domains.upper(self.sources[index]) + arc.weight;
+                if (new <= arc.condition.bound) & (arc.condition.bound < old) & (reach < domains.upper(arc.target)) {
+                    self.tighten(index, Lit::new(arc.target, reach), domains)?;
+                }
+            }
+            // A bound that has moved again is scanned at its later event.
+            if domains.upper(var) == new {
+                self.scan(var, domains)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn scan(&mut self, source: SignedVar, domains: &mut Domains<W>) -> Outcome {
+        let bound = domains.upper(source);
+        let range = self.arcs.range(source.index());
+        domains.ticks += range.len() as u64;
+        for index in range {
+            let arc = self.arcs.items[index];
+            let reached = Lit::new(arc.target, bound + arc.weight);
+            let active = domains.is_true(arc.condition);
+            // One unpredictable branch instead of four.
+            let tightens = active & !domains.is_true(reached);
+            let excludes = domains.is_false(reached) & !domains.is_false(arc.condition);
+            if tightens | excludes {
+                if active {
+                    self.tighten(index, reached, domains)?;
+                } else {
+                    domains.set(!arc.condition, Reason::Excluded(index as u32))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn tighten(&mut self, arc: usize, reached: Lit<W>, domains: &mut Domains<W>) -> Outcome {
+        self.changes += 1;
+        if self.changes == self.next_cycle_check {
+            self.next_cycle_check *= 2;
+            self.refute_cycle_behind(self.sources[arc], domains)?;
+        }
+        domains.set(reached, Reason::Arc(arc as u32))
+    }
+
+    /// Follows the arcs that set the current bounds back from `var`. If they loop, the loop is a
+    /// negative cycle, which its conditions alone explain, however wide the domains are.
+    #[cold]
+    fn refute_cycle_behind(&self, mut var: SignedVar, domains: &mut Domains<W>) -> Outcome {
+        let arc_into = |var| match domains.latest_event(var)?.reason {
+            Reason::Arc(arc) => Some(arc as usize),
+            _ => None,
+        };
+        // Brent's method: compare with a marker that jumps ahead at each power of two.
+        let mut marker = var;
+        let mut walked = Vec::new();
+        for step in 1u64.. {
+            let Some(arc) = arc_into(var) else { return Ok(()) };
+            walked.push(self.arcs.items[arc]);
+            var = self.sources[arc];
+            if var == marker {
+                break;
+            }
+            if step.is_power_of_two() {
+                marker = var;
+                walked.clear();
+            }
+        }
+        debug_assert!(walked.iter().map(|arc| arc.weight.wide()).sum::<i128>() < 0);
+        domains.fail(walked.iter().map(|arc| arc.condition))
+    }
+
+    #[inline]
+    pub fn explain_bound(&self, index: u32, lit: Lit<W>) -> [Lit<W>; 2] {
+        let arc = self.arcs.items[index as usize];
+        [arc.condition, Lit::new(self.sources[index as usize], lit.bound - arc.weight)]
+    }
+
+    /// The source was too low for the target's lower bound. Any slack goes to one of the two.
+    #[inline]
+    pub fn explain_exclusion(&self, index: u32, past: Past<W>) -> [Lit<W>; 2] {
+        let (arc, source) = (self.arcs.items[index as usize], self.sources[index as usize]);
+        let tightest = past.upper(source);
+        let loosest = -past.upper(-arc.target) - arc.weight - W::ONE;
+        let free_target = -past.root_upper(-arc.target) - arc.weight - W::ONE;
+        let bound = if free_target >= tightest { free_target } else if past.root_upper(source) <= loosest { past.root_upper(source) } else {
+            match crate::search::knob(1) { 0 => loosest, 1 => tightest, _ => tightest + ((loosest - tightest) >> 1) }
+        };
+        [Lit::new(source, bound), !Lit::new(arc.target, bound + arc.weight)]
+    }
+}

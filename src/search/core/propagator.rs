@@ -1,0 +1,184 @@
+//! The interface of propagators, and the queue that runs the cheap ones first.
+
+use std::collections::VecDeque;
+
+use super::{Domains, Lit, Outcome, Past, Term, Word};
+use crate::model::{SignedVar, Var};
+use crate::search::grouped::Grouped;
+
+/// When a propagator runs, relative to the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cost {
+    Low,
+    Medium,
+    High,
+    /// Redundant and dear: it runs last, and only as often as it pays.
+    Optional,
+}
+
+/// Narrows bounds for one constraint, and fails at the latest when all its variables are fixed.
+///
+/// It is woken by its own inferences too, so it need not reach a fixed point.
+pub trait Propagator<W: Word> {
+    fn cost(&self) -> Cost;
+
+    fn subscribe(&self, subscriptions: &mut Subscriptions);
+
+    /// Hears of a change subscribed to under `tag`, and says whether to run.
+    fn notice(&mut self, _tag: u32, _domains: &Domains<W>) -> bool {
+        true
+    }
+
+    fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome;
+
+    /// Gives literals that were true in the `past` and imply `lit`, which may be weaker than what
+    /// was set with [`Domains::lazily`].
+    fn explain(&mut self, _tag: u32, _lit: Lit<W>, _past: Past<W>, _causes: &mut Vec<Lit<W>>) {
+        unreachable!("this propagator stores its reasons")
+    }
+
+    /// Hears of a return to `level`, if it subscribed to that.
+    fn backtrack(&mut self, _level: u32) {}
+}
+
+#[derive(Clone, Copy)]
+struct Subscriber {
+    propagator: u32,
+    tag: u32,
+}
+
+/// Collects what wakes each propagator.
+#[derive(Default)]
+pub struct Subscriptions {
+    propagator: u32,
+    changes: Vec<(usize, Subscriber)>,
+    backtracks: Vec<u32>,
+}
+
+impl Subscriptions {
+    /// Wakes when the upper bound of `var` falls.
+    pub fn tagged(&mut self, var: SignedVar, tag: usize) {
+        if var.var() != Var::ZERO {
+            let subscriber = Subscriber { propagator: self.propagator, tag: tag as u32 };
+            self.changes.push((var.index(), subscriber));
+        }
+    }
+
+    pub fn upper(&mut self, var: SignedVar) {
+        self.tagged(var, 0);
+    }
+
+    pub fn lower(&mut self, var: SignedVar) {
+        self.tagged(-var, 0);
+    }
+
+    pub fn bounds<W>(&mut self, term: Term<W>) {
+        self.upper(term.var);
+        self.lower(term.var);
+    }
+
+    /// Wakes when `lit` may have turned true.
+    pub fn truth<W>(&mut self, lit: Lit<W>) {
+        self.upper(lit.var);
+    }
+
+    pub fn backtracks(&mut self) {
+        self.backtracks.push(self.propagator);
+    }
+}
+
+/// An optional propagator that has been fruitless for `n` runs skips `n / PATIENCE` wake-ups.
+const PATIENCE: u32 = 16;
+const MOST_SKIPS: u32 = 64;
+
+struct Slot<W> {
+    propagator: Box<dyn Propagator<W>>,
+    cost: Cost,
+    queued: bool,
+    fruitless: u32,
+    skips: u32,
+}
+
+/// All propagators, and those of them that are due.
+pub struct Agenda<W> {
+    slots: Vec<Slot<W>>,
+    subscribers: Grouped<Subscriber>,
+    backtrackers: Vec<u32>,
+    queues: [VecDeque<u32>; 4],
+    /// The next event of the trail to announce.
+    pub head: usize,
+}
+
+impl<W: Word> Agenda<W> {
+    pub fn new(propagators: Vec<Box<dyn Propagator<W>>>, sides: usize) -> Self {
+        let mut subscriptions = Subscriptions::default();
+        let mut queues: [VecDeque<u32>; 4] = Default::default();
+        let mut slots = Vec::new();
+        for propagator in propagators {
+            subscriptions.propagator = slots.len() as u32;
+            propagator.subscribe(&mut subscriptions);
+            let cost = propagator.cost();
+            queues[cost as usize].push_back(slots.len() as u32);
+            slots.push(Slot { propagator, cost, queued: true, fruitless: 0, skips: 0 });
+        }
+        let subscribers = Grouped::new(sides, subscriptions.changes.iter().copied());
+        Self { slots, subscribers, backtrackers: subscriptions.backtracks, queues, head: 0 }
+    }
+
+    /// Runs the cheapest propagator that is due, and says whether there was one.
+    #[inline]
+    pub fn run_next(&mut self, domains: &mut Domains<W>) -> Option<Outcome> {
+        self.announce(domains);
+        let index = self.queues.iter_mut().find_map(VecDeque::pop_front)?;
+        let slot = &mut self.slots[index as usize];
+        slot.queued = false;
+        if slot.skips > 0 && domains.level() > 0 {
+            slot.skips -= 1;
+            return Some(Ok(()));
+        }
+        domains.running = index;
+        domains.ticks += 8;
+        let outcome = slot.propagator.propagate(domains);
+        if slot.cost == Cost::Optional {
+            let paid = outcome.is_err() || domains.trail().len() > self.head;
+            slot.fruitless = if paid { slot.fruitless / 2 } else { slot.fruitless + 1 };
+            slot.fruitless = slot.fruitless.min(MOST_SKIPS * PATIENCE);
+            slot.skips = if paid { 0 } else { slot.fruitless / PATIENCE };
+        }
+        Some(outcome)
+    }
+
+    #[inline]
+    pub fn announce(&mut self, domains: &mut Domains<W>) {
+        let mut announced = 0;
+        for event in &domains.trail()[self.head..] {
+            for subscriber in &self.subscribers[event.var.index()] {
+                announced += 1;
+                let slot = &mut self.slots[subscriber.propagator as usize];
+                // Tag 0 carries no news, so a queued propagator need not hear of it.
+                if (subscriber.tag != 0 || !slot.queued)
+                    && slot.propagator.notice(subscriber.tag, domains)
+                    && !slot.queued
+                {
+                    slot.queued = true;
+                    self.queues[slot.cost as usize].push_back(subscriber.propagator);
+                }
+            }
+        }
+        domains.ticks += announced;
+        self.head = domains.trail().len();
+    }
+
+    pub fn propagator(&mut self, index: u32) -> &mut dyn Propagator<W> {
+        &mut *self.slots[index as usize].propagator
+    }
+
+    pub fn backtrack(&mut self, level: u32) {
+        for index in self.queues.iter_mut().flat_map(|queue| queue.drain(..)) {
+            self.slots[index as usize].queued = false;
+        }
+        for &index in &self.backtrackers {
+            self.slots[index as usize].propagator.backtrack(level);
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Linear constraints. Short and Boolean ones become edges and clauses, which explain better.
+
+use rustc_hash::FxHashSet;
+
+use super::{Encoder, Post};
+use crate::model::{Constraint, Linear, Literal, Model, Relation, SignedVar, Var, View};
+
+/// Equalities pass single values along only on domains up to this size,
+const LARGEST_CHANNELLED_DOMAIN: i128 = 256;
+/// and on smaller ones still if there would be more values than this in all.
+const MOST_CHANNELLED_VALUES: i128 = 300_000;
+/// A disequality removes single values from domains up to this size.
+const LARGEST_PUNCTURED_DOMAIN: i128 = 1024;
+/// The most combinations tried when an index is tabulated from its coordinates.
+const LARGEST_INDEX_TABLE: i128 = 10_000;
+
+/// How much of the model's equalities can be afforded value by value.
+pub(super) struct Equalities {
+    largest_domain: i128,
+    indices: FxHashSet<Var>,
+}
+
+impl Equalities {
+    pub(super) fn survey(model: &Model) -> Self {
+        let size = |view: View| model.upper(view) - model.lower(view) + 1;
+        let mut sizes = Vec::new();
+        let mut indices = FxHashSet::default();
+        for (constraint, _) in &model.constraints {
+            match constraint {
+                Constraint::Linear(linear) if linear.relation == Relation::Equal => {
+                    if let [(_, x), (_, y)] = linear.terms[..] {
+                        sizes.push(size(x.into()).max(size(y.into())));
+                    }
+                }
+                Constraint::Element { index, array, result } => {
+                    indices.insert(index.var.var());
+                    let variable = array.iter().filter(|&&entry| size(entry) > 1);
+                    sizes.extend(variable.map(|&entry| size(entry).max(size(**result))));
+                }
+                _ => {}
+            }
+        }
+        let mut largest_domain = LARGEST_CHANNELLED_DOMAIN;
+        while sizes.iter().filter(|&&size| size <= largest_domain).sum::<i128>() > MOST_CHANNELLED_VALUES {
+            largest_domain /= 2;
+        }
+        Self { largest_domain, indices }
+    }
+}
+
+fn signed(coefficient: i128, var: Var) -> SignedVar {
+    if coefficient < 0 { var.negative() } else { var.positive() }
+}
+
+impl Encoder<'_> {
+    pub(super) fn linear(&mut self, linear: &Linear) {
+        let terms: Vec<(i128, View)> = linear.terms.iter().map(|&(a, x)| (a, x.into())).collect();
+        self.sum(linear.condition, &terms, linear.relation, linear.bound);
+    }
+
+    /// Posts `condition -> sum relation bound`, where variables may repeat or be fixed.
+    pub(super) fn sum(&mut self, condition: Literal, terms: &[(i128, View)], relation: Relation, mut bound: i128) {
+        if self.truth(condition) == Some(false) {
+            return;
+        }
+        let mut merged: Vec<(i128, Var)> = Vec::new();
+        for &(coefficient, view) in terms {
+            let fixed = self.fixed(view);
+            bound -= coefficient * fixed.unwrap_or(view.offset);
+            if fixed.is_none() {
+                merged.push((if view.var.is_negated() { -coefficient } else { coefficient }, view.var.var()));
+            }
+        }
+        merged.sort_by_key(|term| term.1);
+        merged.dedup_by(|next, last| {
+            if next.1 == last.1 {
+                last.0 += next.0;
+            }
+            next.1 == last.1
+        });
+        merged.retain(|term| term.0 != 0);
+        match relation {
+            Relation::AtMost => self.sum_at_most(condition, &merged, 1, bound),
+            Relation::Equal => self.sum_equal(condition, &merged, bound),
+            Relation::NotEqual => self.sum_not_equal(condition, merged, bound),
+        }
+    }
+
+    /// Posts `condition -> sign * sum <= sign * bound`.
+    fn sum_at_most(&mut self, condition: Literal, terms: &[(i128, Var)], sign: i128, bound: i128) {
+        let bound = sign * bound;
+        let terms: Vec<(i128, SignedVar)> = terms.iter().map(|&(a, x)| (a.abs(), signed(sign * a, x))).collect();
+        let least: i128 = terms.iter().map(|&(a, x)| a * self.lower(x.into())).sum();
+        let most: i128 = terms.iter().map(|&(a, x)| a * self.upper(x.into())).sum();
+        let all_boolean = terms.iter().all(|term| self.out.is_boolean(term.1.var()));
+        let smallest = terms.iter().map(|term| term.0).min().unwrap_or(0);
+        let largest = terms.iter().map(|term| term.0).max().unwrap_or(0);
+        let raised = terms.iter().map(|&(_, x)| View::from(x).at_least(self.upper(x.into())));
+        let raised: Vec<Literal> = raised.collect();
+        match terms[..] {
+            _ if most <= bound => {}
+            _ if least > bound => self.clause([!condition]),
+            [(a, x)] => self.clause([!condition, View::from(x).at_most(bound.div_euclid(a))]),
+            _ if all_boolean && most - smallest <= bound => {
+                self.clause(raised.into_iter().chain([condition]).map(|literal| !literal));
+            }
+            [(a, x), (b, y)] if a == b => {
+                self.at_most_if(condition, x.into(), View::from(-y) + bound.div_euclid(a));
+            }
+            _ if all_boolean
+                && self.truth(condition) == Some(true)
+                && (largest..2 * smallest).contains(&(bound - least)) =>
+            {
+                self.at_most_one(raised);
+            }
+            _ => self.post(Post::AtMost { condition, terms, bound }),
+        }
+    }
+
+    fn sum_equal(&mut self, condition: Literal, terms: &[(i128, Var)], value: i128) {
+        if let [(a @ (1 | -1), x), (b @ (1 | -1), y)] = *terms {
+            return self.equal_if(condition, signed(a, x).into(), View::from(signed(-b, y)) + value);
+        }
+        self.sum_at_most(condition, terms, 1, value);
+        self.sum_at_most(condition, terms, -1, value);
+        if self.truth(condition) == Some(true) {
+            self.tabulate_index(terms, value);
+        }
+    }
+
+    /// An array index made of one or two coordinates needs their holes, and they need its holes.
+    fn tabulate_index(&mut self, terms: &[(i128, Var)], value: i128) {
+        let is_index = |term: &(i128, Var)| term.0.abs() == 1 && self.equalities.indices.contains(&term.1);
+        let indices = terms.iter().filter(|term| is_index(term));
+        let Some(&(sign, index)) = indices.max_by_key(|term| self.size(term.1.into())) else { return };
+        let coordinates: Vec<(i128, View)> =
+            terms.iter().filter(|term| term.1 != index).map(|&(a, x)| (a, x.into())).collect();
+        let combinations = coordinates.iter().fold(1, |product, term| self.size(term.1).saturating_mul(product));
+        if coordinates.len() > 2 || combinations > LARGEST_INDEX_TABLE.min(4 * self.size(index.into())) {
+            return;
+        }
+        let mut rows = vec![vec![sign * value]];
+        for &(coefficient, view) in &coordinates {
+            let domain = self.domain(view);
+            let extend = |row: &Vec<i128>, at: i128| [&[row[0] - sign * coefficient * at], &row[1..], &[at]].concat();
+            rows = rows.iter().flat_map(|row| domain.iter().map(|&at| extend(row, at))).collect();
+        }
+        let views: Vec<View> = std::iter::once(index.into()).chain(coordinates.iter().map(|term| term.1)).collect();
+        self.table(&views, &rows.concat());
+    }
+
+    /// Posts `condition -> left = right`.
+    pub(super) fn equal_if(&mut self, condition: Literal, left: View, right: View) {
+        self.at_most_if(condition, left, right);
+        self.at_most_if(condition, right, left);
+        let sizes = [self.size(left), self.size(right)];
+        // Against a constant, one literal is enough.
+        let limit = if sizes.contains(&1) { LARGEST_PUNCTURED_DOMAIN } else { self.equalities.largest_domain };
+        if !(3..=limit).contains(&sizes[0].max(sizes[1])) || self.truth(condition) == Some(false) {
+            return;
+        }
+        for (from, to) in [(left, right), (right, left)] {
+            if self.fixed(to).is_none() {
+                for value in self.domain(from) {
+                    let clause = [!condition, !self.equals(from, value), self.equals(to, value)];
+                    self.clause(clause);
+                }
+            }
+        }
+    }
+
+    fn sum_not_equal(&mut self, condition: Literal, terms: Vec<(i128, Var)>, value: i128) {
+        let sizes: Vec<i128> = terms.iter().map(|term| self.size(term.1.into())).collect();
+        match terms[..] {
+            [] if value == 0 => self.clause([!condition]),
+            [] => {}
+            [(a, x)] => {
+                if value % a == 0 {
+                    let equal = self.equals(x.into(), value / a);
+                    self.clause([!condition, !equal]);
+                }
+            }
+            [(a, x), (b, y)] if sizes[0].min(sizes[1]) <= 8 => {
+                let [(a, x), (b, y)] = if sizes[0] <= sizes[1] { [(a, x), (b, y)] } else { [(b, y), (a, x)] };
+                for at in self.domain(x.into()).into_iter().filter(|at| (value - a * at) % b == 0) {
+                    let equal = [self.equals(x.into(), at), self.equals(y.into(), (value - a * at) / b)];
+                    self.clause([!condition, !equal[0], !equal[1]]);
+                }
+            }
+            _ if sizes.iter().all(|&size| size <= LARGEST_PUNCTURED_DOMAIN) => {
+                for view in terms.iter().map(|term| View::from(term.1)) {
+                    self.encode_values(view);
+                }
+                self.post(Post::NotEqual { condition, terms, value });
+            }
+            _ => {
+                let (below, above) = (self.new_boolean(), self.new_boolean());
+                self.clause([!condition, below, above]);
+                self.sum_at_most(below, &terms, 1, value - 1);
+                self.sum_at_most(above, &terms, -1, value + 1);
+            }
+        }
+    }
+
+    fn encode_values(&mut self, view: View) {
+        if (self.values.literals(view.var.var()).count() as i128) + 2 < self.size(view) {
+            for value in self.domain(view) {
+                self.equals(view, value);
+            }
+        }
+    }
+
+    pub(super) fn at_most_one(&mut self, mut literals: Vec<Literal>) {
+        literals.retain(|&literal| self.truth(literal) != Some(false));
+        if literals.len() > 6 {
+            return self.post(Post::AtMostOne(literals));
+        }
+        for (index, &first) in literals.iter().enumerate() {
+            literals[..index].iter().for_each(|&second| self.clause([!first, !second]));
+        }
+    }
+}

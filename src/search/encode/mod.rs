@@ -1,0 +1,187 @@
+//! Rewrites a model in the engine's terms: clauses, edges, and the parts that need a propagator.
+//!
+//! All literals are made here, before any search, so every thread numbers them alike and can share
+//! clauses. The numbers stay wide; the word is chosen afterwards, from what was encoded.
+
+mod arithmetic;
+mod edges;
+mod extensional;
+mod linear;
+mod permutation;
+mod post;
+mod resources;
+mod values;
+
+use std::sync::Arc;
+
+pub use post::{Machine, Post, Support};
+pub use values::Values;
+
+use super::core::Edge;
+use crate::model::{Constraint, Literal, Model, Stop, Var, Variable, View};
+
+/// A model's variables and more, under constraints that the engine knows.
+#[derive(Default)]
+pub struct Encoding {
+    /// Holds the variables only; those of the encoded model come first.
+    pub space: Model,
+    clause_literals: Vec<Literal>,
+    clause_ends: Vec<usize>,
+    pub edges: Vec<Edge<i128>>,
+    pub posts: Vec<Post>,
+    /// Machines are posts too; these are for the searches that know about schedules.
+    pub machines: Vec<Machine>,
+    pub values: Arc<Values>,
+    /// By variable, how many clauses and posts mention it. A time point that only edges and
+    /// orderings constrain has none, and needs no branching.
+    pub occurrences: Vec<u32>,
+}
+
+impl Encoding {
+    pub fn clauses(&self) -> impl Iterator<Item = &[Literal]> {
+        let starts = std::iter::once(&0).chain(&self.clause_ends);
+        starts.zip(&self.clause_ends).map(|(&start, &end)| &self.clause_literals[start..end])
+    }
+
+    pub fn is_boolean(&self, var: Var) -> bool {
+        self.space.upper(var) - self.space.lower(var) == 1
+    }
+
+    /// A bound on every number that the engine will hold in a word.
+    pub fn magnitude(&self) -> i128 {
+        let bounds = self.space.variables.iter().map(|v| v.upper.max(-v.lower));
+        let weights = self.edges.iter().map(|edge| edge.weight.abs());
+        let posts = self.posts.iter().map(|post| post.magnitude(&self.space));
+        bounds.chain(weights).chain(posts).max().unwrap_or(0)
+    }
+}
+
+/// Encodes a presolved integer model, unless asked to stop.
+pub fn encode(model: &Model, stop: &Stop) -> Option<Encoding> {
+    let mut encoder = Encoder::new(model);
+    if model.variables.iter().any(|variable| variable.lower > variable.upper) {
+        encoder.out.space.variables.fill(Variable::integer(0, 0));
+        encoder.clause([]);
+        return Some(encoder.finish());
+    }
+    // Domains come first, so that holes get no literals; resources last, to reuse the model's edges.
+    let stage = |constraint: &Constraint| match constraint {
+        Constraint::Member { .. } => 0,
+        Constraint::IsZero { .. } => 1,
+        Constraint::Disjunctive(_) => 3,
+        Constraint::Cumulative(_) => 4,
+        _ => 2,
+    };
+    for current in 0..=4 {
+        for (constraint, _) in &model.constraints {
+            if stop.is_requested() {
+                return None;
+            }
+            if stage(constraint) == current {
+                encoder.constraint(constraint);
+            }
+        }
+    }
+    Some(encoder.finish())
+}
+
+struct Encoder<'m> {
+    model: &'m Model,
+    out: Encoding,
+    values: Values,
+    equalities: linear::Equalities,
+    orderings: Option<resources::Orderings>,
+}
+
+impl<'m> Encoder<'m> {
+    fn new(model: &'m Model) -> Self {
+        let space = Model { variables: model.variables.clone(), ..Model::default() };
+        let out = Encoding { space, ..Encoding::default() };
+        let equalities = linear::Equalities::survey(model);
+        Self { model, out, values: Values::default(), equalities, orderings: None }
+    }
+
+    fn constraint(&mut self, constraint: &Constraint) {
+        match constraint {
+            Constraint::Clause(literals) => self.clause(literals.iter().copied()),
+            Constraint::Difference(d) => {
+                self.at_most_if(d.condition, d.x.into(), View::from(d.y) + d.bound);
+            }
+            Constraint::Inequality(_) => unreachable!("the grid leaves only integers"),
+            Constraint::Linear(linear) => self.linear(linear),
+            Constraint::IsZero { literal, view } => self.define_equals(**view, 0, *literal),
+            Constraint::Member { view, ranges } => self.restrict(*view, ranges),
+            Constraint::Maximum { result, arguments } => self.maximum(*result, arguments),
+            Constraint::Arithmetic { operator, views } => self.arithmetic(*operator, **views),
+            Constraint::Element { index, array, result } => self.element(**index, array, **result),
+            Constraint::AllDifferent(views) => self.all_different(views),
+            Constraint::Table { views, rows } => self.table(views, rows),
+            Constraint::Circuit(successors) => self.circuit(successors),
+            Constraint::Disjunctive(machine) => self.disjunctive(&machine.tasks),
+            Constraint::Cumulative(resource) => self.cumulative(resource),
+        }
+    }
+
+    fn finish(mut self) -> Encoding {
+        self.complete_temporal_atoms();
+        self.exclude_opposed_edges();
+        let mut occurrences = vec![0; self.out.space.variables.len()];
+        self.out.clause_literals.iter().for_each(|lit| occurrences[lit.var.var().index()] += 1);
+        for post in &self.out.posts {
+            post.searched_variables().iter().for_each(|var| occurrences[var.index()] += 1);
+        }
+        Encoding { occurrences, values: Arc::new(self.values), ..self.out }
+    }
+
+    fn lower(&self, view: View) -> i128 {
+        self.out.space.lower(view)
+    }
+
+    fn upper(&self, view: View) -> i128 {
+        self.out.space.upper(view)
+    }
+
+    fn fixed(&self, view: View) -> Option<i128> {
+        self.out.space.fixed(view)
+    }
+
+    fn truth(&self, literal: Literal) -> Option<bool> {
+        self.out.space.truth(literal)
+    }
+
+    fn new_boolean(&mut self) -> Literal {
+        self.out.space.add_boolean()
+    }
+
+    fn new_integer(&mut self, lower: i128, upper: i128) -> View {
+        self.out.space.add_variable(Variable::integer(lower, upper)).into()
+    }
+
+    /// Adds a clause, keeping the weakest of its open literals on each signed variable.
+    fn clause(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        let mut open = Vec::new();
+        for literal in literals {
+            match self.truth(literal) {
+                Some(true) => return,
+                Some(false) => {}
+                None => open.push(literal),
+            }
+        }
+        open.sort_unstable_by(|a, b| b.cmp(a));
+        open.dedup_by_key(|literal| literal.var);
+        let is_valid = |pair: &[Literal]| pair[0].var == -pair[1].var && pair[0].bound + pair[1].bound >= -1;
+        if !open.windows(2).any(is_valid) {
+            self.out.clause_literals.extend(open);
+            self.out.clause_ends.push(self.out.clause_literals.len());
+        }
+    }
+
+    fn equivalent(&mut self, first: Literal, second: Literal) {
+        self.clause([!first, second]);
+        self.clause([first, !second]);
+    }
+
+    fn post(&mut self, post: Post) {
+        self.out.posts.push(post);
+    }
+}

@@ -1,0 +1,57 @@
+//! What the threads of a portfolio tell each other: the best solution, and short clauses.
+
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use super::core::Lit;
+
+/// A value for every variable of the encoding.
+pub type Solution = Arc<[i128]>;
+
+/// Clauses beyond this many in an inbox are dropped; its owner is busy with other things.
+const FULLEST_INBOX: usize = 20_000;
+
+/// The shared state of all workers.
+pub struct Exchange<W> {
+    best: Mutex<Option<(i128, Solution)>>,
+    inboxes: Vec<Mutex<Vec<Vec<Lit<W>>>>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}
+
+impl<W: Clone> Exchange<W> {
+    pub fn new(workers: usize) -> Self {
+        Self { best: Mutex::new(None), inboxes: (0..workers).map(|_| Mutex::default()).collect() }
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.inboxes.len() > 1
+    }
+
+    pub fn offer(&self, objective: i128, solution: &Solution) {
+        let mut best = lock(&self.best);
+        if best.as_ref().is_none_or(|best| objective < best.0) {
+            *best = Some((objective, solution.clone()));
+        }
+    }
+
+    /// The best solution, with its objective.
+    pub fn best(&self) -> Option<(i128, Solution)> {
+        lock(&self.best).clone()
+    }
+
+    /// Sends clauses to all other workers.
+    pub fn publish(&self, sender: usize, clauses: &[Vec<Lit<W>>]) {
+        for (_, inbox) in self.inboxes.iter().enumerate().filter(|&(index, _)| index != sender) {
+            let mut inbox = lock(inbox);
+            if inbox.len() < FULLEST_INBOX {
+                inbox.extend_from_slice(clauses);
+            }
+        }
+    }
+
+    pub fn collect(&self, receiver: usize) -> Vec<Vec<Lit<W>>> {
+        std::mem::take(&mut lock(&self.inboxes[receiver]))
+    }
+}
