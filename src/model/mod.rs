@@ -76,6 +76,15 @@ pub enum Goal {
     Minimize(View),
 }
 
+impl Goal {
+    pub fn objective(self) -> Option<View> {
+        match self {
+            Self::Satisfy => None,
+            Self::Minimize(view) => Some(view),
+        }
+    }
+}
+
 /// Variables, constraints on them, and a goal.
 #[derive(Clone, Debug)]
 pub struct Model {

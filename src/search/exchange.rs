@@ -17,12 +17,17 @@ pub struct Exchange<W> {
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    mutex
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner)
 }
 
 impl<W: Clone> Exchange<W> {
     pub fn new(workers: usize) -> Self {
-        Self { best: Mutex::new(None), inboxes: (0..workers).map(|_| Mutex::default()).collect() }
+        Self {
+            best: Mutex::new(None),
+            inboxes: (0..workers).map(|_| Mutex::default()).collect(),
+        }
     }
 
     pub fn is_shared(&self) -> bool {
@@ -43,7 +48,12 @@ impl<W: Clone> Exchange<W> {
 
     /// Sends clauses to all other workers.
     pub fn publish(&self, sender: usize, clauses: &[Vec<Lit<W>>]) {
-        for (_, inbox) in self.inboxes.iter().enumerate().filter(|&(index, _)| index != sender) {
+        for (_, inbox) in self
+            .inboxes
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| index != sender)
+        {
             let mut inbox = lock(inbox);
             if inbox.len() < FULLEST_INBOX {
                 inbox.extend_from_slice(clauses);

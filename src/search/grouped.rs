@@ -16,7 +16,10 @@ impl<T: Copy> Grouped<T> {
             starts[key] += starts[key - 1];
         }
         let total = starts[keys + 1] as usize;
-        let mut items = pairs.clone().next().map_or(Vec::new(), |(_, item)| vec![item; total]);
+        let mut items = pairs
+            .clone()
+            .next()
+            .map_or(Vec::new(), |(_, item)| vec![item; total]);
         for (key, item) in pairs {
             items[starts[key + 1] as usize] = item;
             starts[key + 1] += 1;

@@ -13,6 +13,8 @@ mod restarts;
 mod searcher;
 mod settings;
 mod tactics;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 pub use settings::{Guidance, Settings, Technique};
@@ -22,9 +24,16 @@ use crate::model::{Listener, Model, Status, Stop};
 use problem::Problem;
 
 /// Solves a model over integers with finite bounds of at most 100 bits, whose sums fit 125 bits.
-pub fn solve(model: &Model, settings: &Settings, stop: &Stop, listener: &mut dyn Listener<i128>) -> Status {
+pub fn solve(
+    model: &Model,
+    settings: &Settings,
+    stop: &Stop,
+    listener: &mut dyn Listener<i128>,
+) -> Status {
     init_knobs();
-    let Some(encoding) = encode::encode(model, stop) else { return Status::Stopped };
+    let Some(encoding) = encode::encode(model, stop) else {
+        return Status::Stopped;
+    };
     let problem = Problem::new(model, encoding, settings);
     let objective_offset = problem.objective.map_or(0, |view| view.offset.abs());
     let magnitude = problem.encoding.magnitude().max(objective_offset);
@@ -45,12 +54,20 @@ pub fn solve(model: &Model, settings: &Settings, stop: &Stop, listener: &mut dyn
     }
 }
 
-static KNOBS: [std::sync::atomic::AtomicI64; 64] = [const { std::sync::atomic::AtomicI64::new(0) }; 64];
+static KNOBS: [std::sync::atomic::AtomicI64; 64] =
+    [const { std::sync::atomic::AtomicI64::new(0) }; 64];
 #[inline]
-fn knob(index: usize) -> i64 { KNOBS[index].load(std::sync::atomic::Ordering::Relaxed) }
+fn knob(index: usize) -> i64 {
+    KNOBS[index].load(std::sync::atomic::Ordering::Relaxed)
+}
 fn init_knobs() {
-    for pair in std::env::var("K").unwrap_or_default().split(',').filter(|s| s.contains('=')) {
+    for pair in std::env::var("K")
+        .unwrap_or_default()
+        .split(',')
+        .filter(|s| s.contains('='))
+    {
         let (k, v) = pair.split_once('=').unwrap();
-        KNOBS[k.parse::<usize>().unwrap()].store(v.parse().unwrap(), std::sync::atomic::Ordering::Relaxed);
+        KNOBS[k.parse::<usize>().unwrap()]
+            .store(v.parse().unwrap(), std::sync::atomic::Ordering::Relaxed);
     }
 }

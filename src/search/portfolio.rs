@@ -31,7 +31,9 @@ impl Herald<'_> {
                 let objective = self.problem.objective.map(|view| view.value(&values));
                 if self.best.is_none() || objective < self.best {
                     self.best = objective;
-                    return self.listener.solution(&values[..self.problem.model.variables.len()]);
+                    return self
+                        .listener
+                        .solution(&values[..self.problem.model.variables.len()]);
                 }
             }
             News::Bound(lower) => {
@@ -47,7 +49,11 @@ impl Herald<'_> {
                     ("nodes", &mut self.effort.decisions, effort.decisions),
                     ("failures", &mut self.effort.conflicts, effort.conflicts),
                     ("restarts", &mut self.effort.restarts, effort.restarts),
-                    ("propagations", &mut self.effort.propagations, effort.propagations),
+                    (
+                        "propagations",
+                        &mut self.effort.propagations,
+                        effort.propagations,
+                    ),
                 ] {
                     *total += more;
                     self.listener.statistic(name, *total);
@@ -60,12 +66,25 @@ impl Herald<'_> {
 
 /// Solves a problem whose numbers fit the word `W`.
 pub fn solve<W: Word>(problem: &Problem, stop: &Stop, listener: &mut dyn Listener<i128>) -> Status {
-    let shop = problem.settings.uses(Technique::Tabu).then(|| Shop::recognize(problem.model)).flatten();
-    let mut herald = Herald { problem, listener, best: None, lower: None, effort: Effort::default() };
+    let shop = problem
+        .settings
+        .uses(Technique::Tabu)
+        .then(|| Shop::recognize(problem.model))
+        .flatten();
+    let mut herald = Herald {
+        problem,
+        listener,
+        best: None,
+        lower: None,
+        effort: Effort::default(),
+    };
     let workers = problem.workers();
     let exchange = Exchange::<W>::new(workers);
     if workers == 1 {
-        return Worker::new(problem, shop.as_ref(), 0, &exchange, stop, &mut |news| herald.hear(news)).run();
+        return Worker::new(problem, shop.as_ref(), 0, &exchange, stop, &mut |news| {
+            herald.hear(news)
+        })
+        .run();
     }
     let halt = Stop::default();
     let (sender, receiver) = mpsc::channel::<Result<News, Status>>();
@@ -73,7 +92,13 @@ pub fn solve<W: Word>(problem: &Problem, stop: &Stop, listener: &mut dyn Listene
         for index in 0..workers {
             let (sender, shop, exchange, halt) = (sender.clone(), shop.as_ref(), &exchange, &halt);
             scope.spawn(move || {
-                let mut send = |news| if sender.send(Ok(news)).is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+                let mut send = |news| {
+                    if sender.send(Ok(news)).is_ok() {
+                        ControlFlow::Continue(())
+                    } else {
+                        ControlFlow::Break(())
+                    }
+                };
                 let status = Worker::new(problem, shop, index, exchange, halt, &mut send).run();
                 let _ = sender.send(Err(status));
             });

@@ -19,7 +19,9 @@ impl Restarts {
             Restart::Never => u64::MAX,
             Restart::Constant { scale } => scale,
             Restart::Linear { scale } => scale.saturating_mul(self.runs),
-            Restart::Geometric { base, scale } => (scale as f64 * base.powf(self.runs as f64 - 1.0)) as u64,
+            Restart::Geometric { base, scale } => {
+                (scale as f64 * base.powf(self.runs as f64 - 1.0)) as u64
+            }
             Restart::Luby { scale } => scale.saturating_mul(luby(self.runs)),
         };
         length.max(1)
@@ -45,9 +47,21 @@ mod tests {
 
     #[test]
     fn policies_give_their_sequences() {
-        assert_eq!(first_lengths(Restart::Luby { scale: 10 }), [10, 10, 20, 10, 10, 20, 40, 10]);
-        assert_eq!(first_lengths(Restart::Linear { scale: 3 }), [3, 6, 9, 12, 15, 18, 21, 24]);
-        assert_eq!(first_lengths(Restart::Geometric { base: 2.0, scale: 1 }), [1, 2, 4, 8, 16, 32, 64, 128]);
+        assert_eq!(
+            first_lengths(Restart::Luby { scale: 10 }),
+            [10, 10, 20, 10, 10, 20, 40, 10]
+        );
+        assert_eq!(
+            first_lengths(Restart::Linear { scale: 3 }),
+            [3, 6, 9, 12, 15, 18, 21, 24]
+        );
+        assert_eq!(
+            first_lengths(Restart::Geometric {
+                base: 2.0,
+                scale: 1
+            }),
+            [1, 2, 4, 8, 16, 32, 64, 128]
+        );
         assert_eq!(first_lengths(Restart::Constant { scale: 0 }), [1; 8]);
     }
 }

@@ -68,7 +68,11 @@ pub struct Searcher<'a, W> {
 }
 
 /// Loads an encoding, and propagates it.
-pub fn load<W: Word>(encoding: &Encoding, settings: &Settings, stop: &Stop) -> (Engine<W>, Outcome) {
+pub fn load<W: Word>(
+    encoding: &Encoding,
+    settings: &Settings,
+    stop: &Stop,
+) -> (Engine<W>, Outcome) {
     let narrow = |edge: &Edge<i128>| Edge {
         condition: edge.condition.wide().into(),
         source: edge.source,
@@ -77,7 +81,12 @@ pub fn load<W: Word>(encoding: &Encoding, settings: &Settings, stop: &Stop) -> (
     };
     let domains = Domains::new(&encoding.space.variables);
     let edges = encoding.edges.iter().map(narrow).collect();
-    let mut engine = Engine::new(domains, edges, propagators::instantiate(encoding, settings), stop.clone());
+    let mut engine = Engine::new(
+        domains,
+        edges,
+        propagators::instantiate(encoding, settings),
+        stop.clone(),
+    );
     let mut literals = Vec::new();
     let mut outcome = encoding.clauses().try_for_each(|clause| {
         literals.clear();
@@ -93,26 +102,43 @@ pub fn load<W: Word>(encoding: &Encoding, settings: &Settings, stop: &Stop) -> (
 
 impl<'a, W: Word> Searcher<'a, W> {
     pub fn new(problem: &'a Problem, scoring: Scoring, seed: u64, stop: &Stop) -> Self {
-        let Problem { encoding, settings, .. } = problem;
+        let Problem {
+            encoding, settings, ..
+        } = problem;
         let (engine, pending) = load(encoding, settings, stop);
         let objective = problem.objective.map(|view| view.var);
         let variables = (0..encoding.occurrences.len()).map(Var::new);
         let is_objective = |var: Var| objective.is_some_and(|objective| objective.var() == var);
-        let is_searched = |var: Var| encoding.is_boolean(var) || encoding.occurrences[var.index()] > 0;
+        let is_searched =
+            |var: Var| encoding.is_boolean(var) || encoding.occurrences[var.index()] > 0;
         let is_branchable = |var: Var| is_searched(var) && !is_objective(var);
         // Equality literals follow their variables, so they need not come first.
         let is_choice = |var: Var| encoding.is_boolean(var) && encoding.values.owner(var) == var;
-        let mut active: Vec<Var> = variables.clone().filter(|&var| is_branchable(var)).collect();
+        let mut active: Vec<Var> = variables
+            .clone()
+            .filter(|&var| is_branchable(var))
+            .collect();
         active.sort_by_key(|&var| !is_choice(var));
-        let passive = variables.clone().filter(|&var| !is_searched(var)).map(Var::positive);
+        let passive = variables
+            .clone()
+            .filter(|&var| !is_searched(var))
+            .map(Var::positive);
         // Time points go to their earliest values, after the objective has had its say.
-        let completion = active.iter().map(|var| var.positive()).chain(objective).chain(passive).collect();
+        let completion = active
+            .iter()
+            .map(|var| var.positive())
+            .chain(objective)
+            .chain(passive)
+            .collect();
         let mut polarity = Polarity::new(&engine.domains);
         for (var, value) in problem.warm_start() {
             polarity.prefer(var, W::narrow(value));
         }
         Self {
-            analysis: Analysis::new(engine.domains.sides(), settings.uses(Technique::Minimization)),
+            analysis: Analysis::new(
+                engine.domains.sides(),
+                settings.uses(Technique::Minimization),
+            ),
             activity: Activity::new(scoring, variables.map(is_branchable)),
             annotation: Annotation::new(&problem.phases, encoding),
             polarity,
@@ -121,7 +147,11 @@ impl<'a, W: Word> Searcher<'a, W> {
             completed: Vec::new(),
             rng: Rng::with_seed(seed),
             pending,
-            clause_limit: if settings.restless { 2 } else { knob(10).to_usize().filter(|&k| k > 0).unwrap_or(4000) },
+            clause_limit: if settings.restless {
+                2
+            } else {
+                knob(10).to_usize().filter(|&k| k > 0).unwrap_or(4000)
+            },
             simplified_at: 0,
             exports: None,
             conflicts: 0,
@@ -135,10 +165,12 @@ impl<'a, W: Word> Searcher<'a, W> {
     pub fn dive(&mut self, dive: &Dive<W>) -> End {
         let limit = self.conflicts.saturating_add(dive.conflicts);
         // By level, the number of assumptions dealt with; and how many were overruled when all had been.
-        let mut placed: Vec<(usize, usize)> = vec![(0, 0); self.engine.domains.level() as usize + 1];
+        let mut placed: Vec<(usize, usize)> =
+            vec![(0, 0); self.engine.domains.level() as usize + 1];
         let mut tolerated = usize::MAX;
         loop {
-            let outcome = std::mem::replace(&mut self.pending, Ok(())).and_then(|()| self.engine.propagate());
+            let outcome =
+                std::mem::replace(&mut self.pending, Ok(())).and_then(|()| self.engine.propagate());
             if outcome.is_err() {
                 if !self.resolve_conflict(dive.assumptions.len() > 1) {
                     return End::Refuted;
@@ -150,7 +182,11 @@ impl<'a, W: Word> Searcher<'a, W> {
             }
             placed.truncate(self.engine.domains.level() as usize + 1);
             let (mut next, mut overruled) = placed[placed.len() - 1];
-            while let Some(&lit) = dive.assumptions.get(next).filter(|&&lit| !self.engine.domains.is_open(lit)) {
+            while let Some(&lit) = dive
+                .assumptions
+                .get(next)
+                .filter(|&&lit| !self.engine.domains.is_open(lit))
+            {
                 overruled += usize::from(self.engine.domains.is_false(lit));
                 next += 1;
             }
@@ -160,7 +196,12 @@ impl<'a, W: Word> Searcher<'a, W> {
             if next == dive.assumptions.len() {
                 tolerated = tolerated.min(overruled);
             }
-            let Some(lit) = dive.assumptions.get(next).copied().or_else(|| self.choose(dive.branching)) else {
+            let Some(lit) = dive
+                .assumptions
+                .get(next)
+                .copied()
+                .or_else(|| self.choose(dive.branching))
+            else {
                 return End::Solution;
             };
             *placed.last_mut().expect("the root is there") = (next, overruled);
@@ -182,7 +223,10 @@ impl<'a, W: Word> Searcher<'a, W> {
             return Some(self.polarity.orient(lit));
         }
         let from = self.completed.last().copied().unwrap_or(0);
-        let place = from + self.completion[from..].iter().position(|&var| !domains.is_fixed(var))?;
+        let place = from
+            + self.completion[from..]
+                .iter()
+                .position(|&var| !domains.is_fixed(var))?;
         self.completed.resize(domains.level() as usize, from);
         self.completed.push(place);
         let var = self.completion[place];
@@ -203,14 +247,24 @@ impl<'a, W: Word> Searcher<'a, W> {
         if knob(11) == 0 {
             self.analysis.involve_reasons(&mut self.engine);
         }
-        let Analysis { involved, glue, level, clause, .. } = &self.analysis;
+        let Analysis {
+            involved,
+            glue,
+            level,
+            clause,
+            ..
+        } = &self.analysis;
         self.activity.reward(involved, *glue, &self.engine.domains);
         self.annotation.note_conflict(involved);
         if !is_local {
             self.glue += (f64::from(*glue) - self.glue) / 1000.0;
             self.length += (clause.len() as f64 - self.length) / 1000.0;
         }
-        if let Some(exports) = self.exports.as_mut().filter(|_| clause.len() <= LONGEST_SHARED_CLAUSE) {
+        if let Some(exports) = self
+            .exports
+            .as_mut()
+            .filter(|_| clause.len() <= LONGEST_SHARED_CLAUSE)
+        {
             exports.push(clause.clone());
         }
         self.backtrack(*level);
@@ -231,12 +285,14 @@ impl<'a, W: Word> Searcher<'a, W> {
     /// Whether the learnt clauses are due for thinning, which takes a restart.
     pub fn is_crowded(&self) -> bool {
         self.engine.forgettable() >= self.clause_limit
-            && self.engine.domains.ticks - self.simplified_at >= 20 * self.engine.size().min(1000 * self.clause_limit as u64)
+            && self.engine.domains.ticks - self.simplified_at
+                >= 20 * self.engine.size().min(1000 * self.clause_limit as u64)
     }
 
     /// Returns to the root and propagates it.
     pub fn restart(&mut self) {
         if self.pending.is_err() && self.engine.domains.level() > 0 {
+            self.pending = Ok(());
             self.resolve_conflict(true);
         }
         let crowded = self.is_crowded();
@@ -246,7 +302,8 @@ impl<'a, W: Word> Searcher<'a, W> {
         self.backtrack(0);
         self.at_root(|_| Ok(()));
         if crowded && self.pending.is_ok() {
-            self.clause_limit += 1 + (self.clause_limit as f64).sqrt() as usize * knob(12).max(2) as usize;
+            self.clause_limit +=
+                1 + (self.clause_limit as f64).sqrt() as usize * knob(12).max(2) as usize;
             self.simplified_at = self.engine.domains.ticks;
             self.engine.simplify(true);
         }
@@ -293,7 +350,10 @@ impl<'a, W: Word> Searcher<'a, W> {
     /// At the root, raises the objective's lower bound as far as propagation alone refutes.
     pub fn probe_objective(&mut self, objective: Term<W>) {
         let mut unrefuted = self.engine.domains.max(objective);
-        while self.pending.is_ok() && self.engine.domains.min(objective) < unrefuted && !self.engine.is_stopped() {
+        while self.pending.is_ok()
+            && self.engine.domains.min(objective) < unrefuted
+            && !self.engine.is_stopped()
+        {
             let lower = self.engine.domains.min(objective);
             let middle = lower + ((unrefuted - lower) >> 1);
             if self.try_all([objective.at_most(middle)]) {
@@ -308,10 +368,17 @@ impl<'a, W: Word> Searcher<'a, W> {
     /// At a solution, rules out its values on `outputs`. The next dive goes on from there.
     pub fn exclude_solution(&mut self, outputs: &[Var]) {
         let domains = &self.engine.domains;
-        let fixings = outputs.iter().flat_map(|var| [var.positive(), var.negative()]).map(|var| domains.current(var));
-        let mut fixings: Vec<(usize, Lit<W>)> = fixings.filter_map(|lit| Some((domains.position_of(lit)?, lit))).collect();
+        let fixings = outputs
+            .iter()
+            .flat_map(|var| [var.positive(), var.negative()])
+            .map(|var| domains.current(var));
+        let mut fixings: Vec<(usize, Lit<W>)> = fixings
+            .filter_map(|lit| Some((domains.position_of(lit)?, lit)))
+            .collect();
         fixings.sort_unstable_by(|a, b| b.cmp(a));
         fixings.dedup();
-        self.pending = self.engine.forbid(&fixings.iter().map(|&(_, lit)| !lit).collect::<Vec<_>>());
+        self.pending = self
+            .engine
+            .forbid(&fixings.iter().map(|&(_, lit)| !lit).collect::<Vec<_>>());
     }
 }

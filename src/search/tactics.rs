@@ -34,26 +34,49 @@ pub struct Tactics {
 impl Tactics {
     /// Takes the base shares; ties go to the earlier tactic.
     pub fn new(shares: impl IntoIterator<Item = (Tactic, f64)>, trial: u64) -> Self {
-        let account = |(tactic, base)| Account { tactic, base, charged: 0.0, spent: 0, spent_at_success: 0 };
-        Self { accounts: shares.into_iter().map(account).collect(), trial: trial as f64 }
+        let account = |(tactic, base)| Account {
+            tactic,
+            base,
+            charged: 0.0,
+            spent: 0,
+            spent_at_success: 0,
+        };
+        Self {
+            accounts: shares.into_iter().map(account).collect(),
+            trial: trial as f64,
+        }
     }
 
     pub fn set_base(&mut self, tactic: Tactic, base: f64) {
-        self.accounts.iter_mut().filter(|account| account.tactic == tactic).for_each(|account| account.base = base);
+        self.accounts
+            .iter_mut()
+            .filter(|account| account.tactic == tactic)
+            .for_each(|account| account.base = base);
     }
 
     /// The tactic that is furthest behind its share, among those that can run.
     pub fn next(&mut self, can_run: impl Fn(Tactic) -> bool) -> Tactic {
-        let able = self.accounts.iter().filter(|account| can_run(account.tactic));
-        let next = able.min_by(|a, b| a.charged.total_cmp(&b.charged)).expect("a complete search can always run");
+        let able = self
+            .accounts
+            .iter()
+            .filter(|account| can_run(account.tactic));
+        let next = able
+            .min_by(|a, b| a.charged.total_cmp(&b.charged))
+            .expect("a complete search can always run");
         let (tactic, now) = (next.tactic, next.charged);
         // Waiting earns no credit.
-        self.accounts.iter_mut().for_each(|account| account.charged = account.charged.max(now));
+        self.accounts
+            .iter_mut()
+            .for_each(|account| account.charged = account.charged.max(now));
         tactic
     }
 
     pub fn charge(&mut self, tactic: Tactic, ticks: u64, improved: bool) {
-        let account = self.accounts.iter_mut().find(|account| account.tactic == tactic).expect("it was chosen");
+        let account = self
+            .accounts
+            .iter_mut()
+            .find(|account| account.tactic == tactic)
+            .expect("it was chosen");
         account.spent += ticks;
         if improved {
             account.spent_at_success = account.spent;
@@ -66,6 +89,8 @@ impl Tactics {
     }
 
     pub fn spent(&self) -> impl Iterator<Item = (Tactic, u64)> {
-        self.accounts.iter().map(|account| (account.tactic, account.spent))
+        self.accounts
+            .iter()
+            .map(|account| (account.tactic, account.spent))
     }
 }

@@ -43,7 +43,10 @@ struct Run {
 impl Run {
     fn new(policy: Restart) -> Self {
         let mut restarts = Restarts::new(policy);
-        Self { left: restarts.next_length(), restarts }
+        Self {
+            left: restarts.next_length(),
+            restarts,
+        }
     }
 }
 
@@ -78,16 +81,35 @@ impl<'a, W: Word> Worker<'a, W> {
     ) -> Self {
         let settings = problem.settings;
         let has_machines = !problem.encoding.machines.is_empty();
-        let scoring = if knob(18) > 0 { Scoring::Decaying(knob(18) as f32 / 1000.0) } else if has_machines == (index % 2 == 0) || knob(18) < 0 { Scoring::LearningRate } else { Scoring::Decaying(0.95) };
-        let mut searcher = Searcher::new(problem, scoring, settings.seed.wrapping_add(index as u64), stop);
+        let scoring = if knob(18) > 0 {
+            Scoring::Decaying(knob(18) as f32 / 1000.0)
+        } else if has_machines == (index % 2 == 0) || knob(18) < 0 {
+            Scoring::LearningRate
+        } else {
+            Scoring::Decaying(0.95)
+        };
+        let mut searcher = Searcher::new(
+            problem,
+            scoring,
+            settings.seed.wrapping_add(index as u64),
+            stop,
+        );
         searcher.exports = exchange.is_shared().then(Vec::new);
         let mut shares = Vec::new();
         if problem.follows_annotation() {
             shares.push((Tactic::Annotation, 1.0));
         } else {
             shares.extend(shop.map(|_| (Tactic::Tabu, 0.1)));
-            let annotation_share = if has_machines { 0.01 } else if problem.objective.is_some() { 0.2 } else { 0.5 };
-            shares.extend((!problem.phases.is_empty()).then_some((Tactic::Annotation, annotation_share)));
+            let annotation_share = if has_machines {
+                0.01
+            } else if problem.objective.is_some() {
+                0.2
+            } else {
+                0.5
+            };
+            shares.extend(
+                (!problem.phases.is_empty()).then_some((Tactic::Annotation, annotation_share)),
+            );
             shares.push((Tactic::Activity, 1.0));
             if settings.uses(Technique::Neighbourhoods) && shop.is_none() {
                 shares.push((Tactic::Neighbourhoods, 0.1));
@@ -96,14 +118,22 @@ impl<'a, W: Word> Worker<'a, W> {
         let own_policy = match (knob(19), knob(20)) {
             _ if settings.restless => Restart::Constant { scale: 2 },
             (0, _) => Restart::Luby { scale: 100 },
-            (scale, 0) => Restart::Luby { scale: scale as u64 },
-            (scale, base) => Restart::Geometric { base: base as f64 / 100.0, scale: scale as u64 },
+            (scale, 0) => Restart::Luby {
+                scale: scale as u64,
+            },
+            (scale, base) => Restart::Geometric {
+                base: base as f64 / 100.0,
+                scale: scale as u64,
+            },
         };
         Self {
             population: shop.map(|shop| Population::new(shop, &mut searcher.rng)),
             neighbourhoods: Neighbourhoods::new(problem),
             tactics: Tactics::new(shares, if settings.restless { 1 } else { TRIAL_TICKS }),
-            runs: [Run::new(problem.model.strategy.restart), Run::new(own_policy)],
+            runs: [
+                Run::new(problem.model.strategy.restart),
+                Run::new(own_policy),
+            ],
             objective: problem.objective.map(Term::from),
             best: None,
             lower: None,
@@ -121,7 +151,13 @@ impl<'a, W: Word> Worker<'a, W> {
     pub fn run(mut self) -> Status {
         let Break(status) = self.work();
         let _ = self.report_effort();
-        log::debug!("worker {} spent {:?} glue {:.1} length {:.1}", self.index, self.tactics.spent().collect::<Vec<_>>(), self.searcher.glue, self.searcher.length);
+        log::debug!(
+            "worker {} spent {:?} glue {:.1} length {:.1}",
+            self.index,
+            self.tactics.spent().collect::<Vec<_>>(),
+            self.searcher.glue,
+            self.searcher.length
+        );
         status
     }
 
@@ -130,7 +166,9 @@ impl<'a, W: Word> Worker<'a, W> {
         let mut previous = None;
         loop {
             let has_best = self.best.is_some();
-            let tactic = self.tactics.next(|tactic| has_best || tactic != Tactic::Neighbourhoods);
+            let tactic = self
+                .tactics
+                .next(|tactic| has_best || tactic != Tactic::Neighbourhoods);
             if previous.replace(tactic) != Some(tactic) {
                 self.restart()?;
             }
@@ -141,8 +179,16 @@ impl<'a, W: Word> Worker<'a, W> {
                 Tactic::Neighbourhoods => self.search_neighbourhood()?,
                 Tactic::Tabu => self.search_tabu()?,
             }
-            self.tactics.charge(tactic, self.ticks() - ticks, objective != self.best.as_ref().map(|best| best.0));
-            if knob(21) > 0 { self.tactics.set_base(Tactic::Tabu, knob(21) as f64 / 100.0); self.tactics.set_base(Tactic::Neighbourhoods, knob(21) as f64 / 100.0); }
+            self.tactics.charge(
+                tactic,
+                self.ticks() - ticks,
+                objective != self.best.as_ref().map(|best| best.0),
+            );
+            if knob(21) > 0 {
+                self.tactics.set_base(Tactic::Tabu, knob(21) as f64 / 100.0);
+                self.tactics
+                    .set_base(Tactic::Neighbourhoods, knob(21) as f64 / 100.0);
+            }
             self.share()?;
         }
     }
@@ -156,8 +202,17 @@ impl<'a, W: Word> Worker<'a, W> {
     }
 
     fn report_effort(&mut self) -> ControlFlow<Status> {
-        let Searcher { decisions, conflicts, .. } = self.searcher;
-        let total = Effort { decisions, conflicts, restarts: self.restarts, propagations: self.searcher.engine.propagations };
+        let Searcher {
+            decisions,
+            conflicts,
+            ..
+        } = self.searcher;
+        let total = Effort {
+            decisions,
+            conflicts,
+            restarts: self.restarts,
+            propagations: self.searcher.engine.propagations,
+        };
         let old = std::mem::replace(&mut self.reported, total);
         self.tell(News::Effort(Effort {
             decisions: total.decisions - old.decisions,
@@ -176,7 +231,11 @@ impl<'a, W: Word> Worker<'a, W> {
             self.exchange.publish(self.index, exports);
             exports.clear();
         }
-        if let Some(better) = self.exchange.best().filter(|other| self.best.as_ref().is_none_or(|own| other.0 < own.0)) {
+        if let Some(better) = self
+            .exchange
+            .best()
+            .filter(|other| self.best.as_ref().is_none_or(|own| other.0 < own.0))
+        {
             self.adopt(better.0, better.1)?;
         }
         self.report_effort()
@@ -191,7 +250,9 @@ impl<'a, W: Word> Worker<'a, W> {
         if self.searcher.is_refuted() {
             return Break(Status::Exhausted);
         }
-        let lower = self.objective.map(|objective| self.searcher.engine.domains.min(objective));
+        let lower = self
+            .objective
+            .map(|objective| self.searcher.engine.domains.min(objective));
         match lower.filter(|_| lower > self.lower) {
             Some(bound) => {
                 self.lower = lower;
@@ -201,8 +262,17 @@ impl<'a, W: Word> Worker<'a, W> {
         }
     }
 
-    fn dive(&mut self, branching: Branching, assumptions: &[Lit<W>], conflicts: u64) -> ControlFlow<Status, End> {
-        let end = self.searcher.dive(&Dive { branching, assumptions, conflicts });
+    fn dive(
+        &mut self,
+        branching: Branching,
+        assumptions: &[Lit<W>],
+        conflicts: u64,
+    ) -> ControlFlow<Status, End> {
+        let end = self.searcher.dive(&Dive {
+            branching,
+            assumptions,
+            conflicts,
+        });
         match end {
             End::Refuted => return Break(Status::Exhausted),
             End::Solution => self.accept()?,
@@ -226,22 +296,33 @@ impl<'a, W: Word> Worker<'a, W> {
     }
 
     fn adopt(&mut self, value: i128, solution: Solution) -> ControlFlow<Status> {
-        let objective = self.objective.expect("only solutions under an objective are adopted");
+        let objective = self
+            .objective
+            .expect("only solutions under an objective are adopted");
         self.searcher.restart();
         self.searcher.polarity.adopt(&solution);
-        self.searcher.import(vec![objective.at_most(W::narrow(value - 1))]);
+        self.searcher
+            .import(vec![objective.at_most(W::narrow(value - 1))]);
         if let Some(population) = &mut self.population {
             population.offer(&solution);
         }
-        if self.best.replace((value, solution)).is_none() && !self.problem.encoding.machines.is_empty() {
+        if self.best.replace((value, solution)).is_none()
+            && !self.problem.encoding.machines.is_empty()
+        {
             self.searcher.probe_objective(objective);
         }
         self.restart()
     }
 
     fn try_warm_start(&mut self) -> ControlFlow<Status> {
-        let hinted = self.problem.warm_start().map(|(var, value)| (View::from(var), value));
-        let hints: Vec<Lit<W>> = hinted.flat_map(|(view, value)| [view.at_most(value), view.at_least(value)]).map(Lit::from).collect();
+        let hinted = self
+            .problem
+            .warm_start()
+            .map(|(var, value)| (View::from(var), value));
+        let hints: Vec<Lit<W>> = hinted
+            .flat_map(|(view, value)| [view.at_most(value), view.at_least(value)])
+            .map(Lit::from)
+            .collect();
         if !hints.is_empty() {
             self.dive(Branching::Annotation, &hints, 5 * CONFLICTS_PER_SLICE)?;
         }
@@ -251,14 +332,24 @@ impl<'a, W: Word> Worker<'a, W> {
     /// A slice of complete search, which goes on from the last if nothing came between.
     fn search(&mut self, branching: Branching) -> ControlFlow<Status> {
         let run = branching as usize;
-        let slice = if self.problem.settings.restless { 2 } else { CONFLICTS_PER_SLICE };
+        let slice = if self.problem.settings.restless {
+            2
+        } else {
+            CONFLICTS_PER_SLICE
+        };
         let before = self.searcher.conflicts;
         let target = self.target();
         let end = self.dive(branching, target.as_slice(), slice.min(self.runs[run].left))?;
         let conflicts = self.searcher.conflicts - before;
         // An easy gain suggests a larger one, so the objective never creeps down by single units.
         let was_easy = end == End::Solution && conflicts < slice / 4 && self.objective.is_some();
-        self.stride = if was_easy { (self.stride + self.stride).max(W::ONE).min(W::narrow(W::LIMIT)) } else { self.stride >> 2 };
+        self.stride = if was_easy {
+            (self.stride + self.stride)
+                .max(W::ONE)
+                .min(W::narrow(W::LIMIT))
+        } else {
+            self.stride >> 2
+        };
         let run = &mut self.runs[run];
         run.left = run.left.saturating_sub(conflicts);
         let is_over = run.left == 0;
@@ -274,16 +365,26 @@ impl<'a, W: Word> Worker<'a, W> {
     /// A bolder bound to try on the objective, at most halfway to its lower bound.
     fn target(&self) -> Option<Lit<W>> {
         let (objective, domains) = (self.objective?, &self.searcher.engine.domains);
-        let gain = (self.stride >> 2).min((domains.max(objective) - domains.min(objective) + W::ONE) >> 1);
-        let is_free = self.problem.settings.guidance != Guidance::Fixed || self.stride.wide() > 1 << 10;
-        (gain > W::ZERO && domains.level() == 0 && is_free).then(|| objective.at_most(domains.max(objective) - gain))
+        let gain =
+            (self.stride >> 2).min((domains.max(objective) - domains.min(objective) + W::ONE) >> 1);
+        let is_free =
+            self.problem.settings.guidance != Guidance::Fixed || self.stride.wide() > 1 << 10;
+        (gain > W::ZERO && domains.level() == 0 && is_free)
+            .then(|| objective.at_most(domains.max(objective) - gain))
     }
 
     fn search_neighbourhood(&mut self) -> ControlFlow<Status> {
-        let (_, best) = self.best.clone().expect("neighbourhoods wait for a solution");
+        let (_, best) = self
+            .best
+            .clone()
+            .expect("neighbourhoods wait for a solution");
         let kept = self.neighbourhoods.next(&best, &mut self.searcher.rng);
         self.searcher.engine.domains.ticks += (best.len() + 30 * kept.len()) as u64;
-        let end = self.dive(Branching::Activity, &kept, if knob(22) > 0 { knob(22) as u64 } else { 100 })?;
+        let end = self.dive(
+            Branching::Activity,
+            &kept,
+            if knob(22) > 0 { knob(22) as u64 } else { 100 },
+        )?;
         if end != End::Solution {
             self.neighbourhoods.adapt(end == End::Blocked);
         }
@@ -292,13 +393,25 @@ impl<'a, W: Word> Worker<'a, W> {
 
     fn search_tabu(&mut self) -> ControlFlow<Status> {
         let population = self.population.as_mut().expect("tabu search needs a shop");
-        let ticks = if self.problem.settings.restless { 100 } else { TICKS_PER_TABU_SLICE.max(4 * self.searcher.engine.size()) };
+        let ticks = if self.problem.settings.restless {
+            100
+        } else {
+            TICKS_PER_TABU_SLICE.max(4 * self.searcher.engine.size())
+        };
         let lower = self.lower.map_or(i128::MIN, Word::wide);
         self.searcher.engine.domains.ticks += ticks / 100;
-        let Some(values) = population.run(ticks, lower, &mut self.searcher.rng) else { return Continue(()) };
-        let views = values.into_iter().enumerate().map(|(index, value)| (View::from(Var::new(index)), value));
-        if self.searcher.try_all(views.flat_map(|(view, value)| [view.at_most(value), view.at_least(value)]).map(Lit::from))
-            && self.searcher.complete()
+        let Some(values) = population.run(ticks, lower, &mut self.searcher.rng) else {
+            return Continue(());
+        };
+        let views = values
+            .into_iter()
+            .enumerate()
+            .map(|(index, value)| (View::from(Var::new(index)), value));
+        if self.searcher.try_all(
+            views
+                .flat_map(|(view, value)| [view.at_most(value), view.at_least(value)])
+                .map(Lit::from),
+        ) && self.searcher.complete()
         {
             self.accept()?;
         }

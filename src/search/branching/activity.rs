@@ -53,7 +53,13 @@ pub struct Activity<W> {
 
 impl<W: Word> Activity<W> {
     pub fn new(scoring: Scoring, branchable: impl Iterator<Item = bool>) -> Self {
-        let variables = branchable.map(|yes| if yes { Candidates::NotYet } else { Candidates::Never });
+        let variables = branchable.map(|yes| {
+            if yes {
+                Candidates::NotYet
+            } else {
+                Candidates::Never
+            }
+        });
         Self {
             scoring,
             variables: variables.collect(),
@@ -70,20 +76,36 @@ impl<W: Word> Activity<W> {
         let lowest = -domains.root_upper(var.negative());
         let span = (domains.root_upper(var.positive()) - lowest - W::ONE).wide();
         let shift = (i128::BITS - span.leading_zeros()).saturating_sub(CANDIDATES_PER_VARIABLE_LOG);
-        self.variables[var.index()] = Candidates::Ranges { first: self.candidates.len() as u32, lowest, shift };
-        self.candidates.extend((0..=span >> shift).map(|rank| Candidate {
-            lit: Lit::new(var.positive(), lowest + W::narrow(rank << shift)),
-            involvements: 0.0,
-            last_conflict: 0,
-            aged: 0,
-        }));
+        self.variables[var.index()] = Candidates::Ranges {
+            first: self.candidates.len() as u32,
+            lowest,
+            shift,
+        };
+        self.candidates
+            .extend((0..=span >> shift).map(|rank| Candidate {
+                lit: Lit::new(var.positive(), lowest + W::narrow(rank << shift)),
+                involvements: 0.0,
+                last_conflict: 0,
+                aged: 0,
+            }));
         self.heap.grow(self.candidates.len());
     }
 
     #[inline]
     fn candidate_of(&self, lit: Lit<W>) -> Option<usize> {
-        let Candidates::Ranges { first, lowest, shift } = self.variables[lit.var.var().index()] else { return None };
-        let threshold = if lit.var.is_negated() { !lit.bound } else { lit.bound };
+        let Candidates::Ranges {
+            first,
+            lowest,
+            shift,
+        } = self.variables[lit.var.var().index()]
+        else {
+            return None;
+        };
+        let threshold = if lit.var.is_negated() {
+            !lit.bound
+        } else {
+            lit.bound
+        };
         Some(first as usize + ((threshold - lowest) >> shift as usize).wide() as usize)
     }
 
@@ -105,7 +127,9 @@ impl<W: Word> Activity<W> {
             }
             candidate.lit = if lit.var.is_negated() { !lit } else { lit };
             match self.scoring {
-                Scoring::Decaying(_) => self.heap.set_score(index, self.heap.score(index) + self.increment * impact),
+                Scoring::Decaying(_) => self
+                    .heap
+                    .set_score(index, self.heap.score(index) + self.increment * impact),
                 Scoring::LearningRate => candidate.involvements += impact,
             }
         }
@@ -122,10 +146,18 @@ impl<W: Word> Activity<W> {
     pub fn release(&mut self, level: u32, domains: &Domains<W>) {
         let kept = domains.trail_length_at(level);
         let step = (0.4 - self.conflicts as f32 * 1e-6 * knob(7).max(1) as f32).max(0.06);
-        let step = if knob(8) > 0 { knob(8) as f32 / 100.0 } else { step };
+        let step = if knob(8) > 0 {
+            knob(8) as f32 / 100.0
+        } else {
+            step
+        };
         for (position, event) in domains.trail().iter().enumerate().skip(kept).rev() {
-            let Some(newest) = self.candidate_of(Lit::new(event.var, event.new)) else { continue };
-            let oldest = self.candidate_of(Lit::new(event.var, event.old - W::ONE)).expect("the same variable");
+            let Some(newest) = self.candidate_of(Lit::new(event.var, event.new)) else {
+                continue;
+            };
+            let oldest = self
+                .candidate_of(Lit::new(event.var, event.old - W::ONE))
+                .expect("the same variable");
             while self.eras.last().is_some_and(|era| era.0 > position) {
                 self.eras.pop();
             }
@@ -137,7 +169,8 @@ impl<W: Word> Activity<W> {
                 }
                 if self.scoring == Scoring::LearningRate && interval > 0 {
                     let rate = std::mem::take(&mut candidate.involvements) / interval as f32;
-                    self.heap.set_score(index, (1.0 - step) * self.heap.score(index) + step * rate);
+                    self.heap
+                        .set_score(index, (1.0 - step) * self.heap.score(index) + step * rate);
                 }
                 candidate.aged = self.conflicts;
                 self.heap.insert(index);
@@ -160,7 +193,10 @@ impl<W: Word> Activity<W> {
                 self.heap.pop();
             } else if self.scoring == Scoring::LearningRate && idle > 0 && knob(9) > 0 {
                 candidate.aged = self.conflicts;
-                self.heap.set_score(index, self.heap.score(index) * (knob(9) as f32 / 1000.0).powi(idle.min(1000) as i32));
+                self.heap.set_score(
+                    index,
+                    self.heap.score(index) * (knob(9) as f32 / 1000.0).powi(idle.min(1000) as i32),
+                );
             } else {
                 return Some(candidate.lit);
             }

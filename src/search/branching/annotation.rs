@@ -24,28 +24,57 @@ pub struct Annotation<'a> {
 
 impl<'a> Annotation<'a> {
     pub fn new(phases: &'a [Phase], encoding: &'a Encoding) -> Self {
-        let weighs = |phase: &Phase| matches!(phase.variable_choice, VariableChoice::DomWDeg | VariableChoice::Impact);
-        let failures = vec![0; if phases.iter().any(weighs) { encoding.occurrences.len() } else { 0 }];
+        let weighs = |phase: &Phase| {
+            matches!(
+                phase.variable_choice,
+                VariableChoice::DomWDeg | VariableChoice::Impact
+            )
+        };
+        let failures = vec![
+            0;
+            if phases.iter().any(weighs) {
+                encoding.occurrences.len()
+            } else {
+                0
+            }
+        ];
         let values = encoding.values.clone();
-        Self { phases, encoding, values, failures, progress: Vec::new(), pending: None, ranges: Vec::new() }
+        Self {
+            phases,
+            encoding,
+            values,
+            failures,
+            progress: Vec::new(),
+            pending: None,
+            ranges: Vec::new(),
+        }
     }
 
     pub fn note_conflict<W: Word>(&mut self, involved: &[Lit<W>]) {
         if !self.failures.is_empty() {
-            involved.iter().for_each(|lit| self.failures[self.values.owner(lit.var.var()).index()] += 1);
+            involved
+                .iter()
+                .for_each(|lit| self.failures[self.values.owner(lit.var.var()).index()] += 1);
         }
     }
 
     pub fn backtrack(&mut self, level: u32) {
         self.pending = None;
-        while self.progress.last().is_some_and(|progress| progress.0 > level) {
+        while self
+            .progress
+            .last()
+            .is_some_and(|progress| progress.0 > level)
+        {
             self.progress.pop();
         }
     }
 
     /// The next decision, while an annotated variable is unfixed.
     pub fn decide<W: Word>(&mut self, domains: &mut Domains<W>, rng: &mut Rng) -> Option<Lit<W>> {
-        let pending = self.pending.take().map(|(view, value)| Lit::from(view.at_least(value)));
+        let pending = self
+            .pending
+            .take()
+            .map(|(view, value)| Lit::from(view.at_least(value)));
         if let Some(lit) = pending.filter(|&lit| domains.is_open(lit)) {
             return Some(lit);
         }
@@ -65,9 +94,15 @@ impl<'a> Annotation<'a> {
     /// Puts the remaining values of a view, less its offset, in `self.ranges`, and counts them.
     fn read_domain<W: Word>(&mut self, view: View, domains: &mut Domains<W>) -> i128 {
         let var = view.var.var();
-        let (lower, upper) = (domains.lower(var.positive()).wide(), domains.upper(var.positive()).wide());
+        let (lower, upper) = (
+            domains.lower(var.positive()).wide(),
+            domains.upper(var.positive()).wide(),
+        );
         let literals = self.values.literals_within(var, lower, upper);
-        let mut holes = literals.filter(|&(_, literal)| domains.is_false(literal.into())).map(|hole| hole.0).peekable();
+        let mut holes = literals
+            .filter(|&(_, literal)| domains.is_false(literal.into()))
+            .map(|hole| hole.0)
+            .peekable();
         self.ranges.clear();
         for (mut from, to) in self.values.ranges(var, lower, upper) {
             while let Some(hole) = holes.next_if(|&hole| hole <= to) {
@@ -83,7 +118,9 @@ impl<'a> Annotation<'a> {
         drop(holes);
         if view.var.is_negated() {
             self.ranges.reverse();
-            self.ranges.iter_mut().for_each(|range| *range = (-range.1, -range.0));
+            self.ranges
+                .iter_mut()
+                .for_each(|range| *range = (-range.1, -range.0));
         }
         domains.ticks += 20 + (upper - lower).min(100) as u64;
         self.ranges.iter().map(|range| range.1 - range.0 + 1).sum()
@@ -100,7 +137,13 @@ impl<'a> Annotation<'a> {
         unreachable!("the rank is below the size")
     }
 
-    fn choose_variable<W: Word>(&mut self, views: &[View], choice: VariableChoice, domains: &mut Domains<W>, rng: &mut Rng) -> View {
+    fn choose_variable<W: Word>(
+        &mut self,
+        views: &[View],
+        choice: VariableChoice,
+        domains: &mut Domains<W>,
+        rng: &mut Rng,
+    ) -> View {
         if choice == VariableChoice::InputOrder {
             return views[0];
         }
@@ -129,7 +172,10 @@ impl<'a> Annotation<'a> {
                 }
                 VariableChoice::DomWDeg | VariableChoice::Impact => {
                     let weight = 1 + i128::from(self.failures[var.index()]);
-                    ((self.read_domain(view, domains).min(1 << 64) << 32) / weight, 0)
+                    (
+                        (self.read_domain(view, domains).min(1 << 64) << 32) / weight,
+                        0,
+                    )
                 }
             };
             if rank < best.0 {
@@ -139,10 +185,19 @@ impl<'a> Annotation<'a> {
         best.1
     }
 
-    fn choose_value<W: Word>(&mut self, view: View, choice: ValueChoice, domains: &mut Domains<W>, rng: &mut Rng) -> Lit<W> {
+    fn choose_value<W: Word>(
+        &mut self,
+        view: View,
+        choice: ValueChoice,
+        domains: &mut Domains<W>,
+        rng: &mut Rng,
+    ) -> Lit<W> {
         use ValueChoice::*;
         let view = View::from(view.var);
-        let (lower, upper) = (domains.lower(view.var).wide(), domains.upper(view.var).wide());
+        let (lower, upper) = (
+            domains.lower(view.var).wide(),
+            domains.upper(view.var).wide(),
+        );
         let middle = (lower + upper).div_euclid(2);
         let value = match choice {
             Min => return view.at_most(lower).into(),
@@ -151,23 +206,48 @@ impl<'a> Annotation<'a> {
             ExcludeMax => return view.at_most(upper - 1).into(),
             Split => return view.at_most(middle).into(),
             ReverseSplit => return view.at_least(middle + 1).into(),
-            SplitRandom => return if rng.bool() { view.at_most(middle) } else { view.at_least(middle + 1) }.into(),
+            SplitRandom => {
+                return if rng.bool() {
+                    view.at_most(middle)
+                } else {
+                    view.at_least(middle + 1)
+                }
+                .into();
+            }
             Interval => {
                 self.read_domain(view, domains);
-                return view.at_most(if self.ranges.len() > 1 { self.ranges[0].1 } else { middle }).into();
+                return view
+                    .at_most(if self.ranges.len() > 1 {
+                        self.ranges[0].1
+                    } else {
+                        middle
+                    })
+                    .into();
             }
             Middle => {
                 self.read_domain(view, domains);
-                let nearest = self.ranges.iter().flat_map(|r| [middle, middle + 1].map(|at| at.clamp(r.0, r.1)));
-                nearest.min_by_key(|value| (2 * value - lower - upper).abs()).unwrap_or(lower)
+                let nearest = self
+                    .ranges
+                    .iter()
+                    .flat_map(|r| [middle, middle + 1].map(|at| at.clamp(r.0, r.1)));
+                nearest
+                    .min_by_key(|value| (2 * value - lower - upper).abs())
+                    .unwrap_or(lower)
             }
             Median | ExcludeMedian | Random | ExcludeRandom => {
                 let size = self.read_domain(view, domains);
-                self.value_at(if matches!(choice, Median | ExcludeMedian) { (size - 1) / 2 } else { rng.i128(0..size) })
+                self.value_at(if matches!(choice, Median | ExcludeMedian) {
+                    (size - 1) / 2
+                } else {
+                    rng.i128(0..size)
+                })
             }
         };
         let excludes = matches!(choice, ExcludeMedian | ExcludeRandom);
-        let equal = self.values.literal(view.var.var(), if view.var.is_negated() { -value } else { value });
+        let equal = self.values.literal(
+            view.var.var(),
+            if view.var.is_negated() { -value } else { value },
+        );
         let equal = match equal.filter(|&literal| domains.is_open(literal.into())) {
             Some(literal) => literal,
             None if value == lower => view.at_most(value),

@@ -77,7 +77,11 @@ impl Heap {
         while 2 * place + 1 < self.order.len() {
             let left = 2 * place + 1;
             let right = (left + 1).min(self.order.len() - 1);
-            let child = if self.score_at(right) > self.score_at(left) { right } else { left };
+            let child = if self.score_at(right) > self.score_at(left) {
+                right
+            } else {
+                left
+            };
             if self.score_at(child) <= score {
                 break;
             }

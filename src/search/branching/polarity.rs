@@ -14,7 +14,11 @@ pub struct Polarity<W> {
 impl<W: Word> Polarity<W> {
     /// Prefers the lower bounds.
     pub fn new(domains: &Domains<W>) -> Self {
-        Self { saved: domains.values().into_iter().map(W::narrow).collect(), best: None, follows_best: true }
+        Self {
+            saved: domains.values().into_iter().map(W::narrow).collect(),
+            best: None,
+            follows_best: true,
+        }
     }
 
     pub fn prefer(&mut self, var: Var, value: W) {
@@ -33,23 +37,38 @@ impl<W: Word> Polarity<W> {
         }
         for event in &domains.trail()[domains.trail_length_at(level)..] {
             let saved = &mut self.saved[event.var.var().index()];
-            *saved = if event.var.is_negated() { (*saved).max(-event.new) } else { (*saved).min(event.new) };
+            *saved = if event.var.is_negated() {
+                (*saved).max(-event.new)
+            } else {
+                (*saved).min(event.new)
+            };
         }
     }
 
     fn value(&self, var: Var) -> W {
-        self.best.as_ref().filter(|_| self.follows_best).unwrap_or(&self.saved)[var.index()]
+        self.best
+            .as_ref()
+            .filter(|_| self.follows_best)
+            .unwrap_or(&self.saved)[var.index()]
     }
 
     /// The preferred sign of a literal on the positive side of its variable.
     pub fn orient(&self, lit: Lit<W>) -> Lit<W> {
-        if self.value(lit.var.var()) <= lit.bound { lit } else { !lit }
+        if self.value(lit.var.var()) <= lit.bound {
+            lit
+        } else {
+            !lit
+        }
     }
 
     /// An open literal that moves an unfixed variable toward its preferred value.
     pub fn approach(&self, var: Var, domains: &Domains<W>) -> Lit<W> {
         let (lower, upper) = (domains.lower(var.positive()), domains.upper(var.positive()));
         let value = self.value(var).max(lower);
-        if value >= upper { Lit::new(var.negative(), -upper) } else { Lit::new(var.positive(), value) }
+        if value >= upper {
+            Lit::new(var.negative(), -upper)
+        } else {
+            Lit::new(var.positive(), value)
+        }
     }
 }

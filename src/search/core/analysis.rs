@@ -52,8 +52,13 @@ impl<W: Word> Analysis<W> {
         self.causes.clear();
         engine.explain_conflict(&mut self.causes);
         // A propagator that skipped its turn may report a conflict of an earlier level.
-        let positions = self.causes.iter().filter_map(|&cause| engine.domains.position_of(cause));
-        let Some(mut position) = positions.max() else { return false };
+        let positions = self
+            .causes
+            .iter()
+            .filter_map(|&cause| engine.domains.position_of(cause));
+        let Some(mut position) = positions.max() else {
+            return false;
+        };
         let level = engine.domains.trail()[position].level;
         let level_start = engine.domains.trail_length_at(level - 1);
         if self.needed.len() <= position {
@@ -85,7 +90,9 @@ impl<W: Word> Analysis<W> {
     fn need_causes(&mut self, engine: &mut Engine<W>, level_start: usize) {
         engine.domains.ticks += 4 * self.causes.len() as u64;
         for cause in self.causes.drain(..) {
-            let Some(position) = engine.domains.position_of(cause) else { continue };
+            let Some(position) = engine.domains.position_of(cause) else {
+                continue;
+            };
             match &mut self.needed[position] {
                 Some(bound) => *bound = cause.bound.min(*bound),
                 unneeded => {
@@ -105,17 +112,23 @@ impl<W: Word> Analysis<W> {
         self.nogood.clear();
         self.nogood.push(implication_point);
         for position in self.earlier.drain(..).rev() {
-            let bound = self.needed[position].take().expect("listed events are needed");
+            let bound = self.needed[position]
+                .take()
+                .expect("listed events are needed");
             let lit = Lit::new(engine.domains.trail()[position].var, bound);
             self.nogood.push((position, lit));
             self.involved.push(lit);
         }
-        self.minimizer.shorten(&mut self.nogood, engine, self.minimize);
+        self.minimizer
+            .shorten(&mut self.nogood, engine, self.minimize);
         self.clause.clear();
         self.clause.extend(self.nogood.iter().map(|&(_, lit)| !lit));
         let level_of = |&(position, _): &(usize, Lit<W>)| engine.domains.trail()[position].level;
         self.level = self.nogood.get(1).map_or(0, level_of);
-        self.glue = self.nogood.chunk_by(|a, b| level_of(a) == level_of(b)).count() as u32;
+        self.glue = self
+            .nogood
+            .chunk_by(|a, b| level_of(a) == level_of(b))
+            .count() as u32;
     }
 
     /// Adds the direct causes of the learnt clause's literals to those involved.

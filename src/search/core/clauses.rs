@@ -33,7 +33,14 @@ pub struct Clauses<W> {
 impl<W: Word> Clauses<W> {
     pub fn new(domains: &Domains<W>) -> Self {
         let watches = Watches::new(domains);
-        Self { arena: Vec::new(), records: Vec::new(), watches, forgettable: 0, bump: 1.0, head: 0 }
+        Self {
+            arena: Vec::new(),
+            records: Vec::new(),
+            watches,
+            forgettable: 0,
+            bump: 1.0,
+            head: 0,
+        }
     }
 
     /// The number of clauses that [`Self::forget`] chooses from.
@@ -59,9 +66,14 @@ impl<W: Word> Clauses<W> {
     /// Adds a clause that watches its first two literals.
     pub fn add(&mut self, literals: &[Lit<W>], glue: u32) -> u32 {
         let start = self.arena.len() as u32;
-        self.arena.push(Self::header(literals.len(), self.records.len()));
+        self.arena
+            .push(Self::header(literals.len(), self.records.len()));
         self.arena.extend_from_slice(literals);
-        self.records.push(Record { start, glue, activity: self.bump });
+        self.records.push(Record {
+            start,
+            glue,
+            activity: self.bump,
+        });
         self.forgettable += usize::from(glue > KEPT_GLUE);
         self.watch(start);
         start
@@ -85,7 +97,9 @@ impl<W: Word> Clauses<W> {
     pub fn age(&mut self) {
         self.bump *= 1.001;
         if self.bump > 1e20 {
-            self.records.iter_mut().for_each(|record| record.activity *= 1e-20);
+            self.records
+                .iter_mut()
+                .for_each(|record| record.activity *= 1e-20);
             self.bump *= 1e-20;
         }
     }
@@ -155,7 +169,8 @@ impl<W: Word> Clauses<W> {
         }
         let middle = activities.len() / 2;
         let median = *activities.select_nth_unstable_by(middle, f32::total_cmp).1;
-        self.records.retain(|record| record.glue <= KEPT_GLUE || record.activity >= median);
+        self.records
+            .retain(|record| record.glue <= KEPT_GLUE || record.activity >= median);
     }
 
     /// At a propagated root, drops satisfied clauses and false literals, and lays out the watches anew.
@@ -179,13 +194,19 @@ impl<W: Word> Clauses<W> {
             }
             debug_assert!(end - start > 2);
             arena[start] = Self::header(end - start - 1, kept);
-            arena[start + 1..start + 3].iter().for_each(|lit| expected[(-lit.var).index()] += 1);
+            arena[start + 1..start + 3]
+                .iter()
+                .for_each(|lit| expected[(-lit.var).index()] += 1);
             record.start = start as u32;
             kept += 1;
             true
         });
         self.arena.truncate(end);
-        self.forgettable = self.records.iter().filter(|record| record.glue > KEPT_GLUE).count();
+        self.forgettable = self
+            .records
+            .iter()
+            .filter(|record| record.glue > KEPT_GLUE)
+            .count();
         self.watches.reset(domains, &expected);
         for index in 0..self.records.len() {
             self.watch(self.records[index].start);

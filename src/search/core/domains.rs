@@ -17,9 +17,15 @@ pub enum Reason {
     /// The bounds of an arc's ends exclude its condition.
     Excluded(u32),
     /// A range of the stored literals.
-    Stored { start: u32, end: u32 },
+    Stored {
+        start: u32,
+        end: u32,
+    },
     /// The propagator will explain, given the tag.
-    Lazy { propagator: u32, tag: u32 },
+    Lazy {
+        propagator: u32,
+        tag: u32,
+    },
 }
 
 /// The upper bound of `var` fell from `old` to `new`.
@@ -61,8 +67,10 @@ pub struct Domains<W> {
 
 impl<W: Word> Domains<W> {
     pub fn new(variables: &[Variable]) -> Self {
-        let upper: Vec<W> =
-            variables.iter().flat_map(|v| [W::narrow(v.upper), W::narrow(-v.lower)]).collect();
+        let upper: Vec<W> = variables
+            .iter()
+            .flat_map(|v| [W::narrow(v.upper), W::narrow(-v.lower)])
+            .collect();
         Self {
             root_upper: upper.clone(),
             last_event: vec![NO_EVENT; upper.len()],
@@ -139,7 +147,9 @@ impl<W: Word> Domains<W> {
 
     /// The lower bound of every variable: the solution, once all are fixed.
     pub fn values(&self) -> Vec<i128> {
-        (0..self.sides() / 2).map(|index| self.lower(Var::new(index).positive()).wide()).collect()
+        (0..self.sides() / 2)
+            .map(|index| self.lower(Var::new(index).positive()).wide())
+            .collect()
     }
 
     #[inline]
@@ -154,7 +164,9 @@ impl<W: Word> Domains<W> {
 
     /// How many events remain after a return to `level`.
     pub fn trail_length_at(&self, level: u32) -> usize {
-        self.levels.get(level as usize).map_or(self.trail.len(), |start| start.trail)
+        self.levels
+            .get(level as usize)
+            .map_or(self.trail.len(), |start| start.trail)
     }
 
     /// Makes `lit` true.
@@ -171,7 +183,14 @@ impl<W: Word> Domains<W> {
         let position = self.trail.len() as u32;
         let previous = std::mem::replace(&mut self.last_event[lit.var.index()], position);
         let level = self.level();
-        self.trail.push(Event { var: lit.var, old, new: lit.bound, level, reason, previous });
+        self.trail.push(Event {
+            var: lit.var,
+            old,
+            new: lit.bound,
+            level,
+            reason,
+            previous,
+        });
         self.upper[lit.var.index()] = lit.bound;
         Ok(())
     }
@@ -196,14 +215,24 @@ impl<W: Word> Domains<W> {
     pub fn store(&mut self, causes: impl IntoIterator<Item = Lit<W>>) -> Reason {
         let start = self.stored.len();
         self.stored.extend(causes);
-        debug_assert!(self.stored[start..].iter().all(|&cause| self.is_true(cause)));
-        Reason::Stored { start: start as u32, end: self.stored.len() as u32 }
+        debug_assert!(
+            self.stored[start..]
+                .iter()
+                .all(|&cause| self.is_true(cause))
+        );
+        Reason::Stored {
+            start: start as u32,
+            end: self.stored.len() as u32,
+        }
     }
 
     /// A reason that the running propagator will explain from `tag`.
     #[inline]
     pub fn lazily(&self, tag: usize) -> Reason {
-        Reason::Lazy { propagator: self.running, tag: tag as u32 }
+        Reason::Lazy {
+            propagator: self.running,
+            tag: tag as u32,
+        }
     }
 
     pub(super) fn stored(&self, start: u32, end: u32) -> &[Lit<W>] {
@@ -216,7 +245,10 @@ impl<W: Word> Domains<W> {
     }
 
     pub(super) fn open_level(&mut self) {
-        self.levels.push(LevelStart { trail: self.trail.len(), stored: self.stored.len() });
+        self.levels.push(LevelStart {
+            trail: self.trail.len(),
+            stored: self.stored.len(),
+        });
     }
 
     pub(super) fn backtrack(&mut self, level: u32) {
@@ -262,7 +294,10 @@ impl<W: Word> Domains<W> {
     /// The bounds as they were just before the event at `position`.
     #[inline]
     pub fn before(&self, position: usize) -> Past<'_, W> {
-        Past { domains: self, position }
+        Past {
+            domains: self,
+            position,
+        }
     }
 }
 

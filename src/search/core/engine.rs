@@ -87,13 +87,17 @@ impl<W: Word> Engine<W> {
     pub fn decide(&mut self, lit: Lit<W>) {
         debug_assert!(self.domains.is_open(lit));
         self.domains.open_level();
-        self.domains.set(lit, Reason::Given).expect("a decision is open");
+        self.domains
+            .set(lit, Reason::Given)
+            .expect("a decision is open");
     }
 
     /// Opens one level with all of `literals`, and propagates. A conflict cannot be analysed.
     pub fn try_all(&mut self, literals: impl IntoIterator<Item = Lit<W>>) -> Outcome {
         self.domains.open_level();
-        literals.into_iter().try_for_each(|lit| self.domains.set(lit, Reason::Given))?;
+        literals
+            .into_iter()
+            .try_for_each(|lit| self.domains.set(lit, Reason::Given))?;
         self.propagate()
     }
 
@@ -136,7 +140,9 @@ impl<W: Word> Engine<W> {
             _ => Reason::Clause(self.clauses.add(literals, glue)),
         };
         self.clauses.age();
-        self.domains.set(literals[0], reason).expect("the first literal is open");
+        self.domains
+            .set(literals[0], reason)
+            .expect("the first literal is open");
     }
 
     /// Adds, for good, a clause whose literals are all false and whose first two turned so last.
@@ -151,19 +157,33 @@ impl<W: Word> Engine<W> {
 
     /// Appends literals that imply `lit` and were true before `position`, where `reason` set it.
     #[inline]
-    pub fn explain(&mut self, lit: Lit<W>, reason: Reason, position: usize, causes: &mut Vec<Lit<W>>) {
+    pub fn explain(
+        &mut self,
+        lit: Lit<W>,
+        reason: Reason,
+        position: usize,
+        causes: &mut Vec<Lit<W>>,
+    ) {
         let past = self.domains.before(position);
         match reason {
             Reason::Given => unreachable!("a decision has no explanation"),
             Reason::Clause(clause) => {
-                let others = self.clauses.literals(clause).iter().filter(|other| other.var != lit.var);
+                let others = self
+                    .clauses
+                    .literals(clause)
+                    .iter()
+                    .filter(|other| other.var != lit.var);
                 causes.extend(others.map(|&other| !other));
             }
             Reason::Arc(arc) => causes.extend(self.graph.explain_bound(arc, lit)),
             Reason::Excluded(arc) => causes.extend(self.graph.explain_exclusion(arc, past)),
-            Reason::Stored { start, end } => causes.extend_from_slice(self.domains.stored(start, end)),
+            Reason::Stored { start, end } => {
+                causes.extend_from_slice(self.domains.stored(start, end))
+            }
             Reason::Lazy { propagator, tag } => {
-                self.agenda.propagator(propagator).explain(tag, lit, past, causes);
+                self.agenda
+                    .propagator(propagator)
+                    .explain(tag, lit, past, causes);
             }
         }
     }
@@ -171,7 +191,9 @@ impl<W: Word> Engine<W> {
     /// Appends true literals that contradict each other, after a conflict.
     pub fn explain_conflict(&mut self, causes: &mut Vec<Lit<W>>) {
         let (mut lit, reason) = self.domains.failure();
-        if crate::search::knob(0) == 1 { lit = !self.domains.current(-lit.var); }
+        if crate::search::knob(0) == 1 {
+            lit = !self.domains.current(-lit.var);
+        }
         self.credit(reason);
         self.explain(lit, reason, self.domains.trail().len(), causes);
         causes.push(!lit);

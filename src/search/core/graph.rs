@@ -22,7 +22,11 @@ pub struct Edge<W> {
 
 impl<W: Word> Edge<W> {
     pub fn mirror(self) -> Self {
-        Self { source: -self.target, target: -self.source, ..self }
+        Self {
+            source: -self.target,
+            target: -self.source,
+            ..self
+        }
     }
 }
 
@@ -48,17 +52,49 @@ pub struct Graph<W> {
 impl<W: Word> Graph<W> {
     pub fn new(edges: Vec<Edge<W>>, sides: usize) -> Self {
         let both = edges.iter().flat_map(|&edge| [edge, edge.mirror()]);
-        let sources = Grouped::new(sides, both.clone().map(|edge| (edge.source.index(), edge.source)));
+        let sources = Grouped::new(
+            sides,
+            both.clone().map(|edge| (edge.source.index(), edge.source)),
+        );
         let arcs = Grouped::new(
             sides,
-            both.map(|Edge { condition, source, target, weight }| {
-                (source.index(), Arc { condition, target, weight })
-            }),
+            both.map(
+                |Edge {
+                     condition,
+                     source,
+                     target,
+                     weight,
+                 }| {
+                    (
+                        source.index(),
+                        Arc {
+                            condition,
+                            target,
+                            weight,
+                        },
+                    )
+                },
+            ),
         );
-        let conditional = arcs.items.iter().zip(0..).filter(|(arc, _)| arc.condition != Lit::TRUE);
-        let guarded = Grouped::new(sides, conditional.map(|(arc, index)| (arc.condition.var.index(), index)));
+        let conditional = arcs
+            .items
+            .iter()
+            .zip(0..)
+            .filter(|(arc, _)| arc.condition != Lit::TRUE);
+        let guarded = Grouped::new(
+            sides,
+            conditional.map(|(arc, index)| (arc.condition.var.index(), index)),
+        );
         let next_cycle_check = FIRST_CYCLE_CHECK;
-        Self { edges, arcs, sources: sources.items, guarded, changes: 0, next_cycle_check, head: 0 }
+        Self {
+            edges,
+            arcs,
+            sources: sources.items,
+            guarded,
+            changes: 0,
+            next_cycle_check,
+            head: 0,
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -93,7 +129,10 @@ impl<W: Word> Graph<W> {
                 let index = self.guarded.items[slot] as usize;
                 let arc = self.arcs.items[index];
                 let reach = domains.upper(self.sources[index]) + arc.weight;
-                if (new <= arc.condition.bound) & (arc.condition.bound < old) & (reach < domains.upper(arc.target)) {
+                if (new <= arc.condition.bound)
+                    & (arc.condition.bound < old)
+                    & (reach < domains.upper(arc.target))
+                {
                     self.tighten(index, Lit::new(arc.target, reach), domains)?;
                 }
             }
@@ -150,7 +189,9 @@ impl<W: Word> Graph<W> {
         let mut marker = var;
         let mut walked = Vec::new();
         for step in 1u64.. {
-            let Some(arc) = arc_into(var) else { return Ok(()) };
+            let Some(arc) = arc_into(var) else {
+                return Ok(());
+            };
             walked.push(self.arcs.items[arc]);
             var = self.sources[arc];
             if var == marker {
@@ -168,19 +209,36 @@ impl<W: Word> Graph<W> {
     #[inline]
     pub fn explain_bound(&self, index: u32, lit: Lit<W>) -> [Lit<W>; 2] {
         let arc = self.arcs.items[index as usize];
-        [arc.condition, Lit::new(self.sources[index as usize], lit.bound - arc.weight)]
+        [
+            arc.condition,
+            Lit::new(self.sources[index as usize], lit.bound - arc.weight),
+        ]
     }
 
     /// The source was too low for the target's lower bound. Any slack goes to one of the two.
     #[inline]
     pub fn explain_exclusion(&self, index: u32, past: Past<W>) -> [Lit<W>; 2] {
-        let (arc, source) = (self.arcs.items[index as usize], self.sources[index as usize]);
+        let (arc, source) = (
+            self.arcs.items[index as usize],
+            self.sources[index as usize],
+        );
         let tightest = past.upper(source);
         let loosest = -past.upper(-arc.target) - arc.weight - W::ONE;
         let free_target = -past.root_upper(-arc.target) - arc.weight - W::ONE;
-        let bound = if free_target >= tightest { free_target } else if past.root_upper(source) <= loosest { past.root_upper(source) } else {
-            match crate::search::knob(1) { 0 => loosest, 1 => tightest, _ => tightest + ((loosest - tightest) >> 1) }
+        let bound = if free_target >= tightest {
+            free_target
+        } else if past.root_upper(source) <= loosest {
+            past.root_upper(source)
+        } else {
+            match crate::search::knob(1) {
+                0 => loosest,
+                1 => tightest,
+                _ => tightest + ((loosest - tightest) >> 1),
+            }
         };
-        [Lit::new(source, bound), !Lit::new(arc.target, bound + arc.weight)]
+        [
+            Lit::new(source, bound),
+            !Lit::new(arc.target, bound + arc.weight),
+        ]
     }
 }

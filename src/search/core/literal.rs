@@ -13,7 +13,10 @@ pub struct Lit<W> {
 }
 
 impl<W: Word> Lit<W> {
-    pub const TRUE: Self = Self { var: Var::ZERO.positive(), bound: W::ZERO };
+    pub const TRUE: Self = Self {
+        var: Var::ZERO.positive(),
+        bound: W::ZERO,
+    };
 
     #[inline]
     pub fn new(var: SignedVar, bound: W) -> Self {
@@ -21,14 +24,20 @@ impl<W: Word> Lit<W> {
     }
 
     pub fn wide(self) -> Literal {
-        Literal { var: self.var, bound: self.bound.wide() }
+        Literal {
+            var: self.var,
+            bound: self.bound.wide(),
+        }
     }
 }
 
 impl<W: Word> From<Literal> for Lit<W> {
     fn from(literal: Literal) -> Self {
         // Beyond the limit a literal is constant, and clamping keeps it so.
-        Self::new(literal.var, W::narrow(literal.bound.clamp(-W::LIMIT - 1, W::LIMIT)))
+        Self::new(
+            literal.var,
+            W::narrow(literal.bound.clamp(-W::LIMIT - 1, W::LIMIT)),
+        )
     }
 }
 
@@ -62,7 +71,10 @@ impl<W: Word> Term<W> {
 
 impl<W: Word> From<View> for Term<W> {
     fn from(view: View) -> Self {
-        Self { var: view.var, offset: W::narrow(view.offset) }
+        Self {
+            var: view.var,
+            offset: W::narrow(view.offset),
+        }
     }
 }
 
@@ -71,6 +83,9 @@ impl<W: Word> Neg for Term<W> {
 
     #[inline]
     fn neg(self) -> Self {
-        Self { var: -self.var, offset: -self.offset }
+        Self {
+            var: -self.var,
+            offset: -self.offset,
+        }
     }
 }

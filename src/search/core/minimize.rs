@@ -42,7 +42,12 @@ impl<W: Word> Minimizer<W> {
 
     /// Shortens a nogood sorted by falling position, keeping its first literal. Each variable keeps
     /// only its strongest literal; `deeply` also looks into reasons.
-    pub fn shorten(&mut self, nogood: &mut Vec<(usize, Lit<W>)>, engine: &mut Engine<W>, deeply: bool) {
+    pub fn shorten(
+        &mut self,
+        nogood: &mut Vec<(usize, Lit<W>)>,
+        engine: &mut Engine<W>,
+        deeply: bool,
+    ) {
         nogood.retain(|&(position, lit)| {
             let member = &mut self.members[lit.var.index()];
             member.is_none() && member.replace((position as u32, lit.bound)).is_none()
@@ -51,21 +56,34 @@ impl<W: Word> Minimizer<W> {
         if deeply {
             let first = nogood[0].0;
             self.earliest.clear();
-            self.earliest.resize(engine.domains.level() as usize + 1, u32::MAX);
+            self.earliest
+                .resize(engine.domains.level() as usize + 1, u32::MAX);
             for &(position, _) in nogood.iter() {
                 self.earliest[engine.domains.trail()[position].level as usize] = position as u32;
             }
             if self.verdicts.len() < first {
                 self.verdicts.resize(first, Verdict::Unknown);
             }
-            nogood.retain(|&(position, lit)| position == first || !self.is_implied(position, lit, 0, engine));
+            nogood.retain(|&(position, lit)| {
+                position == first || !self.is_implied(position, lit, 0, engine)
+            });
         }
-        self.judged.drain(..).for_each(|position| self.verdicts[position] = Verdict::Unknown);
-        self.original.iter().for_each(|(_, lit)| self.members[lit.var.index()] = None);
+        self.judged
+            .drain(..)
+            .for_each(|position| self.verdicts[position] = Verdict::Unknown);
+        self.original
+            .iter()
+            .for_each(|(_, lit)| self.members[lit.var.index()] = None);
     }
 
     /// Whether the nogood's literals before `position` imply `lit`, which became true there.
-    fn is_implied(&mut self, position: usize, lit: Lit<W>, depth: u32, engine: &mut Engine<W>) -> bool {
+    fn is_implied(
+        &mut self,
+        position: usize,
+        lit: Lit<W>,
+        depth: u32,
+        engine: &mut Engine<W>,
+    ) -> bool {
         match self.verdicts[position] {
             Verdict::Implied(bound) if bound <= lit.bound => return true,
             Verdict::Essential => return false,
@@ -91,7 +109,11 @@ impl<W: Word> Minimizer<W> {
                         .is_none_or(|at| self.is_implied(at, cause, depth + 1, engine))
             });
         self.causes.truncate(start);
-        self.verdicts[position] = if implied { Verdict::Implied(lit.bound) } else { Verdict::Essential };
+        self.verdicts[position] = if implied {
+            Verdict::Implied(lit.bound)
+        } else {
+            Verdict::Essential
+        };
         self.judged.push(position);
         implied
     }

@@ -59,7 +59,10 @@ impl Subscriptions {
     /// Wakes when the upper bound of `var` falls.
     pub fn tagged(&mut self, var: SignedVar, tag: usize) {
         if var.var() != Var::ZERO {
-            let subscriber = Subscriber { propagator: self.propagator, tag: tag as u32 };
+            let subscriber = Subscriber {
+                propagator: self.propagator,
+                tag: tag as u32,
+            };
             self.changes.push((var.index(), subscriber));
         }
     }
@@ -119,10 +122,22 @@ impl<W: Word> Agenda<W> {
             propagator.subscribe(&mut subscriptions);
             let cost = propagator.cost();
             queues[cost as usize].push_back(slots.len() as u32);
-            slots.push(Slot { propagator, cost, queued: true, fruitless: 0, skips: 0 });
+            slots.push(Slot {
+                propagator,
+                cost,
+                queued: true,
+                fruitless: 0,
+                skips: 0,
+            });
         }
         let subscribers = Grouped::new(sides, subscriptions.changes.iter().copied());
-        Self { slots, subscribers, backtrackers: subscriptions.backtracks, queues, head: 0 }
+        Self {
+            slots,
+            subscribers,
+            backtrackers: subscriptions.backtracks,
+            queues,
+            head: 0,
+        }
     }
 
     /// Runs the cheapest propagator that is due, and says whether there was one.
@@ -141,7 +156,11 @@ impl<W: Word> Agenda<W> {
         let outcome = slot.propagator.propagate(domains);
         if slot.cost == Cost::Optional {
             let paid = outcome.is_err() || domains.trail().len() > self.head;
-            slot.fruitless = if paid { slot.fruitless / 2 } else { slot.fruitless + 1 };
+            slot.fruitless = if paid {
+                slot.fruitless / 2
+            } else {
+                slot.fruitless + 1
+            };
             slot.fruitless = slot.fruitless.min(MOST_SKIPS * PATIENCE);
             slot.skips = if paid { 0 } else { slot.fruitless / PATIENCE };
         }

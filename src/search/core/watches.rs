@@ -49,7 +49,10 @@ pub struct Watches<W> {
 
 impl<W: Word> Watches<W> {
     pub fn new(domains: &Domains<W>) -> Self {
-        let mut watches = Self { layouts: Vec::new(), lists: Vec::new() };
+        let mut watches = Self {
+            layouts: Vec::new(),
+            lists: Vec::new(),
+        };
         watches.reset(domains, &vec![0; domains.sides()]);
         watches
     }
@@ -64,7 +67,11 @@ impl<W: Word> Watches<W> {
             let span = (domains.upper(var) - lowest - W::ONE).wide().max(0);
             let wanted = (expected / WATCHES_PER_LIST).clamp(1, MOST_LISTS_PER_VARIABLE);
             let shift = (i128::BITS - span.leading_zeros()).saturating_sub(wanted.ilog2());
-            self.layouts.push(Layout { lowest, first_list, shift });
+            self.layouts.push(Layout {
+                lowest,
+                first_list,
+                shift,
+            });
             first_list += (span >> shift) as u32 + 1;
         }
         self.lists.iter_mut().for_each(Vec::clear);
@@ -90,6 +97,10 @@ impl<W: Word> Watches<W> {
         let trigger = !lit;
         let list = self.list_of(trigger.var, trigger.bound);
         let tagged_clause = clause << 1 | u32::from(binary);
-        self.lists[list].push(Watch { threshold: trigger.bound, blocker, tagged_clause });
+        self.lists[list].push(Watch {
+            threshold: trigger.bound,
+            blocker,
+            tagged_clause,
+        });
     }
 }

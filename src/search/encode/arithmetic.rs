@@ -9,9 +9,17 @@ const LARGEST_OPERATOR_TABLE: i128 = 256;
 
 impl Encoder<'_> {
     pub(super) fn maximum(&mut self, result: View, arguments: &[View]) {
-        arguments.iter().for_each(|&argument| self.at_most_if(Literal::TRUE, argument, result));
-        let supports = arguments.iter().map(|&value| Support { possible: Literal::TRUE, value });
-        self.post(Post::Supported { result, supports: supports.collect() });
+        arguments
+            .iter()
+            .for_each(|&argument| self.at_most_if(Literal::TRUE, argument, result));
+        let supports = arguments.iter().map(|&value| Support {
+            possible: Literal::TRUE,
+            value,
+        });
+        self.post(Post::Supported {
+            result,
+            supports: supports.collect(),
+        });
     }
 
     pub(super) fn arithmetic(&mut self, operator: Operator, [left, right, result]: [View; 3]) {
@@ -35,7 +43,11 @@ impl Encoder<'_> {
         let mut rows = Vec::new();
         for left in self.domain(views[0]) {
             for right in self.domain(views[1]) {
-                rows.extend(apply(left, right).into_iter().flat_map(|result| [left, right, result]));
+                rows.extend(
+                    apply(left, right)
+                        .into_iter()
+                        .flat_map(|result| [left, right, result]),
+                );
             }
         }
         self.table(&views, &rows);
@@ -62,8 +74,15 @@ impl Encoder<'_> {
                 // This also keeps the sum within a word.
                 let most = self.largest_magnitude(product) / coefficient.abs();
                 self.restrict(other, &[(-most, most)]);
-                if self.largest_magnitude(other) <= most && other.offset.checked_mul(4 * coefficient).is_some() {
-                    self.sum(Literal::TRUE, &[(coefficient, other), (-1, product)], Relation::Equal, 0);
+                if self.largest_magnitude(other) <= most
+                    && other.offset.checked_mul(4 * coefficient).is_some()
+                {
+                    self.sum(
+                        Literal::TRUE,
+                        &[(coefficient, other), (-1, product)],
+                        Relation::Equal,
+                        0,
+                    );
                     return;
                 }
             }
@@ -76,12 +95,22 @@ impl Encoder<'_> {
                 return;
             }
         }
-        let factors = if left == right { [self.absolute(left); 2] } else { [left, right] };
+        let factors = if left == right {
+            [self.absolute(left); 2]
+        } else {
+            [left, right]
+        };
         self.post(Post::Times([factors[0], factors[1], product]));
     }
 
     /// `dividend = quotient * divisor + remainder`, with a small remainder of the dividend's sign.
-    fn division(&mut self, dividend: View, divisor: View, quotient: Option<View>, remainder: Option<View>) {
+    fn division(
+        &mut self,
+        dividend: View,
+        divisor: View,
+        quotient: Option<View>,
+        remainder: Option<View>,
+    ) {
         let (least, most) = (self.lower(dividend).min(0), self.upper(dividend).max(0));
         let size = self.largest_magnitude(dividend);
         let quotient = quotient.unwrap_or_else(|| match self.lower(divisor) >= 0 {
@@ -89,10 +118,16 @@ impl Encoder<'_> {
             false => self.new_integer(-size, size),
         });
         let largest = (self.largest_magnitude(divisor) - 1).max(0);
-        let remainder = remainder.unwrap_or_else(|| self.new_integer(least.max(-largest), most.min(largest)));
+        let remainder =
+            remainder.unwrap_or_else(|| self.new_integer(least.max(-largest), most.min(largest)));
         let multiple = self.new_integer(least, most);
         self.times(quotient, divisor, multiple);
-        self.sum(Literal::TRUE, &[(1, multiple), (1, remainder), (-1, dividend)], Relation::Equal, 0);
+        self.sum(
+            Literal::TRUE,
+            &[(1, multiple), (1, remainder), (-1, dividend)],
+            Relation::Equal,
+            0,
+        );
         self.clause([dividend.at_most(-1), remainder.at_least(0)]);
         self.clause([dividend.at_least(1), remainder.at_most(0)]);
         let magnitude = self.absolute(divisor);

@@ -23,15 +23,31 @@ impl Encoder<'_> {
         } else if self.lower(left) > self.upper(right) {
             self.clause([!condition]);
         } else if left.var == -right.var {
-            self.clause([!condition, View::from(left.var).at_most(weight.div_euclid(2))]);
+            self.clause([
+                !condition,
+                View::from(left.var).at_most(weight.div_euclid(2)),
+            ]);
         } else if let Some(value) = self.fixed(right) {
             self.clause([!condition, left.at_most(value)]);
         } else if let Some(value) = self.fixed(left) {
             self.clause([!condition, right.at_least(value)]);
         } else {
-            let condition = if self.truth(condition).is_some() { Literal::TRUE } else { condition };
-            let edge = Edge { condition: condition.into(), source: right.var, target: left.var, weight };
-            self.out.edges.push(if edge.source.is_negated() { edge.mirror() } else { edge });
+            let condition = if self.truth(condition).is_some() {
+                Literal::TRUE
+            } else {
+                condition
+            };
+            let edge = Edge {
+                condition: condition.into(),
+                source: right.var,
+                target: left.var,
+                weight,
+            };
+            self.out.edges.push(if edge.source.is_negated() {
+                edge.mirror()
+            } else {
+                edge
+            });
         }
     }
 
@@ -42,7 +58,10 @@ impl Encoder<'_> {
             return;
         }
         let mut harmed = vec![0u32; 2 * self.out.space.variables.len()];
-        self.out.clause_literals.iter().for_each(|lit| harmed[(-lit.var).index()] += 2);
+        self.out
+            .clause_literals
+            .iter()
+            .for_each(|lit| harmed[(-lit.var).index()] += 2);
         for edge in &self.out.edges {
             harmed[edge.condition.var.index()] += 1;
             for end in [edge.source, edge.target] {
@@ -50,7 +69,12 @@ impl Encoder<'_> {
                 harmed[(-end).index()] += 2;
             }
         }
-        let annotated = self.model.strategy.phases.iter().flat_map(|phase| &phase.views);
+        let annotated = self
+            .model
+            .strategy
+            .phases
+            .iter()
+            .flat_map(|phase| &phase.views);
         let objective = self.model.goal.objective();
         let watched = annotated.chain(&objective).map(|view| view.var.var());
         for var in watched.chain(self.model.outputs.iter().copied()) {
@@ -62,7 +86,11 @@ impl Encoder<'_> {
             if harmed[condition.var.index()] == 1 && self.out.is_boolean(condition.var.var()) {
                 // Both signs of a Boolean cannot be completed at once.
                 harmed[(-condition.var).index()] += 2;
-                self.at_most_if(!condition, View::from(edge.source) + (edge.weight + 1), edge.target.into());
+                self.at_most_if(
+                    !condition,
+                    View::from(edge.source) + (edge.weight + 1),
+                    edge.target.into(),
+                );
             }
         }
     }
@@ -70,13 +98,21 @@ impl Encoder<'_> {
     /// Two edges that form a negative cycle cannot both hold. Bounds alone would see that late.
     pub(super) fn exclude_opposed_edges(&mut self) {
         let edges = std::mem::take(&mut self.out.edges);
-        let mut backward: FxHashMap<(SignedVar, SignedVar), Vec<(i128, Literal)>> = FxHashMap::default();
+        let mut backward: FxHashMap<(SignedVar, SignedVar), Vec<(i128, Literal)>> =
+            FxHashMap::default();
         for edge in edges.iter().filter(|edge| edge.source > edge.target) {
-            backward.entry((edge.target, edge.source)).or_default().push((edge.weight, edge.condition.wide()));
+            backward
+                .entry((edge.target, edge.source))
+                .or_default()
+                .push((edge.weight, edge.condition.wide()));
         }
-        backward.values_mut().for_each(|opponents| opponents.sort_unstable());
+        backward
+            .values_mut()
+            .for_each(|opponents| opponents.sort_unstable());
         for edge in &edges {
-            let Some(opponents) = backward.get(&(edge.source, edge.target)) else { continue };
+            let Some(opponents) = backward.get(&(edge.source, edge.target)) else {
+                continue;
+            };
             let negative = opponents.partition_point(|opponent| opponent.0 + edge.weight < 0);
             let condition = edge.condition.wide();
             for &(_, opposed) in opponents[..negative].iter().rev().take(OPPONENTS_PER_EDGE) {

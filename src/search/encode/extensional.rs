@@ -8,7 +8,12 @@ use crate::model::{Literal, View};
 impl Encoder<'_> {
     /// Each row has a literal that implies its values, and each value needs one of its rows.
     pub(super) fn table(&mut self, views: &[View], cells: &[i128]) {
-        let fits = |row: &&[i128]| views.iter().zip(*row).all(|(&view, &value)| self.contains(view, value));
+        let fits = |row: &&[i128]| {
+            views
+                .iter()
+                .zip(*row)
+                .all(|(&view, &value)| self.contains(view, value))
+        };
         let mut rows: Vec<&[i128]> = cells.chunks(views.len()).filter(fits).collect();
         rows.sort_unstable();
         rows.dedup();
@@ -27,7 +32,11 @@ impl Encoder<'_> {
             for (column, view, other) in [(0, first, second), (1, second, first)] {
                 for (&value, indices) in &columns[column] {
                     let mut clause = vec![!self.equals(view, value)];
-                    clause.extend(indices.iter().map(|&index| self.equals(other, rows[index][1 - column])));
+                    clause.extend(
+                        indices
+                            .iter()
+                            .map(|&index| self.equals(other, rows[index][1 - column])),
+                    );
                     self.clause(clause);
                 }
             }
@@ -38,10 +47,16 @@ impl Encoder<'_> {
             None => self.new_boolean(),
         };
         let chosen: Vec<Literal> = rows.iter().map(&mut literal_of).collect();
-        for (column, &view) in views.iter().enumerate().filter(|(column, _)| Some(*column) != key) {
+        for (column, &view) in views
+            .iter()
+            .enumerate()
+            .filter(|(column, _)| Some(*column) != key)
+        {
             for (&value, indices) in &columns[column] {
                 let taken = self.equals(view, value);
-                indices.iter().for_each(|&index| self.clause([!chosen[index], taken]));
+                indices
+                    .iter()
+                    .for_each(|&index| self.clause([!chosen[index], taken]));
                 self.clause(indices.iter().map(|&index| chosen[index]).chain([!taken]));
             }
         }
@@ -52,9 +67,13 @@ impl Encoder<'_> {
             return self.clause([]);
         }
         self.restrict(index, &[(0, array.len() as i128 - 1)]);
-        let reachable: Vec<(i128, View)> =
-            (0..).zip(array.iter().copied()).filter(|&(at, _)| self.contains(index, at)).collect();
-        let constants = reachable.iter().map(|&(at, entry)| Some([at, self.fixed(entry)?]));
+        let reachable: Vec<(i128, View)> = (0..)
+            .zip(array.iter().copied())
+            .filter(|&(at, _)| self.contains(index, at))
+            .collect();
+        let constants = reachable
+            .iter()
+            .map(|&(at, entry)| Some([at, self.fixed(entry)?]));
         if let Some(rows) = constants.collect::<Option<Vec<_>>>() {
             return self.table(&[index, result], rows.as_flattened());
         }
@@ -65,9 +84,18 @@ impl Encoder<'_> {
             supports.push(Support { possible, value });
         }
         if self.fixed(result).is_none() {
-            let negated = supports.iter().map(|s| Support { value: -s.value, ..*s }).collect();
+            let negated = supports
+                .iter()
+                .map(|s| Support {
+                    value: -s.value,
+                    ..*s
+                })
+                .collect();
             self.post(Post::Supported { result, supports });
-            self.post(Post::Supported { result: -result, supports: negated });
+            self.post(Post::Supported {
+                result: -result,
+                supports: negated,
+            });
         }
     }
 }

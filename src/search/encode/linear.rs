@@ -32,7 +32,11 @@ impl Equalities {
                         sizes.push(size(x.into()).max(size(y.into())));
                     }
                 }
-                Constraint::Element { index, array, result } => {
+                Constraint::Element {
+                    index,
+                    array,
+                    result,
+                } => {
                     indices.insert(index.var.var());
                     let variable = array.iter().filter(|&&entry| size(entry) > 1);
                     sizes.extend(variable.map(|&entry| size(entry).max(size(**result))));
@@ -41,15 +45,27 @@ impl Equalities {
             }
         }
         let mut largest_domain = LARGEST_CHANNELLED_DOMAIN;
-        while sizes.iter().filter(|&&size| size <= largest_domain).sum::<i128>() > MOST_CHANNELLED_VALUES {
+        while sizes
+            .iter()
+            .filter(|&&size| size <= largest_domain)
+            .sum::<i128>()
+            > MOST_CHANNELLED_VALUES
+        {
             largest_domain /= 2;
         }
-        Self { largest_domain, indices }
+        Self {
+            largest_domain,
+            indices,
+        }
     }
 }
 
 fn signed(coefficient: i128, var: Var) -> SignedVar {
-    if coefficient < 0 { var.negative() } else { var.positive() }
+    if coefficient < 0 {
+        var.negative()
+    } else {
+        var.positive()
+    }
 }
 
 impl Encoder<'_> {
@@ -59,7 +75,13 @@ impl Encoder<'_> {
     }
 
     /// Posts `condition -> sum relation bound`, where variables may repeat or be fixed.
-    pub(super) fn sum(&mut self, condition: Literal, terms: &[(i128, View)], relation: Relation, mut bound: i128) {
+    pub(super) fn sum(
+        &mut self,
+        condition: Literal,
+        terms: &[(i128, View)],
+        relation: Relation,
+        mut bound: i128,
+    ) {
         if self.truth(condition) == Some(false) {
             return;
         }
@@ -68,7 +90,14 @@ impl Encoder<'_> {
             let fixed = self.fixed(view);
             bound -= coefficient * fixed.unwrap_or(view.offset);
             if fixed.is_none() {
-                merged.push((if view.var.is_negated() { -coefficient } else { coefficient }, view.var.var()));
+                merged.push((
+                    if view.var.is_negated() {
+                        -coefficient
+                    } else {
+                        coefficient
+                    },
+                    view.var.var(),
+                ));
             }
         }
         merged.sort_by_key(|term| term.1);
@@ -89,20 +118,30 @@ impl Encoder<'_> {
     /// Posts `condition -> sign * sum <= sign * bound`.
     fn sum_at_most(&mut self, condition: Literal, terms: &[(i128, Var)], sign: i128, bound: i128) {
         let bound = sign * bound;
-        let terms: Vec<(i128, SignedVar)> = terms.iter().map(|&(a, x)| (a.abs(), signed(sign * a, x))).collect();
+        let terms: Vec<(i128, SignedVar)> = terms
+            .iter()
+            .map(|&(a, x)| (a.abs(), signed(sign * a, x)))
+            .collect();
         let least: i128 = terms.iter().map(|&(a, x)| a * self.lower(x.into())).sum();
         let most: i128 = terms.iter().map(|&(a, x)| a * self.upper(x.into())).sum();
         let all_boolean = terms.iter().all(|term| self.out.is_boolean(term.1.var()));
         let smallest = terms.iter().map(|term| term.0).min().unwrap_or(0);
         let largest = terms.iter().map(|term| term.0).max().unwrap_or(0);
-        let raised = terms.iter().map(|&(_, x)| View::from(x).at_least(self.upper(x.into())));
+        let raised = terms
+            .iter()
+            .map(|&(_, x)| View::from(x).at_least(self.upper(x.into())));
         let raised: Vec<Literal> = raised.collect();
         match terms[..] {
             _ if most <= bound => {}
             _ if least > bound => self.clause([!condition]),
             [(a, x)] => self.clause([!condition, View::from(x).at_most(bound.div_euclid(a))]),
             _ if all_boolean && most - smallest <= bound => {
-                self.clause(raised.into_iter().chain([condition]).map(|literal| !literal));
+                self.clause(
+                    raised
+                        .into_iter()
+                        .chain([condition])
+                        .map(|literal| !literal),
+                );
             }
             [(a, x), (b, y)] if a == b => {
                 self.at_most_if(condition, x.into(), View::from(-y) + bound.div_euclid(a));
@@ -113,13 +152,21 @@ impl Encoder<'_> {
             {
                 self.at_most_one(raised);
             }
-            _ => self.post(Post::AtMost { condition, terms, bound }),
+            _ => self.post(Post::AtMost {
+                condition,
+                terms,
+                bound,
+            }),
         }
     }
 
     fn sum_equal(&mut self, condition: Literal, terms: &[(i128, Var)], value: i128) {
         if let [(a @ (1 | -1), x), (b @ (1 | -1), y)] = *terms {
-            return self.equal_if(condition, signed(a, x).into(), View::from(signed(-b, y)) + value);
+            return self.equal_if(
+                condition,
+                signed(a, x).into(),
+                View::from(signed(-b, y)) + value,
+            );
         }
         self.sum_at_most(condition, terms, 1, value);
         self.sum_at_most(condition, terms, -1, value);
@@ -130,22 +177,39 @@ impl Encoder<'_> {
 
     /// An array index made of one or two coordinates needs their holes, and they need its holes.
     fn tabulate_index(&mut self, terms: &[(i128, Var)], value: i128) {
-        let is_index = |term: &(i128, Var)| term.0.abs() == 1 && self.equalities.indices.contains(&term.1);
+        let is_index =
+            |term: &(i128, Var)| term.0.abs() == 1 && self.equalities.indices.contains(&term.1);
         let indices = terms.iter().filter(|term| is_index(term));
-        let Some(&(sign, index)) = indices.max_by_key(|term| self.size(term.1.into())) else { return };
-        let coordinates: Vec<(i128, View)> =
-            terms.iter().filter(|term| term.1 != index).map(|&(a, x)| (a, x.into())).collect();
-        let combinations = coordinates.iter().fold(1, |product, term| self.size(term.1).saturating_mul(product));
-        if coordinates.len() > 2 || combinations > LARGEST_INDEX_TABLE.min(4 * self.size(index.into())) {
+        let Some(&(sign, index)) = indices.max_by_key(|term| self.size(term.1.into())) else {
+            return;
+        };
+        let coordinates: Vec<(i128, View)> = terms
+            .iter()
+            .filter(|term| term.1 != index)
+            .map(|&(a, x)| (a, x.into()))
+            .collect();
+        let combinations = coordinates
+            .iter()
+            .fold(1, |product, term| self.size(term.1).saturating_mul(product));
+        if coordinates.len() > 2
+            || combinations > LARGEST_INDEX_TABLE.min(4 * self.size(index.into()))
+        {
             return;
         }
         let mut rows = vec![vec![sign * value]];
         for &(coefficient, view) in &coordinates {
             let domain = self.domain(view);
-            let extend = |row: &Vec<i128>, at: i128| [&[row[0] - sign * coefficient * at], &row[1..], &[at]].concat();
-            rows = rows.iter().flat_map(|row| domain.iter().map(|&at| extend(row, at))).collect();
+            let extend = |row: &Vec<i128>, at: i128| {
+                [&[row[0] - sign * coefficient * at], &row[1..], &[at]].concat()
+            };
+            rows = rows
+                .iter()
+                .flat_map(|row| domain.iter().map(|&at| extend(row, at)))
+                .collect();
         }
-        let views: Vec<View> = std::iter::once(index.into()).chain(coordinates.iter().map(|term| term.1)).collect();
+        let views: Vec<View> = std::iter::once(index.into())
+            .chain(coordinates.iter().map(|term| term.1))
+            .collect();
         self.table(&views, &rows.concat());
     }
 
@@ -155,14 +219,22 @@ impl Encoder<'_> {
         self.at_most_if(condition, right, left);
         let sizes = [self.size(left), self.size(right)];
         // Against a constant, one literal is enough.
-        let limit = if sizes.contains(&1) { LARGEST_PUNCTURED_DOMAIN } else { self.equalities.largest_domain };
+        let limit = if sizes.contains(&1) {
+            LARGEST_PUNCTURED_DOMAIN
+        } else {
+            self.equalities.largest_domain
+        };
         if !(3..=limit).contains(&sizes[0].max(sizes[1])) || self.truth(condition) == Some(false) {
             return;
         }
         for (from, to) in [(left, right), (right, left)] {
             if self.fixed(to).is_none() {
                 for value in self.domain(from) {
-                    let clause = [!condition, !self.equals(from, value), self.equals(to, value)];
+                    let clause = [
+                        !condition,
+                        !self.equals(from, value),
+                        self.equals(to, value),
+                    ];
                     self.clause(clause);
                 }
             }
@@ -181,9 +253,20 @@ impl Encoder<'_> {
                 }
             }
             [(a, x), (b, y)] if sizes[0].min(sizes[1]) <= 8 => {
-                let [(a, x), (b, y)] = if sizes[0] <= sizes[1] { [(a, x), (b, y)] } else { [(b, y), (a, x)] };
-                for at in self.domain(x.into()).into_iter().filter(|at| (value - a * at) % b == 0) {
-                    let equal = [self.equals(x.into(), at), self.equals(y.into(), (value - a * at) / b)];
+                let [(a, x), (b, y)] = if sizes[0] <= sizes[1] {
+                    [(a, x), (b, y)]
+                } else {
+                    [(b, y), (a, x)]
+                };
+                for at in self
+                    .domain(x.into())
+                    .into_iter()
+                    .filter(|at| (value - a * at) % b == 0)
+                {
+                    let equal = [
+                        self.equals(x.into(), at),
+                        self.equals(y.into(), (value - a * at) / b),
+                    ];
                     self.clause([!condition, !equal[0], !equal[1]]);
                 }
             }
@@ -191,7 +274,11 @@ impl Encoder<'_> {
                 for view in terms.iter().map(|term| View::from(term.1)) {
                     self.encode_values(view);
                 }
-                self.post(Post::NotEqual { condition, terms, value });
+                self.post(Post::NotEqual {
+                    condition,
+                    terms,
+                    value,
+                });
             }
             _ => {
                 let (below, above) = (self.new_boolean(), self.new_boolean());
@@ -216,7 +303,9 @@ impl Encoder<'_> {
             return self.post(Post::AtMostOne(literals));
         }
         for (index, &first) in literals.iter().enumerate() {
-            literals[..index].iter().for_each(|&second| self.clause([!first, !second]));
+            literals[..index]
+                .iter()
+                .for_each(|&second| self.clause([!first, !second]));
         }
     }
 }

@@ -40,7 +40,9 @@ pub struct Encoding {
 impl Encoding {
     pub fn clauses(&self) -> impl Iterator<Item = &[Literal]> {
         let starts = std::iter::once(&0).chain(&self.clause_ends);
-        starts.zip(&self.clause_ends).map(|(&start, &end)| &self.clause_literals[start..end])
+        starts
+            .zip(&self.clause_ends)
+            .map(|(&start, &end)| &self.clause_literals[start..end])
     }
 
     pub fn is_boolean(&self, var: Var) -> bool {
@@ -59,7 +61,11 @@ impl Encoding {
 /// Encodes a presolved integer model, unless asked to stop.
 pub fn encode(model: &Model, stop: &Stop) -> Option<Encoding> {
     let mut encoder = Encoder::new(model);
-    if model.variables.iter().any(|variable| variable.lower > variable.upper) {
+    if model
+        .variables
+        .iter()
+        .any(|variable| variable.lower > variable.upper)
+    {
         encoder.out.space.variables.fill(Variable::integer(0, 0));
         encoder.clause([]);
         return Some(encoder.finish());
@@ -95,10 +101,22 @@ struct Encoder<'m> {
 
 impl<'m> Encoder<'m> {
     fn new(model: &'m Model) -> Self {
-        let space = Model { variables: model.variables.clone(), ..Model::default() };
-        let out = Encoding { space, ..Encoding::default() };
+        let space = Model {
+            variables: model.variables.clone(),
+            ..Model::default()
+        };
+        let out = Encoding {
+            space,
+            ..Encoding::default()
+        };
         let equalities = linear::Equalities::survey(model);
-        Self { model, out, values: Values::default(), equalities, orderings: None }
+        Self {
+            model,
+            out,
+            values: Values::default(),
+            equalities,
+            orderings: None,
+        }
     }
 
     fn constraint(&mut self, constraint: &Constraint) {
@@ -113,7 +131,11 @@ impl<'m> Encoder<'m> {
             Constraint::Member { view, ranges } => self.restrict(*view, ranges),
             Constraint::Maximum { result, arguments } => self.maximum(*result, arguments),
             Constraint::Arithmetic { operator, views } => self.arithmetic(*operator, **views),
-            Constraint::Element { index, array, result } => self.element(**index, array, **result),
+            Constraint::Element {
+                index,
+                array,
+                result,
+            } => self.element(**index, array, **result),
             Constraint::AllDifferent(views) => self.all_different(views),
             Constraint::Table { views, rows } => self.table(views, rows),
             Constraint::Circuit(successors) => self.circuit(successors),
@@ -126,11 +148,20 @@ impl<'m> Encoder<'m> {
         self.complete_temporal_atoms();
         self.exclude_opposed_edges();
         let mut occurrences = vec![0; self.out.space.variables.len()];
-        self.out.clause_literals.iter().for_each(|lit| occurrences[lit.var.var().index()] += 1);
+        self.out
+            .clause_literals
+            .iter()
+            .for_each(|lit| occurrences[lit.var.var().index()] += 1);
         for post in &self.out.posts {
-            post.searched_variables().iter().for_each(|var| occurrences[var.index()] += 1);
+            post.searched_variables()
+                .iter()
+                .for_each(|var| occurrences[var.index()] += 1);
         }
-        Encoding { occurrences, values: Arc::new(self.values), ..self.out }
+        Encoding {
+            occurrences,
+            values: Arc::new(self.values),
+            ..self.out
+        }
     }
 
     fn lower(&self, view: View) -> i128 {
@@ -154,7 +185,10 @@ impl<'m> Encoder<'m> {
     }
 
     fn new_integer(&mut self, lower: i128, upper: i128) -> View {
-        self.out.space.add_variable(Variable::integer(lower, upper)).into()
+        self.out
+            .space
+            .add_variable(Variable::integer(lower, upper))
+            .into()
     }
 
     /// Adds a clause, keeping the weakest of its open literals on each signed variable.
@@ -169,7 +203,8 @@ impl<'m> Encoder<'m> {
         }
         open.sort_unstable_by(|a, b| b.cmp(a));
         open.dedup_by_key(|literal| literal.var);
-        let is_valid = |pair: &[Literal]| pair[0].var == -pair[1].var && pair[0].bound + pair[1].bound >= -1;
+        let is_valid =
+            |pair: &[Literal]| pair[0].var == -pair[1].var && pair[0].bound + pair[1].bound >= -1;
         if !open.windows(2).any(is_valid) {
             self.out.clause_literals.extend(open);
             self.out.clause_ends.push(self.out.clause_literals.len());

@@ -12,7 +12,11 @@ const MOST_VALUES_PER_VARIABLE: i128 = 2_000;
 
 impl Encoder<'_> {
     pub(super) fn all_different(&mut self, views: &[View]) {
-        let as_task = |&start| Task { start, duration: View::constant(1), present: Literal::TRUE };
+        let as_task = |&start| Task {
+            start,
+            duration: View::constant(1),
+            present: Literal::TRUE,
+        };
         let tasks: Vec<Task> = views.iter().map(as_task).collect();
         let literals: i128 = views.iter().map(|&view| self.size(view)).sum();
         if literals > MOST_VALUE_LITERALS.min(MOST_VALUES_PER_VARIABLE * views.len() as i128) {
@@ -21,7 +25,10 @@ impl Encoder<'_> {
         self.distinct_values(views);
         // On unit tasks, edge-finding finds the intervals that are full.
         if tasks.len() > 3 && crate::search::knob(3) == 0 {
-            self.post(Post::Machine(Machine { tasks, before: None }));
+            self.post(Post::Machine(Machine {
+                tasks,
+                before: None,
+            }));
         }
     }
 
@@ -48,17 +55,24 @@ impl Encoder<'_> {
     pub(super) fn circuit(&mut self, successors: &[View]) {
         let last = successors.len() as i128 - 1;
         for (node, &successor) in (0..).zip(successors) {
-            let others = [(0, node - 1), (node + 1, last)].into_iter().filter(|range| range.0 <= range.1);
+            let others = [(0, node - 1), (node + 1, last)]
+                .into_iter()
+                .filter(|range| range.0 <= range.1);
             self.restrict(successor, &others.collect::<Vec<_>>());
         }
         // A successor that could not be restricted has already made the model unsatisfiable.
-        if successors.iter().any(|&successor| self.lower(successor) < 0 || self.upper(successor) > last) {
+        if successors
+            .iter()
+            .any(|&successor| self.lower(successor) < 0 || self.upper(successor) > last)
+        {
             return;
         }
         self.distinct_values(successors);
         let arcs_of = |&successor: &View| {
             let targets = self.domain(successor).into_iter();
-            targets.map(|target| (target as usize, self.equals(successor, target))).collect()
+            targets
+                .map(|target| (target as usize, self.equals(successor, target)))
+                .collect()
         };
         let arcs = successors.iter().map(arcs_of).collect();
         self.post(Post::Circuit(arcs));

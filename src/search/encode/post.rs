@@ -22,12 +22,23 @@ pub struct Machine {
 /// A constraint with a propagator of its own.
 pub enum Post {
     /// `condition -> sum <= bound`, with positive coefficients.
-    AtMost { condition: Literal, terms: Vec<(i128, SignedVar)>, bound: i128 },
+    AtMost {
+        condition: Literal,
+        terms: Vec<(i128, SignedVar)>,
+        bound: i128,
+    },
     /// `condition -> sum != value`.
-    NotEqual { condition: Literal, terms: Vec<(i128, Var)>, value: i128 },
+    NotEqual {
+        condition: Literal,
+        terms: Vec<(i128, Var)>,
+        value: i128,
+    },
     AtMostOne(Vec<Literal>),
     /// `result` is at most the value of some possible support.
-    Supported { result: View, supports: Vec<Support> },
+    Supported {
+        result: View,
+        supports: Vec<Support>,
+    },
     /// `views[0] * views[1] = views[2]`.
     Times([View; 3]),
     /// `views[0] ^ views[1] = views[2]`.
@@ -42,25 +53,43 @@ pub enum Post {
 impl Post {
     fn views(&self) -> Vec<View> {
         let of_tasks = |tasks: &[Task]| -> Vec<View> {
-            tasks.iter().flat_map(|task| [task.start, task.duration, task.present.var.into()]).collect()
+            tasks
+                .iter()
+                .flat_map(|task| [task.start, task.duration, task.present.var.into()])
+                .collect()
         };
         match self {
-            Self::AtMost { condition, terms, .. } => {
-                terms.iter().map(|term| term.1).chain([condition.var]).map(View::from).collect()
-            }
-            Self::NotEqual { condition, terms, .. } => {
-                terms.iter().map(|term| term.1).chain([condition.var.var()]).map(View::from).collect()
-            }
+            Self::AtMost {
+                condition, terms, ..
+            } => terms
+                .iter()
+                .map(|term| term.1)
+                .chain([condition.var])
+                .map(View::from)
+                .collect(),
+            Self::NotEqual {
+                condition, terms, ..
+            } => terms
+                .iter()
+                .map(|term| term.1)
+                .chain([condition.var.var()])
+                .map(View::from)
+                .collect(),
             Self::AtMostOne(literals) => literals.iter().map(|lit| lit.var.into()).collect(),
-            Self::Supported { result, supports } => {
-                supports.iter().flat_map(|s| [s.value, s.possible.var.into()]).chain([*result]).collect()
-            }
+            Self::Supported { result, supports } => supports
+                .iter()
+                .flat_map(|s| [s.value, s.possible.var.into()])
+                .chain([*result])
+                .collect(),
             Self::Times(views) | Self::Power(views) => views.to_vec(),
             Self::Circuit(arcs) => arcs.iter().flatten().map(|arc| arc.1.var.into()).collect(),
             Self::Machine(machine) => of_tasks(&machine.tasks),
-            Self::Cumulative(resource) => {
-                [of_tasks(&resource.tasks), resource.demands.clone(), vec![resource.capacity]].concat()
-            }
+            Self::Cumulative(resource) => [
+                of_tasks(&resource.tasks),
+                resource.demands.clone(),
+                vec![resource.capacity],
+            ]
+            .concat(),
         }
     }
 
@@ -74,15 +103,24 @@ impl Post {
 
     /// A bound on the words that the propagator computes with.
     pub(super) fn magnitude(&self, space: &Model) -> i128 {
-        let size = |view: View| space.upper(view).max(-space.lower(view)).max(view.offset.abs());
+        let size = |view: View| {
+            space
+                .upper(view)
+                .max(-space.lower(view))
+                .max(view.offset.abs())
+        };
         // A sum has twice the bits of a word, and must hold every term at once.
         let word_for_sum = |terms: &mut dyn Iterator<Item = (i128, View)>, bound: i128| {
-            terms.fold((0, bound.abs()), |(word, sum): (i128, i128), (coefficient, view)| {
-                let sum = sum.saturating_add(coefficient.abs().saturating_mul(size(view)));
-                (word.max(coefficient.abs()).max(sum >> 32), sum)
-            })
+            terms.fold(
+                (0, bound.abs()),
+                |(word, sum): (i128, i128), (coefficient, view)| {
+                    let sum = sum.saturating_add(coefficient.abs().saturating_mul(size(view)));
+                    (word.max(coefficient.abs()).max(sum >> 32), sum)
+                },
+            )
         };
-        let total = |views: &mut dyn Iterator<Item = View>| views.map(size).fold(0, i128::saturating_add);
+        let total =
+            |views: &mut dyn Iterator<Item = View>| views.map(size).fold(0, i128::saturating_add);
         let combined = match self {
             Self::AtMost { terms, bound, .. } => {
                 word_for_sum(&mut terms.iter().map(|&(a, x)| (a, x.into())), *bound).0

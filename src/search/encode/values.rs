@@ -30,8 +30,17 @@ impl Values {
     }
 
     /// The equality literals of `var` for the values from `lower` to `upper`, rising.
-    pub fn literals_within(&self, var: Var, lower: i128, upper: i128) -> impl Iterator<Item = (i128, Literal)> {
-        let within = self.literals.get(&var).into_iter().flat_map(move |literals| literals.range(lower..=upper));
+    pub fn literals_within(
+        &self,
+        var: Var,
+        lower: i128,
+        upper: i128,
+    ) -> impl Iterator<Item = (i128, Literal)> {
+        let within = self
+            .literals
+            .get(&var)
+            .into_iter()
+            .flat_map(move |literals| literals.range(lower..=upper));
         within.map(|(&value, &literal)| (value, literal))
     }
 
@@ -42,26 +51,38 @@ impl Values {
 
     /// The ranges of the domain of `var`, cut to the given bounds.
     pub fn ranges(&self, var: Var, lower: i128, upper: i128) -> impl Iterator<Item = (i128, i128)> {
-        let all = self.ranges.get(&var).map_or(&[(i128::MIN, i128::MAX)][..], Vec::as_slice);
+        let all = self
+            .ranges
+            .get(&var)
+            .map_or(&[(i128::MIN, i128::MAX)][..], Vec::as_slice);
         let first = all.partition_point(|range| range.1 < lower);
-        let within = all[first..].iter().take_while(move |range| range.0 <= upper);
+        let within = all[first..]
+            .iter()
+            .take_while(move |range| range.0 <= upper);
         within.map(move |&(from, to)| (from.max(lower), to.min(upper)))
     }
 }
 
 /// The value of a view's variable at which the view is `value`.
 fn underlying(view: View, value: i128) -> i128 {
-    if view.var.is_negated() { view.offset - value } else { value - view.offset }
+    if view.var.is_negated() {
+        view.offset - value
+    } else {
+        value - view.offset
+    }
 }
 
 impl Encoder<'_> {
     fn ranges(&self, var: Var) -> impl Iterator<Item = (i128, i128)> {
-        self.values.ranges(var, self.lower(var.into()), self.upper(var.into()))
+        self.values
+            .ranges(var, self.lower(var.into()), self.upper(var.into()))
     }
 
     /// How many values a view can take.
     pub(super) fn size(&self, view: View) -> i128 {
-        self.ranges(view.var.var()).map(|(from, to)| to - from + 1).sum()
+        self.ranges(view.var.var())
+            .map(|(from, to)| to - from + 1)
+            .sum()
     }
 
     /// The values of a view with a small domain, rising.
@@ -76,7 +97,11 @@ impl Encoder<'_> {
     pub(super) fn contains(&self, view: View, value: i128) -> bool {
         let inner = underlying(view, value);
         (self.lower(view)..=self.upper(view)).contains(&value)
-            && self.values.ranges(view.var.var(), inner, inner).next().is_some()
+            && self
+                .values
+                .ranges(view.var.var(), inner, inner)
+                .next()
+                .is_some()
     }
 
     /// Keeps a view within sorted, disjoint ranges.
@@ -86,7 +111,10 @@ impl Encoder<'_> {
         let mut kept: Vec<(i128, i128)> = Vec::new();
         for &(from, to) in ranges {
             let ends = [underlying(view, from), underlying(view, to)];
-            let (from, to) = (ends[0].min(ends[1]).max(lower), ends[0].max(ends[1]).min(upper));
+            let (from, to) = (
+                ends[0].min(ends[1]).max(lower),
+                ends[0].max(ends[1]).min(upper),
+            );
             if from <= to {
                 kept.extend(self.values.ranges(var, from, to));
             }
@@ -99,7 +127,9 @@ impl Encoder<'_> {
             }
             adjacent
         });
-        let (Some(first), Some(last)) = (kept.first(), kept.last()) else { return self.clause([]) };
+        let (Some(first), Some(last)) = (kept.first(), kept.last()) else {
+            return self.clause([]);
+        };
         if self.ranges(var).eq(kept.iter().copied()) {
             return;
         }
@@ -110,7 +140,10 @@ impl Encoder<'_> {
             self.clause([view.at_most(gap[0].1), view.at_least(gap[1].0)]);
         }
         self.values.ranges.insert(var, kept);
-        let lost = self.values.literals(var).filter(|&(value, _)| !self.contains(view, value));
+        let lost = self
+            .values
+            .literals(var)
+            .filter(|&(value, _)| !self.contains(view, value));
         for (_, literal) in lost.collect::<Vec<_>>() {
             self.clause([!literal]);
         }

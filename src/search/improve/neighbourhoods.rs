@@ -35,18 +35,30 @@ pub struct Neighbourhoods<'a> {
 
 impl<'a> Neighbourhoods<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let machines: Vec<&Machine> = problem.encoding.machines.iter().filter(|machine| machine.before.is_some()).collect();
+        let machines: Vec<&Machine> = problem
+            .encoding
+            .machines
+            .iter()
+            .filter(|machine| machine.before.is_some())
+            .collect();
         let starts = problem.starts();
         let mut is_start = vec![false; problem.encoding.occurrences.len()];
-        starts.iter().for_each(|start| is_start[start.var.var().index()] = true);
+        starts
+            .iter()
+            .for_each(|start| is_start[start.var.var().index()] = true);
         let annotated = problem.phases.iter().flat_map(|phase| &phase.views);
         let mut variables: Vec<Var> = match machines.is_empty() {
             true => annotated.map(|view| view.var.var()).collect(),
             false => starts.iter().map(|view| view.var.var()).collect(),
         };
         let objective = problem.objective.map(|view| view.var.var());
-        for fallback in [problem.model.outputs.clone(), (0..problem.model.variables.len()).map(Var::new).collect()] {
-            variables.retain(|&var| Some(var) != objective && problem.encoding.space.fixed(var).is_none());
+        for fallback in [
+            problem.model.outputs.clone(),
+            (0..problem.model.variables.len()).map(Var::new).collect(),
+        ] {
+            variables.retain(|&var| {
+                Some(var) != objective && problem.encoding.space.fixed(var).is_none()
+            });
             if variables.is_empty() {
                 variables = fallback;
             }
@@ -54,7 +66,14 @@ impl<'a> Neighbourhoods<'a> {
         let mut kinds = vec![Kind::Segments, Kind::Scattered];
         kinds.extend((!starts.is_empty()).then_some(Kind::Window));
         kinds.extend((machines.len() > 2).then_some(Kind::Machines));
-        Self { problem, machines, variables, is_start, kinds: kinds.into_iter().map(|kind| (kind, 0.15)).collect(), last: 0 }
+        Self {
+            problem,
+            machines,
+            variables,
+            is_start,
+            kinds: kinds.into_iter().map(|kind| (kind, 0.15)).collect(),
+            last: 0,
+        }
     }
 
     /// The literals to keep of `best`.
@@ -65,12 +84,21 @@ impl<'a> Neighbourhoods<'a> {
         let mut kept = Vec::new();
         let mut machines = self.machines.clone();
         rng.shuffle(&mut machines);
-        let freed = if kind == Kind::Machines { (share * machines.len() as f64 + rng.f64()) as usize } else { 0 };
+        let freed = if kind == Kind::Machines {
+            (share * machines.len() as f64 + rng.f64()) as usize
+        } else {
+            0
+        };
         for machine in machines.iter().skip(freed) {
             keep_order(machine, best, &free, &mut kept);
         }
         if self.machines.is_empty() {
-            let mut variables: Vec<Var> = self.variables.iter().copied().filter(|var| !free[var.index()]).collect();
+            let mut variables: Vec<Var> = self
+                .variables
+                .iter()
+                .copied()
+                .filter(|var| !free[var.index()])
+                .collect();
             rng.shuffle(&mut variables);
             for var in variables {
                 let (view, value) = (View::from(var), best[var.index()]);
@@ -96,14 +124,21 @@ impl<'a> Neighbourhoods<'a> {
         let mut pieces = 1;
         match kind {
             Kind::Machines => order.clear(),
-            Kind::Window => order.sort_by_key(|var| (self.is_start[var.index()], best[var.index()])),
+            Kind::Window => {
+                order.sort_by_key(|var| (self.is_start[var.index()], best[var.index()]))
+            }
             Kind::Segments => pieces = rng.usize(1..=3),
             Kind::Scattered => rng.shuffle(&mut order),
         }
         let mut free = vec![false; best.len()];
         for _ in 0..pieces {
             let start = rng.usize(..=order.len());
-            order.iter().cycle().skip(start).take(count.div_ceil(pieces)).for_each(|var| free[var.index()] = true);
+            order
+                .iter()
+                .cycle()
+                .skip(start)
+                .take(count.div_ceil(pieces))
+                .for_each(|var| free[var.index()] = true);
         }
         free
     }
@@ -111,9 +146,22 @@ impl<'a> Neighbourhoods<'a> {
 
 /// Chains the present tasks of a machine that are not free.
 fn keep_order(machine: &Machine, best: &[i128], free: &[bool], kept: &mut Vec<Literal>) {
-    let (Some(before), count) = (&machine.before, machine.tasks.len()) else { return };
+    let (Some(before), count) = (&machine.before, machine.tasks.len()) else {
+        return;
+    };
     let stays = |task: &Task| task.present.holds(best) && !free[task.start.var.var().index()];
-    let mut chain: Vec<usize> = (0..count).filter(|&index| stays(&machine.tasks[index])).collect();
-    chain.sort_by_key(|&index| (machine.tasks[index].start.value(best), machine.tasks[index].duration.value(best)));
-    kept.extend(chain.windows(2).map(|pair| before[pair[0] * count + pair[1]]));
+    let mut chain: Vec<usize> = (0..count)
+        .filter(|&index| stays(&machine.tasks[index]))
+        .collect();
+    chain.sort_by_key(|&index| {
+        (
+            machine.tasks[index].start.value(best),
+            machine.tasks[index].duration.value(best),
+        )
+    });
+    kept.extend(
+        chain
+            .windows(2)
+            .map(|pair| before[pair[0] * count + pair[1]]),
+    );
 }

@@ -33,7 +33,10 @@ pub struct Population<'a> {
 }
 
 fn member(schedule: &Schedule) -> Member {
-    Member { makespan: schedule.makespan(), times: schedule.times() }
+    Member {
+        makespan: schedule.makespan(),
+        times: schedule.times(),
+    }
 }
 
 impl<'a> Population<'a> {
@@ -59,7 +62,10 @@ impl<'a> Population<'a> {
 
     /// Hears of a solution found by other means.
     pub fn offer(&mut self, values: &[i128]) {
-        let offered = member(&Schedule::by_priority(self.shop, &self.shop.times_of(values)));
+        let offered = member(&Schedule::by_priority(
+            self.shop,
+            &self.shop.times_of(values),
+        ));
         if offered.makespan < self.record {
             self.record = offered.makespan;
             self.admit(offered);
@@ -72,7 +78,9 @@ impl<'a> Population<'a> {
         let limit = self.tabu.ticks + ticks;
         let mut found = None;
         while self.tabu.ticks < limit && i128::from(self.record) + self.shop.goal_offset > lower {
-            let moved = self.tabu.step(&mut self.current, self.walk_best.makespan, rng);
+            let moved = self
+                .tabu
+                .step(&mut self.current, self.walk_best.makespan, rng);
             self.stalled += 1;
             if self.current.makespan() < self.walk_best.makespan {
                 (self.walk_best, self.stalled) = (member(&self.current), 0);
@@ -101,7 +109,12 @@ impl<'a> Population<'a> {
             rng.shuffle(&mut self.pool);
             let weight = 0.3 + 0.4 * rng.f64();
             let blend = |(&a, &b): (&i64, &i64)| a + (weight * (b - a) as f64) as i64;
-            let priority: Vec<i64> = self.pool[0].times.iter().zip(&self.pool[1].times).map(blend).collect();
+            let priority: Vec<i64> = self.pool[0]
+                .times
+                .iter()
+                .zip(&self.pool[1].times)
+                .map(blend)
+                .collect();
             Schedule::by_priority(self.shop, &priority)
         };
         self.tabu.ticks += 100 * self.shop.nodes() as u64;
@@ -112,8 +125,20 @@ impl<'a> Population<'a> {
     /// Puts a schedule in the place of a near twin, or else of the worst, if it is better.
     fn admit(&mut self, new: Member) {
         let total: i64 = self.shop.duration.iter().sum();
-        let distance = |other: &Member| other.times.iter().zip(&new.times).map(|(a, b)| a.abs_diff(*b) as f64).sum::<f64>();
-        let near = total as f64 * if knob(17) > 0 { knob(17) as f64 / 100.0 } else { 0.2 };
+        let distance = |other: &Member| {
+            other
+                .times
+                .iter()
+                .zip(&new.times)
+                .map(|(a, b)| a.abs_diff(*b) as f64)
+                .sum::<f64>()
+        };
+        let near = total as f64
+            * if knob(17) > 0 {
+                knob(17) as f64 / 100.0
+            } else {
+                0.2
+            };
         let twin = self.pool.iter().position(|other| distance(other) < near);
         let worst = (0..self.pool.len()).max_by_key(|&index| self.pool[index].makespan);
         self.barren_walks += 1;
@@ -135,15 +160,22 @@ impl<'a> Population<'a> {
 fn dispatch<'a>(shop: &'a Shop, noise: f64, rng: &mut Rng) -> Schedule<'a> {
     let mut remaining = vec![0; shop.nodes()];
     for &node in shop.order.iter().rev() {
-        let onward = shop.successors[node as usize].iter().map(|lag| lag.length + remaining[lag.node as usize]);
+        let onward = shop.successors[node as usize]
+            .iter()
+            .map(|lag| lag.length + remaining[lag.node as usize]);
         remaining[node as usize] = onward.fold(0, i64::max);
     }
-    remaining.iter_mut().for_each(|work| *work = (*work as f64 * (1.0 + 4.0 * noise * rng.f64())) as i64);
-    let mut waiting: Vec<usize> = (0..shop.nodes()).map(|node| shop.predecessors[node].len()).collect();
+    remaining
+        .iter_mut()
+        .for_each(|work| *work = (*work as f64 * (1.0 + 4.0 * noise * rng.f64())) as i64);
+    let mut waiting: Vec<usize> = (0..shop.nodes())
+        .map(|node| shop.predecessors[node].len())
+        .collect();
     let mut times = shop.release.clone();
     let entry = |node: usize, time: i64| (-time, remaining[node], node);
     let sources = (0..shop.nodes()).filter(|&node| waiting[node] == 0);
-    let mut ready: std::collections::BinaryHeap<_> = sources.map(|node| entry(node, times[node])).collect();
+    let mut ready: std::collections::BinaryHeap<_> =
+        sources.map(|node| entry(node, times[node])).collect();
     let mut free_from = vec![i64::MIN; shop.machine_sizes.len()];
     while let Some((_, _, node)) = ready.pop() {
         if shop.machine[node] != NONE {

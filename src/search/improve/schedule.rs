@@ -49,7 +49,10 @@ impl<'a> Schedule<'a> {
             path: NO_PATH,
             lag_path: NO_PATH,
             floor: NO_PATH,
-            lag: Lag { node: sentinel, length: 0 },
+            lag: Lag {
+                node: sentinel,
+                length: 0,
+            },
             duration: 0,
             neighbour: sentinel,
             has_more_lags: false,
@@ -66,21 +69,41 @@ impl<'a> Schedule<'a> {
             for node in 0..nodes {
                 let first = schedule.lags(direction, node).next();
                 let has_more_lags = schedule.lags(direction, node).nth(1).is_some();
-                let goal_floor = if node == shop.goal { -shop.duration[node] } else { NO_PATH };
-                let floor = if direction == 0 { shop.release[node] } else { goal_floor };
+                let goal_floor = if node == shop.goal {
+                    -shop.duration[node]
+                } else {
+                    NO_PATH
+                };
+                let floor = if direction == 0 {
+                    shop.release[node]
+                } else {
+                    goal_floor
+                };
                 let (lag, duration) = (first.unwrap_or(blank.lag), shop.duration[node]);
-                schedule.sides[direction][node] = Side { floor, lag, duration, has_more_lags, ..blank };
+                schedule.sides[direction][node] = Side {
+                    floor,
+                    lag,
+                    duration,
+                    has_more_lags,
+                    ..blank
+                };
             }
         }
-        let mut waiting: Vec<usize> = (0..nodes).map(|node| shop.predecessors[node].len()).collect();
+        let mut waiting: Vec<usize> = (0..nodes)
+            .map(|node| shop.predecessors[node].len())
+            .collect();
         let entry = |node: usize| Reverse((priority[node], shop.duration[node], node as u32));
-        let mut ready: BinaryHeap<_> = (0..nodes).filter(|&node| waiting[node] == 0).map(entry).collect();
+        let mut ready: BinaryHeap<_> = (0..nodes)
+            .filter(|&node| waiting[node] == 0)
+            .map(entry)
+            .collect();
         let mut last = vec![sentinel; shop.machine_sizes.len()];
         while let Some(Reverse((_, _, node))) = ready.pop() {
             schedule.rank[node as usize] = schedule.order.len() as u32;
             schedule.order.push(node);
             if shop.machine[node as usize] != NONE {
-                let previous = std::mem::replace(&mut last[shop.machine[node as usize] as usize], node);
+                let previous =
+                    std::mem::replace(&mut last[shop.machine[node as usize] as usize], node);
                 schedule.link(0, previous, node);
             }
             for lag in &shop.successors[node as usize] {
@@ -97,9 +120,18 @@ impl<'a> Schedule<'a> {
     /// The lags into a node in a direction. Backward, they run from end to end.
     fn lags(&self, direction: usize, node: usize) -> impl Iterator<Item = Lag> + use<'a> {
         let shop = self.shop;
-        let lags = if direction == 0 { &shop.predecessors[node] } else { &shop.successors[node] };
-        let shift = move |other: u32| (shop.duration[other as usize] - shop.duration[node]) * direction as i64;
-        lags.iter().map(move |lag| Lag { node: lag.node, length: lag.length + shift(lag.node) })
+        let lags = if direction == 0 {
+            &shop.predecessors[node]
+        } else {
+            &shop.successors[node]
+        };
+        let shift = move |other: u32| {
+            (shop.duration[other as usize] - shop.duration[node]) * direction as i64
+        };
+        lags.iter().map(move |lag| Lag {
+            node: lag.node,
+            length: lag.length + shift(lag.node),
+        })
     }
 
     pub fn makespan(&self) -> i64 {
@@ -108,7 +140,10 @@ impl<'a> Schedule<'a> {
 
     /// The earliest time of each node.
     pub fn times(&self) -> Vec<i64> {
-        self.sides[0][..self.shop.nodes()].iter().map(|side| side.path).collect()
+        self.sides[0][..self.shop.nodes()]
+            .iter()
+            .map(|side| side.path)
+            .collect()
     }
 
     fn link(&mut self, direction: usize, first: u32, second: u32) {
@@ -134,7 +169,10 @@ impl<'a> Schedule<'a> {
         let reach = |lag: Lag| sides[lag.node as usize].path + lag.length;
         let mut lag_path = side.floor.max(reach(side.lag));
         if side.has_more_lags {
-            lag_path = self.lags(direction, node).map(reach).fold(lag_path, i64::max);
+            lag_path = self
+                .lags(direction, node)
+                .map(reach)
+                .fold(lag_path, i64::max);
         }
         let neighbour = &sides[side.neighbour as usize];
         let path = lag_path.max(neighbour.path + neighbour.duration);
@@ -145,9 +183,21 @@ impl<'a> Schedule<'a> {
     /// Moves `node` past `target`, later in the given direction of time, unless that closes a cycle.
     /// Returns the work done.
     pub fn shift(&mut self, direction: usize, node: u32, target: u32) -> Option<usize> {
-        let (from, to) = (self.rank[node as usize] as usize, self.rank[target as usize] as usize);
-        let rank_at = |step: usize| if direction == 0 { from + step } else { from - step };
-        let (before, after) = (self.sides[direction][node as usize].neighbour, self.sides[1 - direction][node as usize].neighbour);
+        let (from, to) = (
+            self.rank[node as usize] as usize,
+            self.rank[target as usize] as usize,
+        );
+        let rank_at = |step: usize| {
+            if direction == 0 {
+                from + step
+            } else {
+                from - step
+            }
+        };
+        let (before, after) = (
+            self.sides[direction][node as usize].neighbour,
+            self.sides[1 - direction][node as usize].neighbour,
+        );
         self.link(direction, before, after);
         // What depends on the node between the two must move along with it.
         self.marked[node as usize] = true;
@@ -156,7 +206,10 @@ impl<'a> Schedule<'a> {
         for other in (1..=from.abs_diff(to)).map(|step| self.order[rank_at(step)]) {
             let side = &self.sides[direction][other as usize];
             if self.marked[side.neighbour as usize] | self.marked[side.lag.node as usize]
-                || side.has_more_lags && self.lags(direction, other as usize).any(|lag| self.marked[lag.node as usize])
+                || side.has_more_lags
+                    && self
+                        .lags(direction, other as usize)
+                        .any(|lag| self.marked[lag.node as usize])
             {
                 self.marked[other as usize] = true;
                 self.displaced.push(other);
@@ -173,10 +226,17 @@ impl<'a> Schedule<'a> {
             for (step, &other) in (filled..).zip(&self.displaced) {
                 self.order[rank_at(step)] = other;
             }
-            (from.min(to)..=from.max(to)).for_each(|rank| self.rank[self.order[rank] as usize] = rank as u32);
+            (from.min(to)..=from.max(to))
+                .for_each(|rank| self.rank[self.order[rank] as usize] = rank as u32);
         }
-        self.displaced.iter().for_each(|&other| self.marked[other as usize] = false);
-        let (before, after) = if is_cyclic { (before, after) } else { (target, self.sides[1 - direction][target as usize].neighbour) };
+        self.displaced
+            .iter()
+            .for_each(|&other| self.marked[other as usize] = false);
+        let (before, after) = if is_cyclic {
+            (before, after)
+        } else {
+            (target, self.sides[1 - direction][target as usize].neighbour)
+        };
         self.link(direction, before, node);
         self.link(direction, node, after);
         (!is_cyclic).then(|| self.update_paths(from.min(to), from.max(to)))
@@ -194,7 +254,10 @@ impl<'a> Schedule<'a> {
             let mut ties = u32::from(neighbour.path + neighbour.duration == side.path);
             let mut chosen = side.neighbour;
             if side.lag_path == side.path {
-                for lag in self.shop.predecessors[node as usize].iter().filter(|lag| sides[lag.node as usize].path + lag.length == side.path) {
+                for lag in self.shop.predecessors[node as usize]
+                    .iter()
+                    .filter(|lag| sides[lag.node as usize].path + lag.length == side.path)
+                {
                     ties += 1;
                     if ties == 1 || rng.u32(..ties) == 0 {
                         chosen = lag.node;

@@ -39,28 +39,49 @@ pub struct Shop {
 
 impl Shop {
     pub fn recognize(model: &Model) -> Option<Self> {
-        let objective = model.goal.objective().filter(|view| !view.var.is_negated())?;
+        let objective = model
+            .goal
+            .objective()
+            .filter(|view| !view.var.is_negated())?;
         let nodes = model.variables.len();
-        let narrow = |value: i128| (value.abs() < LONGEST_HORIZON / 4 / nodes as i128).then_some(value as i64);
+        let narrow = |value: i128| {
+            (value.abs() < LONGEST_HORIZON / 4 / nodes as i128).then_some(value as i64)
+        };
         let (mut duration, mut offset) = (vec![0; nodes], vec![0; nodes]);
-        let (mut machine, mut slot, mut machine_sizes) = (vec![NONE; nodes], vec![0; nodes], Vec::new());
+        let (mut machine, mut slot, mut machine_sizes) =
+            (vec![NONE; nodes], vec![0; nodes], Vec::new());
         let mut lags = Vec::new();
         for (constraint, _) in &model.constraints {
             match constraint {
-                Constraint::Difference(d) if model.truth(d.condition) == Some(true) => lags.push((d.x, d.y, -d.bound)),
+                Constraint::Difference(d) if model.truth(d.condition) == Some(true) => {
+                    lags.push((d.x, d.y, -d.bound))
+                }
                 Constraint::Maximum { result, arguments } if result.var == objective.var => {
-                    for argument in arguments.iter().filter(|argument| !argument.var.is_negated()) {
-                        lags.push((argument.var.var(), result.var.var(), argument.offset - result.offset));
+                    for argument in arguments
+                        .iter()
+                        .filter(|argument| !argument.var.is_negated())
+                    {
+                        lags.push((
+                            argument.var.var(),
+                            result.var.var(),
+                            argument.offset - result.offset,
+                        ));
                     }
                 }
                 Constraint::Disjunctive(resource) => {
                     for (task, number) in resource.tasks.iter().zip(0..) {
                         let node = task.start.var.var().index();
-                        if machine[node] != NONE || task.start.var.is_negated() || model.truth(task.present) != Some(true) {
+                        if machine[node] != NONE
+                            || task.start.var.is_negated()
+                            || model.truth(task.present) != Some(true)
+                        {
                             return None;
                         }
                         (machine[node], slot[node]) = (machine_sizes.len() as u32, number);
-                        (duration[node], offset[node]) = (narrow(model.fixed(task.duration)?)?, narrow(task.start.offset)?);
+                        (duration[node], offset[node]) = (
+                            narrow(model.fixed(task.duration)?)?,
+                            narrow(task.start.offset)?,
+                        );
                     }
                     machine_sizes.push(resource.tasks.len());
                 }
@@ -68,15 +89,31 @@ impl Shop {
             }
         }
         let arc = |&(from, to, length): &(Var, Var, i128)| {
-            Some((from.index(), to.index(), narrow(length)? + offset[to.index()] - offset[from.index()]))
+            Some((
+                from.index(),
+                to.index(),
+                narrow(length)? + offset[to.index()] - offset[from.index()],
+            ))
         };
         let arcs: Vec<(usize, usize, i64)> = lags.iter().map(arc).collect::<Option<_>>()?;
-        let lag = |node: usize, length| Lag { node: node as u32, length };
-        let release = (0..nodes).map(|node| Some(narrow(model.variables[node].lower)? + offset[node]));
+        let lag = |node: usize, length| Lag {
+            node: node as u32,
+            length,
+        };
+        let release =
+            (0..nodes).map(|node| Some(narrow(model.variables[node].lower)? + offset[node]));
         let goal = objective.var.var().index();
         let mut shop = Self {
-            predecessors: Grouped::new(nodes, arcs.iter().map(|&(from, to, length)| (to, lag(from, length)))),
-            successors: Grouped::new(nodes, arcs.iter().map(|&(from, to, length)| (from, lag(to, length)))),
+            predecessors: Grouped::new(
+                nodes,
+                arcs.iter()
+                    .map(|&(from, to, length)| (to, lag(from, length))),
+            ),
+            successors: Grouped::new(
+                nodes,
+                arcs.iter()
+                    .map(|&(from, to, length)| (from, lag(to, length))),
+            ),
             release: release.collect::<Option<_>>()?,
             goal_offset: objective.offset - i128::from(offset[goal]),
             order: Vec::new(),
@@ -97,8 +134,12 @@ impl Shop {
 
     /// Fills `order`, but for the nodes on or after a cycle.
     fn sort_nodes(&mut self) {
-        let mut waiting: Vec<usize> = (0..self.nodes()).map(|node| self.predecessors[node].len()).collect();
-        self.order = (0..self.nodes() as u32).filter(|&node| waiting[node as usize] == 0).collect();
+        let mut waiting: Vec<usize> = (0..self.nodes())
+            .map(|node| self.predecessors[node].len())
+            .collect();
+        self.order = (0..self.nodes() as u32)
+            .filter(|&node| waiting[node as usize] == 0)
+            .collect();
         let mut next = 0;
         while let Some(&node) = self.order.get(next) {
             next += 1;
@@ -113,11 +154,18 @@ impl Shop {
 
     /// The node times of a solution of the model.
     pub fn times_of(&self, values: &[i128]) -> Vec<i64> {
-        self.offset.iter().zip(values).map(|(&offset, &value)| value.min(LONGEST_HORIZON) as i64 + offset).collect()
+        self.offset
+            .iter()
+            .zip(values)
+            .map(|(&offset, &value)| value.min(LONGEST_HORIZON) as i64 + offset)
+            .collect()
     }
 
     /// The variables' values for the given node times.
     pub fn values_of(&self, times: &[i64]) -> impl Iterator<Item = i128> {
-        times.iter().zip(&self.offset).map(|(time, offset)| i128::from(time - offset))
+        times
+            .iter()
+            .zip(&self.offset)
+            .map(|(time, offset)| i128::from(time - offset))
     }
 }

@@ -38,9 +38,13 @@ pub struct Tabu {
 impl Tabu {
     pub fn new(shop: &Shop) -> Self {
         let mut firsts = vec![0];
-        shop.machine_sizes.iter().for_each(|size| firsts.push(firsts[firsts.len() - 1] + size * size));
+        shop.machine_sizes
+            .iter()
+            .for_each(|size| firsts.push(firsts[firsts.len() - 1] + size * size));
         let row = |(&machine, &slot): (&u32, &u32)| {
-            shop.machine_sizes.get(machine as usize).map_or(0, |size| firsts[machine as usize] + slot as usize * size)
+            shop.machine_sizes
+                .get(machine as usize)
+                .map_or(0, |size| firsts[machine as usize] + slot as usize * size)
         };
         let operations: usize = shop.machine_sizes.iter().sum();
         let machines = shop.machine_sizes.len();
@@ -48,7 +52,8 @@ impl Tabu {
             forbidden: vec![0; firsts[machines]],
             rows: shop.machine.iter().zip(&shop.slot).map(row).collect(),
             steps: 0,
-            tenure: (if knob(13) > 0 { knob(13) as usize } else { 4 } + (operations / machines / machines).min(8)) as u32,
+            tenure: (if knob(13) > 0 { knob(13) as usize } else { 4 }
+                + (operations / machines / machines).min(8)) as u32,
             paths: Default::default(),
             moves: Vec::new(),
             ticks: 0,
@@ -66,7 +71,11 @@ impl Tabu {
 
     /// The pair that says `first` precedes `second` in a direction.
     fn pair(&self, shop: &Shop, direction: usize, first: u32, second: u32) -> usize {
-        let (first, second) = if direction == 0 { (first, second) } else { (second, first) };
+        let (first, second) = if direction == 0 {
+            (first, second)
+        } else {
+            (second, first)
+        };
         self.rows[first as usize] + shop.slot[second as usize] as usize
     }
 
@@ -78,7 +87,9 @@ impl Tabu {
             let (mut best, mut ties) = ((i64::MAX, rng.usize(..self.moves.len())), 0);
             for index in 0..self.moves.len() {
                 let rating = self.rate(schedule, self.moves[index]);
-                if rating > best.0 || (rating >= record && self.is_forbidden(schedule.shop, self.moves[index])) {
+                if rating > best.0
+                    || (rating >= record && self.is_forbidden(schedule.shop, self.moves[index]))
+                {
                     continue;
                 }
                 ties = if rating < best.0 { 1 } else { ties + 1 };
@@ -86,12 +97,21 @@ impl Tabu {
                     best = (rating, index);
                 }
             }
-            let Move { direction, from, to } = self.moves.swap_remove(best.1);
+            let Move {
+                direction,
+                from,
+                to,
+            } = self.moves.swap_remove(best.1);
             let node = self.paths[direction][from];
             if let Some(work) = schedule.shift(direction, node, self.paths[direction][to]) {
-                let until = self.steps + self.tenure + rng.u32(..=self.tenure * (if knob(14) > 0 { knob(14) as u32 } else { 10 }) / 10);
+                let until = self.steps
+                    + self.tenure
+                    + rng.u32(
+                        ..=self.tenure * (if knob(14) > 0 { knob(14) as u32 } else { 10 }) / 10,
+                    );
                 for place in from + 1..=to {
-                    let pair = self.pair(schedule.shop, direction, node, self.paths[direction][place]);
+                    let pair =
+                        self.pair(schedule.shop, direction, node, self.paths[direction][place]);
                     self.forbidden[pair] = until;
                 }
                 self.ticks += work as u64;
@@ -113,14 +133,24 @@ impl Tabu {
             let mut first = 0;
             for block in path.chunk_by(|&a, &b| sides[b as usize].neighbour == a) {
                 let last = first + block.len() - 1;
-                let to_end = (first.max(last.saturating_sub(LONGEST_MOVE))..last).map(|from| (from, last));
+                let to_end =
+                    (first.max(last.saturating_sub(LONGEST_MOVE))..last).map(|from| (from, last));
                 let inward = (first + 1..last.min(first + LONGEST_MOVE)).map(|to| (first, to));
                 for (from, to) in to_end.chain(inward) {
-                    let (node, target) = (&reverse[path[from] as usize], &reverse[path[to] as usize]);
+                    let (node, target) =
+                        (&reverse[path[from] as usize], &reverse[path[to] as usize]);
                     // A swap is the same move in both directions. A longer move is safe unless a
                     // successor of the node may lead to the target.
-                    if if to == from + 1 { direction == 0 } else { node.lag_path <= target.path + target.duration } {
-                        self.moves.push(Move { direction, from, to });
+                    if if to == from + 1 {
+                        direction == 0
+                    } else {
+                        node.lag_path <= target.path + target.duration
+                    } {
+                        self.moves.push(Move {
+                            direction,
+                            from,
+                            to,
+                        });
                     }
                 }
                 first = last + 1;
@@ -128,13 +158,31 @@ impl Tabu {
         }
     }
 
-    fn is_forbidden(&self, shop: &Shop, Move { direction, from, to }: Move) -> bool {
+    fn is_forbidden(
+        &self,
+        shop: &Shop,
+        Move {
+            direction,
+            from,
+            to,
+        }: Move,
+    ) -> bool {
         let path = &self.paths[direction];
-        path[from + 1..=to].iter().any(|&other| self.forbidden[self.pair(shop, direction, other, path[from])] > self.steps)
+        path[from + 1..=to].iter().any(|&other| {
+            self.forbidden[self.pair(shop, direction, other, path[from])] > self.steps
+        })
     }
 
     /// The longest path through the moved operations, if all other paths stayed as they are.
-    fn rate(&mut self, schedule: &Schedule, Move { direction, from, to }: Move) -> i64 {
+    fn rate(
+        &mut self,
+        schedule: &Schedule,
+        Move {
+            direction,
+            from,
+            to,
+        }: Move,
+    ) -> i64 {
         let (sides, reverse) = (&schedule.sides[direction], &schedule.sides[1 - direction]);
         let path = &self.paths[direction];
         let (node, passed) = (path[from] as usize, &path[from + 1..=to]);

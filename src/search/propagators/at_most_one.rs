@@ -10,7 +10,9 @@ pub struct AtMostOne<W> {
 
 impl<W: Word> AtMostOne<W> {
     pub fn new(literals: &[Literal]) -> Self {
-        Self { literals: literals.iter().map(|&literal| literal.into()).collect() }
+        Self {
+            literals: literals.iter().map(|&literal| literal.into()).collect(),
+        }
     }
 }
 
@@ -31,9 +33,15 @@ impl<W: Word> Propagator<W> for AtMostOne<W> {
 
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
         domains.ticks += self.literals.len() as u64;
-        let Some(chosen) = self.literals.iter().position(|&lit| domains.is_true(lit)) else { return Ok(()) };
+        let Some(chosen) = self.literals.iter().position(|&lit| domains.is_true(lit)) else {
+            return Ok(());
+        };
         let reason = domains.store([self.literals[chosen]]);
-        let others = self.literals[..chosen].iter().chain(&self.literals[chosen + 1..]);
-        others.into_iter().try_for_each(|&other| domains.set(!other, reason))
+        let others = self.literals[..chosen]
+            .iter()
+            .chain(&self.literals[chosen + 1..]);
+        others
+            .into_iter()
+            .try_for_each(|&other| domains.set(!other, reason))
     }
 }

@@ -29,15 +29,25 @@ impl<W: Word> Circuit<W> {
             }
         }
         let marked = vec![false; arcs.len()];
-        Self { outgoing, incoming, root: 0, marked, nodes: Vec::new(), causes: Vec::new() }
+        Self {
+            outgoing,
+            incoming,
+            root: 0,
+            marked,
+            nodes: Vec::new(),
+            causes: Vec::new(),
+        }
     }
 
     fn keep_chains_open(&mut self, domains: &mut Domains<W>) -> Outcome {
         let count = self.outgoing.len();
-        let chosen = |arcs: &Vec<(usize, Lit<W>)>| arcs.iter().copied().find(|arc| domains.is_true(arc.1));
+        let chosen =
+            |arcs: &Vec<(usize, Lit<W>)>| arcs.iter().copied().find(|arc| domains.is_true(arc.1));
         let next: Vec<Option<(usize, Lit<W>)>> = self.outgoing.iter().map(chosen).collect();
         self.marked.fill(false);
-        next.iter().flatten().for_each(|arc| self.marked[arc.0] = true);
+        next.iter()
+            .flatten()
+            .for_each(|arc| self.marked[arc.0] = true);
         for head in (0..count).filter(|&head| !self.marked[head]) {
             self.causes.clear();
             let mut tail = head;
@@ -56,7 +66,11 @@ impl<W: Word> Circuit<W> {
 
     /// Fails if no possible arc leaves the nodes that the root reaches.
     fn check_reach(&mut self, forward: bool, domains: &mut Domains<W>) -> Outcome {
-        let arcs = if forward { &self.outgoing } else { &self.incoming };
+        let arcs = if forward {
+            &self.outgoing
+        } else {
+            &self.incoming
+        };
         self.marked.fill(false);
         self.marked[self.root] = true;
         self.nodes.clear();
@@ -75,7 +89,11 @@ impl<W: Word> Circuit<W> {
                 return Ok(());
             }
         }
-        let leaving = self.nodes.iter().flat_map(|&node| &arcs[node]).filter(|arc| !self.marked[arc.0]);
+        let leaving = self
+            .nodes
+            .iter()
+            .flat_map(|&node| &arcs[node])
+            .filter(|arc| !self.marked[arc.0]);
         domains.fail(leaving.map(|arc| !arc.1))
     }
 }
@@ -93,7 +111,11 @@ impl<W: Word> Propagator<W> for Circuit<W> {
     }
 
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
-        domains.ticks += self.outgoing.iter().map(|arcs| arcs.len() as u64).sum::<u64>();
+        domains.ticks += self
+            .outgoing
+            .iter()
+            .map(|arcs| arcs.len() as u64)
+            .sum::<u64>();
         self.keep_chains_open(domains)?;
         self.root = (self.root + 1) % self.outgoing.len();
         self.check_reach(true, domains)?;

@@ -3,7 +3,9 @@
 
 use super::Interval;
 use crate::model::Cumulative;
-use crate::search::core::{Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Term, Word};
+use crate::search::core::{
+    Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Term, Word,
+};
 
 /// The profile has this height from `from` up to, but not including, `to`.
 #[derive(Clone, Copy)]
@@ -41,7 +43,9 @@ impl<W: Word> TimeTable<W> {
     pub fn new(resource: &Cumulative) -> Self {
         let tasks = resource.tasks.iter().zip(&resource.demands);
         Self {
-            tasks: tasks.map(|(task, &demand)| (task.into(), demand.into())).collect(),
+            tasks: tasks
+                .map(|(task, &demand)| (task.into(), demand.into()))
+                .collect(),
             capacity: resource.capacity.into(),
             changes: Vec::new(),
             profile: Vec::new(),
@@ -54,11 +58,15 @@ impl<W: Word> TimeTable<W> {
     fn build_profile(&mut self, domains: &Domains<W>) {
         self.changes.clear();
         for (&(task, demand), part) in self.tasks.iter().zip(&mut self.parts) {
-            let (from, to) = (domains.max(task.start), domains.min(task.start) + domains.min(task.duration));
+            let (from, to) = (
+                domains.max(task.start),
+                domains.min(task.start) + domains.min(task.duration),
+            );
             *part = (to, to);
             if from < to && domains.is_true(task.present) {
                 *part = (from, to);
-                self.changes.extend([(from, domains.min(demand)), (to, -domains.min(demand))]);
+                self.changes
+                    .extend([(from, domains.min(demand)), (to, -domains.min(demand))]);
             }
         }
         self.changes.sort_unstable_by_key(|change| change.0);
@@ -67,33 +75,63 @@ impl<W: Word> TimeTable<W> {
         for pair in self.changes.windows(2) {
             height += pair[0].1;
             if pair[0].0 < pair[1].0 && height > W::ZERO {
-                self.profile.push(Step { from: pair[0].0, to: pair[1].0, height });
+                self.profile.push(Step {
+                    from: pair[0].0,
+                    to: pair[1].0,
+                    height,
+                });
             }
         }
     }
 
-    fn infer(&mut self, lit: Lit<W>, task: Option<usize>, (from, to): (W, W), premises: [Lit<W>; 3], domains: &mut Domains<W>) -> Outcome {
+    fn infer(
+        &mut self,
+        lit: Lit<W>,
+        task: Option<usize>,
+        (from, to): (W, W),
+        premises: [Lit<W>; 3],
+        domains: &mut Domains<W>,
+    ) -> Outcome {
         if domains.is_true(lit) {
             return Ok(());
         }
         let position = domains.trail().len();
-        while self.inferences.last().is_some_and(|undone| undone.position >= position) {
+        while self
+            .inferences
+            .last()
+            .is_some_and(|undone| undone.position >= position)
+        {
             self.inferences.pop();
         }
-        self.inferences.push(Inference { position, task, from, to, premises });
+        self.inferences.push(Inference {
+            position,
+            task,
+            from,
+            to,
+            premises,
+        });
         domains.set(lit, domains.lazily(self.inferences.len() - 1))
     }
 
     /// Moves a task's start off the steps higher than `room`, or makes it absent if it cannot move.
     fn fit(&mut self, index: usize, room: W, domains: &mut Domains<W>) -> Outcome {
-        let Interval { start, duration, present } = self.tasks[index].0;
+        let Interval {
+            start,
+            duration,
+            present,
+        } = self.tasks[index].0;
         let length = domains.min(duration);
         let lasts = duration.at_least(length);
         let own = self.parts[index];
-        let blocks = |step: Step<W>| step.height > room && !(own.0 <= step.from && step.to <= own.1);
+        let blocks =
+            |step: Step<W>| step.height > room && !(own.0 <= step.from && step.to <= own.1);
         let (mut earliest, mut latest) = (domains.min(start), domains.max(start));
         let mut next = self.profile.partition_point(|step| step.to <= earliest);
-        while let Some(&step) = self.profile.get(next).filter(|step| step.from < earliest + length) {
+        while let Some(&step) = self
+            .profile
+            .get(next)
+            .filter(|step| step.from < earliest + length)
+        {
             next += 1;
             if !blocks(step) {
                 continue;
@@ -105,14 +143,22 @@ impl<W: Word> TimeTable<W> {
                 let premises = [lasts, reaches, start.at_most(window.1 - W::ONE)];
                 return self.infer(!present, Some(index), window, premises, domains);
             } else if domains.is_true(present) {
-                self.infer(start.at_least(step.to), Some(index), (from, step.to), [lasts, reaches, present], domains)?;
+                self.infer(
+                    start.at_least(step.to),
+                    Some(index),
+                    (from, step.to),
+                    [lasts, reaches, present],
+                    domains,
+                )?;
                 earliest = step.to;
             }
         }
         if !domains.is_true(present) {
             return Ok(());
         }
-        let mut next = self.profile.partition_point(|step| step.from < latest + length);
+        let mut next = self
+            .profile
+            .partition_point(|step| step.from < latest + length);
         while next > 0 && self.profile[next - 1].to > latest {
             next -= 1;
             let step = self.profile[next];
@@ -120,7 +166,13 @@ impl<W: Word> TimeTable<W> {
                 let last = step.from.max(latest);
                 latest = step.from - length;
                 let premises = [lasts, start.at_most(last), present];
-                self.infer(start.at_most(latest), Some(index), (step.from, last + W::ONE), premises, domains)?;
+                self.infer(
+                    start.at_most(latest),
+                    Some(index),
+                    (step.from, last + W::ONE),
+                    premises,
+                    domains,
+                )?;
             }
         }
         Ok(())
@@ -150,18 +202,33 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
             peak = step.height;
             let middle = step.from + ((step.to - step.from) >> 1);
             let needed = peak.min(domains.max(self.capacity) + W::ONE);
-            self.infer(self.capacity.at_least(needed), None, (middle, middle + W::ONE), [Lit::TRUE; 3], domains)?;
+            self.infer(
+                self.capacity.at_least(needed),
+                None,
+                (middle, middle + W::ONE),
+                [Lit::TRUE; 3],
+                domains,
+            )?;
         }
         let capacity = domains.max(self.capacity);
         for index in 0..self.tasks.len() {
             let (task, demand) = self.tasks[index];
             let room = capacity - domains.min(demand);
-            let is_placed = self.parts[index].0 < self.parts[index].1 && domains.is_fixed(task.start.var);
-            if peak <= room || is_placed || domains.min(task.duration) <= W::ZERO || domains.is_false(task.present) {
+            let is_placed =
+                self.parts[index].0 < self.parts[index].1 && domains.is_fixed(task.start.var);
+            if peak <= room
+                || is_placed
+                || domains.min(task.duration) <= W::ZERO
+                || domains.is_false(task.present)
+            {
                 continue;
             }
             if room < W::ZERO {
-                let causes = [task.duration.at_least(W::ONE), demand.at_least(capacity + W::ONE), self.capacity.at_most(capacity)];
+                let causes = [
+                    task.duration.at_least(W::ONE),
+                    demand.at_least(capacity + W::ONE),
+                    self.capacity.at_most(capacity),
+                ];
                 domains.imply(!task.present, causes)?;
             } else {
                 self.fit(index, room, domains)?;
@@ -171,7 +238,13 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
     }
 
     fn explain(&mut self, tag: u32, lit: Lit<W>, past: Past<W>, causes: &mut Vec<Lit<W>>) {
-        let Inference { task, from, to, premises, .. } = self.inferences[tag as usize];
+        let Inference {
+            task,
+            from,
+            to,
+            premises,
+            ..
+        } = self.inferences[tag as usize];
         let least = |term: Term<W>| term.offset - past.upper(-term.var);
         let most = |term: Term<W>| term.offset + past.upper(term.var);
         // The height beyond what is needed, once the covering tasks are added.
@@ -180,7 +253,10 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
             Some(index) => {
                 let demand = self.tasks[index].1;
                 causes.extend(premises);
-                causes.extend([demand.at_least(least(demand)), self.capacity.at_most(most(self.capacity))]);
+                causes.extend([
+                    demand.at_least(least(demand)),
+                    self.capacity.at_most(most(self.capacity)),
+                ]);
                 least(demand) - most(self.capacity) - W::ONE
             }
         };
@@ -204,8 +280,15 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
             let (other, demand) = self.tasks[index];
             let length = least(other.duration);
             causes.extend([other.start.at_most(from), other.start.at_least(to - length)]);
-            let rest = [other.duration.at_least(length), demand.at_least(height), other.present];
-            causes.extend(rest.into_iter().filter(|cause| past.root_upper(cause.var) > cause.bound));
+            let rest = [
+                other.duration.at_least(length),
+                demand.at_least(height),
+                other.present,
+            ];
+            causes.extend(
+                rest.into_iter()
+                    .filter(|cause| past.root_upper(cause.var) > cause.bound),
+            );
         }
     }
 }

@@ -56,7 +56,10 @@ impl<W: Word> Distances<W> {
 
     /// The matrix for a small network without resources, whose choices are mostly edges.
     pub fn new(encoding: &Encoding) -> Option<Self> {
-        let plain = encoding.edges.iter().filter(|edge| !edge.target.is_negated());
+        let plain = encoding
+            .edges
+            .iter()
+            .filter(|edge| !edge.target.is_negated());
         let mut points: FxHashMap<SignedVar, u32> = FxHashMap::default();
         let mut links = Vec::new();
         for edge in plain {
@@ -67,18 +70,35 @@ impl<W: Word> Distances<W> {
             if points.len() > MOST_POINTS || edge.weight.abs() * MOST_POINTS as i128 > W::LIMIT {
                 return None;
             }
-            links.push(Link { condition: edge.condition.wide().into(), from, to, weight: W::narrow(edge.weight) });
+            links.push(Link {
+                condition: edge.condition.wide().into(),
+                from,
+                to,
+                weight: W::narrow(edge.weight),
+            });
         }
-        let choices = links.iter().filter(|link| link.condition != Lit::TRUE).count();
-        if crate::search::knob(5) == 0 && (!encoding.posts.is_empty() || choices == 0 || 4 * choices < encoding.clauses().count()) {
+        let choices = links
+            .iter()
+            .filter(|link| link.condition != Lit::TRUE)
+            .count();
+        if crate::search::knob(5) == 0
+            && (!encoding.posts.is_empty()
+                || choices == 0
+                || 4 * choices < encoding.clauses().count())
+        {
             return None;
         }
         let points = points.len();
         let against = |link: &Link<W>| link.to as usize * points + link.from as usize;
         let mut lengths = vec![Self::unreachable(); points * points];
-        lengths.iter_mut().step_by(points + 1).for_each(|length| *length = W::ZERO);
+        lengths
+            .iter_mut()
+            .step_by(points + 1)
+            .for_each(|length| *length = W::ZERO);
         let mut alarms = vec![W::min_value(); points * points];
-        links.iter().for_each(|link| alarms[against(link)] = alarms[against(link)].max(-link.weight));
+        links
+            .iter()
+            .for_each(|link| alarms[against(link)] = alarms[against(link)].max(-link.weight));
         Some(Self {
             points,
             lengths,
@@ -102,7 +122,9 @@ impl<W: Word> Distances<W> {
         }
         let exists = |length: W| length < Self::unreachable();
         self.targets.clear();
-        let rows = self.lengths[to * points..][..points].iter().zip(&self.lengths[from * points..][..points]);
+        let rows = self.lengths[to * points..][..points]
+            .iter()
+            .zip(&self.lengths[from * points..][..points]);
         for (target, (&onward, &direct)) in rows.enumerate() {
             if exists(onward) & (link.weight + onward < direct) {
                 self.targets.push((target as u32, link.weight + onward));
@@ -121,8 +143,14 @@ impl<W: Word> Distances<W> {
                 let old = self.lengths[cell];
                 if approach + onward < old {
                     self.lengths[cell] = approach + onward;
-                    let previous = std::mem::replace(&mut self.last_change[cell], self.changes.len() as u32);
-                    self.changes.push(Change { cell: cell as u32, link: index, old, previous });
+                    let previous =
+                        std::mem::replace(&mut self.last_change[cell], self.changes.len() as u32);
+                    self.changes.push(Change {
+                        cell: cell as u32,
+                        link: index,
+                        old,
+                        previous,
+                    });
                 }
             }
         }
@@ -161,7 +189,8 @@ impl<W: Word> Propagator<W> for Distances<W> {
     /// A link that would close a negative cycle was switched off when its path appeared, so the
     /// active ones never do.
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
-        self.level_starts.resize(domains.level() as usize, self.changes.len());
+        self.level_starts
+            .resize(domains.level() as usize, self.changes.len());
         for slot in 0..self.pending.len() {
             let index = self.pending[slot];
             if domains.is_true(self.links[index as usize].condition) {
@@ -175,7 +204,8 @@ impl<W: Word> Propagator<W> for Distances<W> {
     /// The path of a change is its link between two paths as they were before it.
     fn explain(&mut self, tag: u32, _lit: Lit<W>, _past: Past<W>, causes: &mut Vec<Lit<W>>) {
         let points = self.points as u32;
-        self.segments.push((self.changes[tag as usize].cell, tag + 1));
+        self.segments
+            .push((self.changes[tag as usize].cell, tag + 1));
         while let Some((cell, horizon)) = self.segments.pop() {
             let mut number = self.last_change[cell as usize];
             while number >= horizon {
@@ -193,7 +223,9 @@ impl<W: Word> Propagator<W> for Distances<W> {
 
     fn backtrack(&mut self, level: u32) {
         self.pending.clear();
-        let Some(&start) = self.level_starts.get(level as usize) else { return };
+        let Some(&start) = self.level_starts.get(level as usize) else {
+            return;
+        };
         for change in self.changes.drain(start..).rev() {
             self.lengths[change.cell as usize] = change.old;
             self.last_change[change.cell as usize] = change.previous;

@@ -14,21 +14,32 @@ pub struct AtMost<W: Word> {
 
 impl<W: Word> AtMost<W> {
     pub fn new(condition: Literal, terms: &[(i128, SignedVar)], bound: i128) -> Self {
-        let mut terms: Vec<(W, SignedVar)> = terms.iter().map(|&(a, x)| (W::narrow(a), x)).collect();
+        let mut terms: Vec<(W, SignedVar)> =
+            terms.iter().map(|&(a, x)| (W::narrow(a), x)).collect();
         // Explanations drop terms in this order, and small ones cost the least slack.
         terms.sort_by_key(|term| term.0);
-        Self { condition: condition.into(), terms, bound: W::Sum::narrow(bound) }
+        Self {
+            condition: condition.into(),
+            terms,
+            bound: W::Sum::narrow(bound),
+        }
     }
 }
 
 impl<W: Word> Propagator<W> for AtMost<W> {
     fn cost(&self) -> Cost {
-        if self.terms.len() <= 8 { Cost::Low } else { Cost::Medium }
+        if self.terms.len() <= 8 {
+            Cost::Low
+        } else {
+            Cost::Medium
+        }
     }
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         subscriptions.truth(self.condition);
-        self.terms.iter().for_each(|term| subscriptions.lower(term.1));
+        self.terms
+            .iter()
+            .for_each(|term| subscriptions.lower(term.1));
     }
 
     fn notice(&mut self, _tag: u32, domains: &Domains<W>) -> bool {
@@ -65,7 +76,11 @@ impl<W: Word> Propagator<W> for AtMost<W> {
         let mut excess = -self.bound - W::Sum::ONE;
         let first = causes.len();
         for (index, &(coefficient, var)) in self.terms.iter().enumerate() {
-            let at_least = if index == tag as usize { !lit } else { Lit::new(-var, past.upper(-var)) };
+            let at_least = if index == tag as usize {
+                !lit
+            } else {
+                Lit::new(-var, past.upper(-var))
+            };
             excess -= coefficient.to_sum() * at_least.bound.to_sum();
             causes.push(at_least);
         }

@@ -19,16 +19,32 @@ use super::{Settings, Technique};
 use crate::model::Task;
 
 /// The propagators for an encoding.
-pub fn instantiate<W: Word>(encoding: &Encoding, settings: &Settings) -> Vec<Box<dyn Propagator<W>>> {
+pub fn instantiate<W: Word>(
+    encoding: &Encoding,
+    settings: &Settings,
+) -> Vec<Box<dyn Propagator<W>>> {
     let mut all: Vec<Box<dyn Propagator<W>>> = Vec::new();
     for post in &encoding.posts {
         all.push(match post {
-            Post::AtMost { condition, terms, bound } => Box::new(linear::AtMost::new(*condition, terms, *bound)),
-            Post::NotEqual { condition, terms, value } => {
-                Box::new(not_equal::NotEqual::new(*condition, terms, *value, encoding.values.clone()))
-            }
+            Post::AtMost {
+                condition,
+                terms,
+                bound,
+            } => Box::new(linear::AtMost::new(*condition, terms, *bound)),
+            Post::NotEqual {
+                condition,
+                terms,
+                value,
+            } => Box::new(not_equal::NotEqual::new(
+                *condition,
+                terms,
+                *value,
+                encoding.values.clone(),
+            )),
             Post::AtMostOne(literals) => Box::new(at_most_one::AtMostOne::new(literals)),
-            Post::Supported { result, supports } => Box::new(supported::Supported::new(*result, supports)),
+            Post::Supported { result, supports } => {
+                Box::new(supported::Supported::new(*result, supports))
+            }
             Post::Times(views) => Box::new(times::Times(views.map(Term::from))),
             Post::Power(views) => Box::new(power::Power(views.map(Term::from))),
             Post::Circuit(arcs) => Box::new(circuit::Circuit::new(arcs)),
@@ -55,6 +71,10 @@ struct Interval<W> {
 
 impl<W: Word> From<&Task> for Interval<W> {
     fn from(task: &Task) -> Self {
-        Self { start: task.start.into(), duration: task.duration.into(), present: task.present.into() }
+        Self {
+            start: task.start.into(),
+            duration: task.duration.into(),
+            present: task.present.into(),
+        }
     }
 }

@@ -16,15 +16,28 @@ pub struct NotEqual<W> {
 }
 
 impl<W: Word> NotEqual<W> {
-    pub fn new(condition: Literal, terms: &[(i128, Var)], value: i128, values: Arc<Values>) -> Self {
-        Self { condition: condition.into(), terms: terms.to_vec(), value, values }
+    pub fn new(
+        condition: Literal,
+        terms: &[(i128, Var)],
+        value: i128,
+        values: Arc<Values>,
+    ) -> Self {
+        Self {
+            condition: condition.into(),
+            terms: terms.to_vec(),
+            value,
+            values,
+        }
     }
 
     /// Literals that together say `var = value`.
     fn equals(&self, var: Var, value: W, domains: &Domains<W>) -> [Lit<W>; 2] {
         match self.values.literal(var, value.wide()).map(Lit::from) {
             Some(lit) if domains.is_true(lit) => [lit, Lit::TRUE],
-            _ => [Lit::new(var.positive(), value), Lit::new(var.negative(), -value)],
+            _ => [
+                Lit::new(var.positive(), value),
+                Lit::new(var.negative(), -value),
+            ],
         }
     }
 }
@@ -43,7 +56,10 @@ impl<W: Word> Propagator<W> for NotEqual<W> {
     }
 
     fn notice(&mut self, _tag: u32, domains: &Domains<W>) -> bool {
-        self.terms[..2].iter().any(|term| domains.is_fixed(term.1.positive())) && !domains.is_false(self.condition)
+        self.terms[..2]
+            .iter()
+            .any(|term| domains.is_fixed(term.1.positive()))
+            && !domains.is_false(self.condition)
     }
 
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
@@ -59,7 +75,11 @@ impl<W: Word> Propagator<W> for NotEqual<W> {
         }
         let value_of = |var: Var, domains: &Domains<W>| domains.upper(var.positive());
         let fixed = &self.terms[unfixed..];
-        let rest = self.value - fixed.iter().map(|&(a, x)| a * value_of(x, domains).wide()).sum::<i128>();
+        let rest = self.value
+            - fixed
+                .iter()
+                .map(|&(a, x)| a * value_of(x, domains).wide())
+                .sum::<i128>();
         let (coefficient, var) = self.terms[0];
         let (lit, premises) = if unfixed == 0 {
             if rest != 0 {
@@ -69,21 +89,34 @@ impl<W: Word> Propagator<W> for NotEqual<W> {
         } else {
             let (lower, upper) = (domains.lower(var.positive()), domains.upper(var.positive()));
             let value = rest / coefficient;
-            if !domains.is_true(self.condition) || rest % coefficient != 0 || !(lower.wide()..=upper.wide()).contains(&value) {
+            if !domains.is_true(self.condition)
+                || rest % coefficient != 0
+                || !(lower.wide()..=upper.wide()).contains(&value)
+            {
                 return Ok(());
             }
-            let [at_most, at_least] = [Lit::new(var.positive(), upper), Lit::new(var.negative(), -lower)];
+            let [at_most, at_least] = [
+                Lit::new(var.positive(), upper),
+                Lit::new(var.negative(), -lower),
+            ];
             match self.values.literal(var, value) {
                 Some(equal) => (!Lit::from(equal), [self.condition, Lit::TRUE]),
-                None if value == lower.wide() => (!Lit::new(var.positive(), lower), [self.condition, at_least]),
-                None if value == upper.wide() => (!Lit::new(var.negative(), -upper), [self.condition, at_most]),
+                None if value == lower.wide() => {
+                    (!Lit::new(var.positive(), lower), [self.condition, at_least])
+                }
+                None if value == upper.wide() => {
+                    (!Lit::new(var.negative(), -upper), [self.condition, at_most])
+                }
                 None => return Ok(()),
             }
         };
         if domains.is_true(lit) {
             return Ok(());
         }
-        let causes: Vec<Lit<W>> = fixed.iter().flat_map(|&(_, x)| self.equals(x, value_of(x, domains), domains)).collect();
+        let causes: Vec<Lit<W>> = fixed
+            .iter()
+            .flat_map(|&(_, x)| self.equals(x, value_of(x, domains), domains))
+            .collect();
         domains.imply(lit, causes.into_iter().chain(premises))
     }
 }

@@ -2,7 +2,9 @@
 //! that the difference graph cannot express.
 
 use crate::model::View;
-use crate::search::core::{Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Term, Word};
+use crate::search::core::{
+    Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Term, Word,
+};
 use crate::search::encode::Support;
 
 /// The tag of a subscription to the result's lower bound; supports have those above.
@@ -16,8 +18,14 @@ pub struct Supported<W> {
 
 impl<W: Word> Supported<W> {
     pub fn new(result: View, supports: &[Support]) -> Self {
-        let supports = supports.iter().map(|s| (s.possible.into(), s.value.into())).collect();
-        Self { result: result.into(), supports }
+        let supports = supports
+            .iter()
+            .map(|s| (s.possible.into(), s.value.into()))
+            .collect();
+        Self {
+            result: result.into(),
+            supports,
+        }
     }
 
     /// Why no support but `spared` exceeds `limit`.
@@ -25,7 +33,11 @@ impl<W: Word> Supported<W> {
         for (index, &(possible, value)) in self.supports.iter().enumerate() {
             let low = value.at_most(limit);
             if index != spared && past.root_upper(low.var) > low.bound {
-                causes.push(if past.is_true(!possible) { !possible } else { low });
+                causes.push(if past.is_true(!possible) {
+                    !possible
+                } else {
+                    low
+                });
             }
         }
     }
@@ -33,7 +45,11 @@ impl<W: Word> Supported<W> {
 
 impl<W: Word> Propagator<W> for Supported<W> {
     fn cost(&self) -> Cost {
-        if self.supports.len() <= 8 { Cost::Low } else { Cost::Medium }
+        if self.supports.len() <= 8 {
+            Cost::Low
+        } else {
+            Cost::Medium
+        }
     }
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
@@ -59,9 +75,15 @@ impl<W: Word> Propagator<W> for Supported<W> {
                 (candidates, candidate) = (candidates + 1, index);
             }
         }
-        domains.set(self.result.at_most(largest), domains.lazily(self.supports.len()))?;
+        domains.set(
+            self.result.at_most(largest),
+            domains.lazily(self.supports.len()),
+        )?;
         if candidates == 1 {
-            domains.set(self.supports[candidate].1.at_least(needed), domains.lazily(candidate))?;
+            domains.set(
+                self.supports[candidate].1.at_least(needed),
+                domains.lazily(candidate),
+            )?;
         }
         Ok(())
     }
@@ -70,7 +92,11 @@ impl<W: Word> Propagator<W> for Supported<W> {
         let Some(&(_, value)) = self.supports.get(tag as usize) else {
             return self.explain_limit(lit.bound + self.result.offset, tag as usize, past, causes);
         };
-        let others = self.supports.iter().enumerate().filter(|&(index, s)| index != tag as usize && !past.is_true(!s.0));
+        let others = self
+            .supports
+            .iter()
+            .enumerate()
+            .filter(|&(index, s)| index != tag as usize && !past.is_true(!s.0));
         let beyond_others = others.map(|(_, s)| past.upper(s.1.var) + s.1.offset + W::ONE);
         let needed = beyond_others.fold(value.offset - lit.bound, W::max);
         causes.push(self.result.at_least(needed));

@@ -8,7 +8,11 @@ pub struct Times<W>(pub [Term<W>; 3]);
 /// The product, or a stand-in beyond every bound if it is too large.
 fn product<W: Word>(left: W, right: W) -> W {
     let beyond = W::LIMIT + 1;
-    W::narrow(left.wide().saturating_mul(right.wide()).clamp(-beyond, beyond))
+    W::narrow(
+        left.wide()
+            .saturating_mul(right.wide())
+            .clamp(-beyond, beyond),
+    )
 }
 
 impl<W: Word> Times<W> {
@@ -18,11 +22,20 @@ impl<W: Word> Times<W> {
         for (x, z) in [(x, z), (-x, -z)] {
             let limit = domains.max(z);
             if limit >= W::ZERO && least > W::ZERO {
-                domains.imply(x.at_most(limit / least), [z.at_most(limit), y.at_least(least)])?;
+                domains.imply(
+                    x.at_most(limit / least),
+                    [z.at_most(limit), y.at_least(least)],
+                )?;
             } else if limit < W::ZERO {
-                domains.imply(y.at_least(W::ONE), [z.at_most(-W::ONE), y.at_least(W::ZERO)])?;
+                domains.imply(
+                    y.at_least(W::ONE),
+                    [z.at_most(-W::ONE), y.at_least(W::ZERO)],
+                )?;
                 let quotient = (limit + W::ONE) / most - W::ONE;
-                domains.imply(x.at_most(quotient), [z.at_most(limit), y.at_most(most), y.at_least(W::ZERO)])?;
+                domains.imply(
+                    x.at_most(quotient),
+                    [z.at_most(limit), y.at_most(most), y.at_least(W::ZERO)],
+                )?;
             }
         }
         Ok(())
@@ -37,8 +50,15 @@ impl<W: Word> Times<W> {
                 let causes = [x.at_most(most), y.at_most(factor), y.at_least(W::ZERO)];
                 domains.imply(z.at_most(product(most, factor)), causes)?;
             } else {
-                let factor = if most == W::ZERO { W::ZERO } else { domains.min(y) };
-                domains.imply(z.at_most(product(most, factor)), [x.at_most(most), y.at_least(factor)])?;
+                let factor = if most == W::ZERO {
+                    W::ZERO
+                } else {
+                    domains.min(y)
+                };
+                domains.imply(
+                    z.at_most(product(most, factor)),
+                    [x.at_most(most), y.at_least(factor)],
+                )?;
             }
         }
         Ok(())

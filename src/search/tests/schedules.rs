@@ -1,0 +1,266 @@
+//! Shops and temporal problems, large enough for every technique to take part.
+
+use clap::ValueEnum;
+use fastrand::Rng;
+
+use super::solutions::settings;
+use super::{optimum, run};
+use crate::model::*;
+use crate::search::{Settings, Technique};
+
+fn precede(model: &mut Model, condition: Literal, x: Var, gap: i128, y: Var) {
+    model.post(
+        Constraint::Difference(Difference {
+            condition,
+            x,
+            y,
+            bound: -gap,
+        }),
+        Origin::Derived,
+    );
+}
+
+fn task(start: Var, duration: i128) -> Task {
+    Task {
+        start: start.into(),
+        duration: View::constant(duration),
+        present: Literal::TRUE,
+    }
+}
+
+/// Five tasks, one of them optional, in windows that barely hold them.
+pub fn crowded_machine(is_unary: bool, rng: &mut Rng) -> Model {
+    let mut model = Model::default();
+    let mut tasks = Vec::new();
+    for _ in 0..5 {
+        let release = rng.i128(0..5);
+        tasks.push(task(
+            model.add_variable(Variable::integer(release, release + rng.i128(2..7))),
+            rng.i128(1..4),
+        ));
+    }
+    tasks[0].present = model.add_boolean();
+    let demands = tasks
+        .iter()
+        .map(|_| View::constant(rng.i128(1..4)))
+        .collect();
+    let resource = match is_unary {
+        true => Constraint::Disjunctive(Disjunctive { tasks }),
+        false => Constraint::Cumulative(Box::new(Cumulative {
+            tasks,
+            demands,
+            capacity: View::constant(4),
+        })),
+    };
+    model.post(resource, Origin::Derived);
+    model
+}
+
+/// Clauses of two differences each.
+pub fn temporal_problem(points: usize, clauses: usize, horizon: i128, rng: &mut Rng) -> Model {
+    let mut model = Model::default();
+    model.outputs = (0..points)
+        .map(|_| model.add_variable(Variable::integer(0, horizon)))
+        .collect();
+    for _ in 0..clauses {
+        let atoms = [model.add_boolean(), model.add_boolean()];
+        for atom in atoms {
+            let mut ends = model.outputs.clone();
+            rng.shuffle(&mut ends);
+            precede(
+                &mut model,
+                atom,
+                ends[0],
+                rng.i128(-horizon.min(9)..=horizon.min(9)),
+                ends[1],
+            );
+        }
+        model.post(Constraint::Clause(atoms.to_vec()), Origin::Derived);
+    }
+    model
+}
+
+/// A job shop from rows of (machine, duration), with a limit on waiting if one is given.
+fn job_shop(jobs: &[Vec<(usize, i128)>], longest_wait: Option<i128>) -> Model {
+    let mut model = Model::default();
+    let time = Variable::integer(0, jobs.iter().flatten().map(|step| step.1).sum());
+    let makespan = model.add_variable(time);
+    let mut machines = vec![Vec::new(); jobs[0].len()];
+    for job in jobs {
+        let starts: Vec<Var> = job.iter().map(|_| model.add_variable(time)).collect();
+        for (step, &(machine, duration)) in job.iter().enumerate() {
+            machines[machine].push(task(starts[step], duration));
+            precede(
+                &mut model,
+                Literal::TRUE,
+                starts[step],
+                duration,
+                *starts.get(step + 1).unwrap_or(&makespan),
+            );
+            if let (Some(wait), Some(&next)) = (longest_wait, starts.get(step + 1)) {
+                precede(
+                    &mut model,
+                    Literal::TRUE,
+                    next,
+                    -duration - wait,
+                    starts[step],
+                );
+            }
+        }
+    }
+    machines.into_iter().for_each(|tasks| {
+        model.post(
+            Constraint::Disjunctive(Disjunctive { tasks }),
+            Origin::Derived,
+        )
+    });
+    model.goal = Goal::Minimize(makespan.into());
+    model
+}
+
+fn random_jobs(jobs: usize, machines: usize, rng: &mut Rng) -> Vec<Vec<(usize, i128)>> {
+    let job = |_| {
+        let mut route: Vec<(usize, i128)> = (0..machines)
+            .map(|machine| (machine, rng.i128(0..20)))
+            .collect();
+        rng.shuffle(&mut route);
+        route
+    };
+    (0..jobs).map(job).collect()
+}
+
+/// The best makespan over every order of dispatching the jobs' steps.
+fn best_dispatch(jobs: &[Vec<(usize, i128)>], done: &[(usize, i128)], free_from: &[i128]) -> i128 {
+    let options = (0..jobs.len()).filter_map(|job| {
+        let &(machine, duration) = jobs[job].get(done[job].0)?;
+        let (mut done, mut free_from) = (done.to_vec(), free_from.to_vec());
+        free_from[machine] = free_from[machine].max(done[job].1) + duration;
+        done[job] = (done[job].0 + 1, free_from[machine]);
+        Some(best_dispatch(jobs, &done, &free_from))
+    });
+    options
+        .min()
+        .unwrap_or_else(|| free_from.iter().copied().max().unwrap())
+}
+
+#[test]
+fn small_job_shops_have_the_optimum_of_brute_force() {
+    for seed in 0..100 {
+        let jobs = random_jobs(3, 3, &mut Rng::with_seed(seed));
+        let expected = best_dispatch(&jobs, &[(0, 0); 3], &[0; 3]);
+        assert_eq!(
+            optimum(&job_shop(&jobs, None), &settings(seed)),
+            Some(expected),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn no_technique_or_thread_changes_an_optimum() {
+    let all = Technique::value_variants();
+    for seed in 0..12 {
+        let model = job_shop(
+            &random_jobs(6, 5, &mut Rng::with_seed(seed)),
+            (seed % 2 == 1).then_some(3),
+        );
+        let plain = optimum(
+            &model,
+            &Settings {
+                disabled: all.to_vec(),
+                ..Settings::default()
+            },
+        );
+        for &only in all {
+            let disabled = all.iter().copied().filter(|&other| other != only).collect();
+            assert_eq!(
+                optimum(
+                    &model,
+                    &Settings {
+                        disabled,
+                        ..settings(seed)
+                    }
+                ),
+                plain,
+                "seed {seed}, {only:?}"
+            );
+        }
+        for threads in [1, 2, 8] {
+            assert_eq!(
+                optimum(
+                    &model,
+                    &Settings {
+                        threads,
+                        ..settings(seed)
+                    }
+                ),
+                plain,
+                "seed {seed}, {threads} threads"
+            );
+        }
+    }
+}
+
+#[test]
+fn path_lengths_change_no_answer() {
+    let mut satisfiable = 0;
+    for seed in 0..60 {
+        let model = temporal_problem(10, 50, 1_000_000_000_000_000, &mut Rng::with_seed(seed));
+        let count = |disabled| {
+            run(
+                &model,
+                &Settings {
+                    disabled,
+                    ..settings(seed)
+                },
+                1,
+            )
+            .1
+            .solutions
+            .len()
+        };
+        let expected = count(vec![Technique::Distances]);
+        assert_eq!(count(Vec::new()), expected, "seed {seed}");
+        satisfiable += expected;
+    }
+    assert!((5..55).contains(&satisfiable), "{satisfiable}");
+}
+
+#[test]
+fn a_negative_cycle_over_huge_domains_takes_no_search() {
+    let mut model = Model::default();
+    let points: Vec<Var> = (0..50)
+        .map(|_| model.add_variable(Variable::integer(0, 10i128.pow(15))))
+        .collect();
+    points
+        .windows(2)
+        .for_each(|pair| precede(&mut model, Literal::TRUE, pair[0], 1, pair[1]));
+    precede(&mut model, Literal::TRUE, points[49], -48, points[0]);
+    let (status, record) = run(&model, &Settings::default(), 1);
+    assert_eq!((status, record.solutions.len()), (Status::Exhausted, 0));
+}
+
+#[test]
+fn a_machine_too_large_for_orderings_is_solved() {
+    let jobs: Vec<Vec<(usize, i128)>> = (0..220).map(|job| vec![(0, job % 5)]).collect();
+    assert_eq!(
+        optimum(&job_shop(&jobs, None), &Settings::default()),
+        Some(440)
+    );
+    let without_tabu = Settings {
+        disabled: vec![Technique::Tabu],
+        ..Settings::default()
+    };
+    assert_eq!(optimum(&job_shop(&jobs, None), &without_tabu), Some(440));
+}
+
+#[test]
+fn a_seed_gives_the_same_run() {
+    let model = job_shop(&random_jobs(8, 6, &mut Rng::with_seed(5)), Some(4));
+    let [first, second] = [0; 2].map(|_| run(&model, &Settings::default(), usize::MAX).1);
+    assert!(first.failures > 0);
+    assert_eq!(
+        (first.solutions, first.failures),
+        (second.solutions, second.failures)
+    );
+}

@@ -1,0 +1,124 @@
+//! Satisfiability, optima and solution sets, with restarts and clause deletion forced.
+
+use std::collections::BTreeSet;
+
+use super::generate::mixed;
+use super::oracle::all_solutions;
+use super::{optimum, run};
+use crate::model::*;
+use crate::search::{Guidance, Settings};
+
+pub fn settings(seed: u64) -> Settings {
+    let guidance = [Guidance::Adaptive, Guidance::Free, Guidance::Fixed][seed as usize % 3];
+    Settings {
+        guidance,
+        seed,
+        threads: 1 + usize::from(seed % 8 == 0),
+        restless: seed % 4 != 1,
+        ..Settings::default()
+    }
+}
+
+#[test]
+fn every_assignment_of_the_outputs_is_listed_once() {
+    for seed in 0..2500 {
+        let mut generator = mixed(seed);
+        generator
+            .model
+            .outputs
+            .retain(|_| generator.rng.u8(..5) > 0);
+        let model = generator.model;
+        let project = |values: &Vec<i128>| {
+            model
+                .outputs
+                .iter()
+                .map(|var| values[var.index()])
+                .collect::<Vec<_>>()
+        };
+        let expected: BTreeSet<_> = all_solutions(&model).iter().map(project).collect();
+        let (status, record) = run(
+            &model,
+            &Settings {
+                enumerate: true,
+                ..settings(seed)
+            },
+            usize::MAX,
+        );
+        let mut found: Vec<_> = record.solutions.iter().map(project).collect();
+        found.sort();
+        assert_eq!(status, Status::Exhausted);
+        assert!(
+            found.iter().eq(&expected),
+            "seed {seed}: {} for {} in {model:#?}",
+            found.len(),
+            expected.len()
+        );
+    }
+}
+
+#[test]
+fn optima_are_those_of_brute_force() {
+    for seed in 10_000..12_500 {
+        let mut generator = mixed(seed);
+        let objective = generator.view();
+        generator.model.goal = Goal::Minimize(objective);
+        let expected = all_solutions(&generator.model)
+            .iter()
+            .map(|values| objective.value(values))
+            .min();
+        assert_eq!(
+            optimum(&generator.model, &settings(seed)),
+            expected,
+            "seed {seed}: {:#?}",
+            generator.model
+        );
+    }
+}
+
+#[test]
+fn an_annotation_decides_the_first_solution() {
+    for seed in 20_000..20_500 {
+        let mut model = mixed(seed).model;
+        let views = model.outputs.iter().map(|&var| View::from(var)).collect();
+        let phase = Phase {
+            views,
+            variable_choice: VariableChoice::InputOrder,
+            value_choice: ValueChoice::Max,
+        };
+        model.strategy = Strategy {
+            phases: vec![phase],
+            ..Strategy::default()
+        };
+        let (_, record) = run(
+            &model,
+            &Settings {
+                restless: true,
+                ..Settings::default()
+            },
+            1,
+        );
+        assert_eq!(
+            record.solutions.first(),
+            all_solutions(&model).iter().max(),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_wide_objective_does_not_creep() {
+    let mut model = Model::default();
+    let [x, y, total] = [0; 3].map(|_| model.add_variable(Variable::integer(0, 1 << 50)));
+    let terms = vec![(3, x), (2, y), (-1, total)];
+    let linear = Linear {
+        condition: Literal::TRUE,
+        terms,
+        relation: Relation::Equal,
+        bound: 0,
+    };
+    model.post(Constraint::Linear(Box::new(linear)), Origin::Derived);
+    model.goal = Goal::Minimize(-View::from(y));
+    let (status, record) = run(&model, &Settings::default(), 500);
+    assert_eq!(status, Status::Exhausted);
+    assert_eq!(record.solutions.last().unwrap()[y.index()], 1 << 49);
+}
