@@ -69,8 +69,8 @@ pub struct Flags {
     #[arg(long, conflicts_with = "classify")]
     pub explain: bool,
     /// Draw the best schedule as SVG
-    #[arg(long, value_name = "FILE", value_parser = clap::builder::OsStringValueParser::new())]
-    pub gantt: Option<std::ffi::OsString>,
+    #[arg(long, value_name = "FILE")]
+    pub gantt: Option<PathBuf>,
     /// Print the model's language, and do not solve
     #[arg(long)]
     pub classify: bool,
@@ -144,7 +144,7 @@ impl Flags {
         };
         solve::Options {
             settings,
-            ..solve::Options::default()
+            algorithm: self.algorithm,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The program: its flags, its installation, the hand-over to MiniZinc, and a run from start to exit.
 
+mod chart;
 mod flags;
 mod hand_over;
 mod install;
@@ -30,6 +31,9 @@ fn dispatch(arguments: &[OsString]) -> Result<ExitCode, String> {
         return hand_over::run(&arguments[1..]);
     }
     let flags = Flags::parse_from(arguments);
+    if let Some(path) = &flags.gantt {
+        chart::Chart::check_folder(path)?;
+    }
     let done = match (&flags.command, &flags.model) {
         (Some(Command::Install { dir }), _) => install::install(dir.as_deref())?,
         (Some(Command::Uninstall { dir }), _) => install::uninstall(dir.as_deref())?,

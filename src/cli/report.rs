@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 
+use super::chart::Chart;
 use super::complain;
 use super::flags::Flags;
 use super::progress::{LiveLine, Progress};
@@ -33,6 +34,9 @@ struct State {
     pending: String,
     /// The best solution, if it is to be printed only at the end.
     held: Option<String>,
+    /// Why there is no solution, once it is proved that there is none.
+    explanation: Option<String>,
+    chart: Option<Chart>,
     /// When reading and lowering were over.
     solving_since: Option<Duration>,
     /// Present if the user asked for them.
@@ -47,6 +51,8 @@ impl Report {
             live_line: (is_watched && !flags.verbose).then(LiveLine::new),
             pending: String::new(),
             held: None,
+            explanation: None,
+            chart: None,
             solving_since: None,
             statistics: flags.statistics.then(IndexMap::new),
         })))
@@ -66,8 +72,17 @@ impl Report {
     }
 
     /// Takes the assignments of a checked solution, to print now or if it stays the best.
-    pub fn solution(&self, text: String, objective: Option<Value>, print_now: bool) {
+    pub fn solution(
+        &self,
+        text: String,
+        values: &[Value],
+        objective: Option<Value>,
+        print_now: bool,
+    ) {
         let mut state = self.lock();
+        if let Some(chart) = &mut state.chart {
+            chart.update(values);
+        }
         state.progress.solutions += 1;
         state.progress.objective = objective;
         if state.progress.objective.is_some() || state.progress.solutions == 1 {
@@ -78,6 +93,14 @@ impl Report {
         } else {
             state.held = Some(text);
         }
+    }
+
+    pub fn has_solution(&self) -> bool {
+        self.lock().progress.solutions > 0
+    }
+
+    pub fn keep_chart(&self, chart: Chart) {
+        self.lock().chart = Some(chart);
     }
 
     pub fn bound(&self, bound: Value) {
@@ -94,6 +117,16 @@ impl Report {
         }
     }
 
+    /// Prints text as comments, which MiniZinc passes on.
+    pub fn comment(&self, text: &str) {
+        self.lock().print_comment(text);
+    }
+
+    /// Takes the best account so far of why there is no solution.
+    pub fn explanation(&self, text: String) {
+        self.lock().explanation = Some(text);
+    }
+
     /// Brings the output and the live line up to date.
     pub fn tick(&self) {
         let state = &mut *self.lock();
@@ -107,7 +140,14 @@ impl Report {
     pub fn finish(&self, outcome: &Outcome) -> ! {
         let mut state = self.lock();
         state.conclude(outcome);
-        state.exit(None)
+        state.flush();
+        let error = state.chart.as_ref().and_then(|chart| chart.write().err());
+        state.exit(error.as_deref())
+    }
+
+    /// Exits from a run that was not to solve anything.
+    pub fn close(&self) -> ! {
+        self.lock().exit(None)
     }
 
     /// Exits with an error.
@@ -128,7 +168,17 @@ impl State {
         }
     }
 
-    fn conclude(&mut self, outcome: &Outcome) {
+    fn print_comment(&mut self, text: &str) {
+        for line in text.lines() {
+            self.pending.extend(["% ", line, "\n"]);
+        }
+    }
+
+    fn conclude(&mut self, mut outcome: &Outcome) {
+        if let Some(explanation) = self.explanation.take() {
+            self.print_comment(&explanation);
+            outcome = &Outcome::Unsatisfiable;
+        }
         if let Some(best) = self.held.take().filter(|_| *outcome != Outcome::Unbounded) {
             self.print_solution(&best);
         }
@@ -136,11 +186,10 @@ impl State {
             Outcome::Complete => self.progress.bound = self.progress.objective.clone(),
             Outcome::Unattained(limit) => {
                 let limit = Value::Rational(limit.clone());
-                let _ = writeln!(
-                    self.pending,
-                    "% There is no optimum: the objective comes arbitrarily close to {}, but no solution attains it.",
+                self.print_comment(&format!(
+                    "There is no optimum: solutions come arbitrarily close to {}, but none attains it.",
                     Decimal(&limit)
-                );
+                ));
                 self.progress.bound = Some(limit);
             }
             _ => {}

@@ -1,5 +1,6 @@
 //! One run on a FlatZinc file, from reading it to the end of the process.
 
+use std::convert::Infallible;
 use std::fs::File;
 use std::io;
 use std::ops::ControlFlow;
@@ -7,14 +8,17 @@ use std::path::Path;
 
 use log::LevelFilter;
 
+use super::chart::Chart;
 use super::flags::Flags;
 use super::report::Report;
 use super::watchdog;
 use crate::api::Outcome;
-use crate::checked;
 use crate::error::Error;
+use crate::explain::explain;
 use crate::flatzinc::{self, Document};
-use crate::model::{Listener, Stop, Value};
+use crate::gantt::Shop;
+use crate::model::{Listener, Model, Stop, Value};
+use crate::{checked, solve};
 
 /// Solves, prints and exits. It never returns, so no time goes into freeing a large model.
 pub fn run(flags: &Flags, path: &Path) -> ! {
@@ -22,17 +26,21 @@ pub fn run(flags: &Flags, path: &Path) -> ! {
     let report = Report::new(flags);
     let stop = Stop::default();
     watchdog::start(flags.time_limit, report.clone(), stop.clone());
-    let fail = |error: Error| -> ! {
-        let line = error
-            .line()
-            .map_or(String::new(), |line| format!(":{line}"));
-        report.fail(&format!("{}{line}: {}", path.display(), error.message()))
+    let run = |document: &Document| {
+        Run {
+            flags,
+            path,
+            document,
+            report: &report,
+            stop: &stop,
+        }
+        .answer()
     };
-    let document = read(path).unwrap_or_else(|error| fail(error));
-    match answer(flags, &document, &report, &stop) {
-        Ok(outcome) => report.finish(&outcome),
-        Err(error) => fail(error),
-    }
+    let Err(error) = read(path).and_then(|document| run(&document));
+    let line = error
+        .line()
+        .map_or(String::new(), |line| format!(":{line}"));
+    report.fail(&format!("{}{line}: {}", path.display(), error.message()))
 }
 
 fn start_log(verbose: bool) {
@@ -59,26 +67,100 @@ fn read(path: &Path) -> Result<Document, Error> {
     Ok(flatzinc::read(file)?)
 }
 
-fn answer(
-    flags: &Flags,
-    document: &Document,
-    report: &Report,
-    stop: &Stop,
-) -> Result<Outcome, Error> {
-    let model = flatzinc::lower(document)?;
-    report.start_solving(document);
-    let optimizes = document.objective.is_some();
-    let mut printer = Printer {
-        document,
-        report,
-        prints_each: flags.prints_each(optimizes),
-        limit: flags.solution_limit(optimizes),
-        found: 0,
-    };
-    let summary = checked::solve(document, model, &flags.for_solver(), stop, &mut printer)?;
-    report.statistic("language", format!("{:?}", summary.language));
-    report.statistic("algorithm", format!("{:?}", summary.algorithm));
-    Ok(Outcome::new(document, summary.status, printer.found > 0))
+struct Run<'a> {
+    flags: &'a Flags,
+    path: &'a Path,
+    document: &'a Document,
+    report: &'a Report,
+    stop: &'a Stop,
+}
+
+impl Run<'_> {
+    /// Returns only with an error.
+    fn answer(&self) -> Result<Infallible, Error> {
+        let Self {
+            flags,
+            document,
+            report,
+            stop,
+            ..
+        } = *self;
+        let model = flatzinc::lower(document)?;
+        report.start_solving(document);
+        if flags.classify {
+            return self.classify(model);
+        }
+        if let Some(path) = &flags.gantt {
+            report.keep_chart(Chart::new(
+                path,
+                quietly(|| Shop::new(&model, document.labels(), stop)),
+            ));
+        }
+        let to_explain = flags.explain.then(|| model.clone());
+        let outcome = self.solve(model)?;
+        if let Some(model) = to_explain {
+            self.explain(&model, &outcome);
+        }
+        report.finish(&outcome)
+    }
+
+    fn classify(&self, model: Model) -> Result<Infallible, Error> {
+        let findings = solve::classify(model, &self.flags.for_solver(), self.stop);
+        let Some(findings) = findings.map_err(|error| checked::blame(self.document, error))? else {
+            self.report.finish(&Outcome::Stopped)
+        };
+        self.report.comment(&findings.to_string());
+        for obstacle in &findings.obstacles {
+            self.report
+                .comment(&match self.document.describe(obstacle.origin) {
+                    Some((line, item)) => format!("{obstacle}, from {item} on line {line}"),
+                    None => obstacle.to_string(),
+                });
+        }
+        self.report.close()
+    }
+
+    fn solve(&self, model: Model) -> Result<Outcome, Error> {
+        let Self {
+            flags,
+            document,
+            report,
+            stop,
+            ..
+        } = *self;
+        let optimizes = document.objective.is_some();
+        let mut printer = Printer {
+            document,
+            report,
+            prints_each: flags.prints_each(optimizes),
+            limit: flags.solution_limit(optimizes),
+            found: 0,
+        };
+        let summary = checked::solve(document, model, &flags.for_solver(), stop, &mut printer)?;
+        report.statistic("language", format!("{:?}", summary.language));
+        report.statistic("algorithm", format!("{:?}", summary.algorithm));
+        Ok(Outcome::new(document, summary.status, printer.found > 0))
+    }
+
+    fn explain(&self, model: &Model, outcome: &Outcome) {
+        if *outcome == Outcome::Unsatisfiable {
+            let file = self.path.file_name().unwrap_or_default().to_string_lossy();
+            let mut publish = |text| self.report.explanation(text);
+            quietly(|| explain(self.document, &file, model, self.stop, &mut publish));
+        } else if self.report.has_solution() {
+            self.report
+                .comment("The model has a solution, so there is nothing to explain.");
+        }
+    }
+}
+
+/// Keeps work on altered copies of the model out of the log, but for its warnings.
+fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    let level = log::max_level();
+    log::set_max_level(LevelFilter::Warn);
+    let result = work();
+    log::set_max_level(level);
+    result
 }
 
 /// Puts what the solver finds into the user's terms, and passes it to the report.
@@ -97,6 +179,7 @@ impl Listener<Value> for Printer<'_> {
             .expect("a string takes any text");
         self.report.solution(
             text,
+            values,
             self.document.objective_value(values),
             self.prints_each,
         );

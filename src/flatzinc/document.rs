@@ -91,6 +91,10 @@ pub struct Declaration {
     pub domain: Domain,
     /// The right side of `= ...`.
     pub definition: Option<Atom>,
+    /// Whether MiniZinc made it up.
+    pub is_introduced: bool,
+    /// The position of the constraint that is annotated as defining it.
+    pub defined_by: Option<u32>,
     /// The position of its name among the document's names.
     pub(super) name: u32,
     pub line: u32,
@@ -102,8 +106,6 @@ pub struct Call {
     pub(super) first_argument: u32,
     pub line: u32,
     pub(super) predicate: u16,
-    /// Whether it is annotated as the definition of a variable.
-    pub defines: bool,
 }
 
 /// A variable or an array to print.
@@ -113,6 +115,23 @@ pub struct Output {
     /// The index set of each dimension; a single value has none.
     pub dimensions: Vec<(i64, i64)>,
     pub atoms: Vec<Atom>,
+}
+
+impl Output {
+    /// The name of one of its values, such as `start[2,1]`.
+    fn label(&self, position: usize) -> String {
+        let mut rest = position as i64;
+        let mut indices = Vec::new();
+        for &(first, last) in self.dimensions.iter().rev() {
+            let length = last - first + 1;
+            indices.insert(0, (first + rest % length).to_string());
+            rest /= length;
+        }
+        match indices[..] {
+            [] => self.name.clone(),
+            _ => format!("{}[{}]", self.name, indices.join(",")),
+        }
+    }
 }
 
 /// What the solve item optimises.
@@ -125,7 +144,7 @@ pub struct Objective {
 /// Where in the MiniZinc model a constraint came from.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Source {
-    /// Its `mzn_constraint_name`.
+    /// Its `mzn_expression_name`, or else its `mzn_constraint_name`.
     pub name: Option<String>,
     /// Its `mzn_path`.
     pub path: Option<String>,
@@ -211,6 +230,20 @@ impl Document {
     pub fn name(&self, var: Var) -> &str {
         let position = self.declarations[var.index() - 1].name as usize;
         self.names.get_index(position).map_or("", |(name, _)| name)
+    }
+
+    /// What the user calls each variable, by its index: an element of an output if it is one.
+    pub fn labels(&self) -> Vec<String> {
+        let names = (1..=self.declarations.len()).map(|index| self.name(Var::new(index)));
+        let mut labels: Vec<String> = ["0"].into_iter().chain(names).map(String::from).collect();
+        for output in self.outputs.iter().rev() {
+            for (position, atom) in output.atoms.iter().enumerate() {
+                if let Some(var) = atom.var() {
+                    labels[var.index()] = output.label(position);
+                }
+            }
+        }
+        labels
     }
 
     /// The line of an item, and what a message calls it.

@@ -1,7 +1,8 @@
 //! Reads constraint items, and checks their arguments against the table of builtins.
 
+use super::annotations::{self, unescape};
 use super::tokens::{Token, Tokens};
-use super::{Reader, annotations, mend, syntax_error};
+use super::{Reader, mend, syntax_error};
 use crate::flatzinc::builtin::{overloads, refusal};
 use crate::flatzinc::document::{Source, Span, Symbol};
 use crate::flatzinc::{Annotation, Atom, Builtin, Call};
@@ -102,11 +103,10 @@ impl Reader {
         let predicate = candidates
             .find(|&position| arity(position) == given)
             .ok_or_else(|| format!("`{name}` takes {usual} arguments, but has {given}"))?;
-        let mut call = Call {
+        let call = Call {
             first_argument: self.document.arguments.len() as u32,
             line: self.line,
             predicate: predicate as u16,
-            defines: false,
         };
         for (position, argument) in self.arguments.iter().enumerate() {
             let expected = self.document.predicates[predicate].parameters[position];
@@ -129,29 +129,39 @@ impl Reader {
             });
         }
         self.check_lengths(call)?;
+        self.note_annotations(annotations);
+        self.document.calls.push(call);
+        Ok(())
+    }
+
+    /// Keeps what the annotations of the next call say about its origin.
+    fn note_annotations(&mut self, annotations: &[Annotation<&str>]) {
+        let position = self.document.calls.len() as u32;
         let mut source = Source::default();
         for annotation in annotations {
             let Annotation::Call(name, arguments) = annotation else {
                 continue;
             };
             match (*name, &arguments[..]) {
-                ("defines_var", _) => call.defines = true,
-                ("mzn_path", [Annotation::Text(path)]) => {
-                    source.path = Some(annotations::unescape(path))
+                ("defines_var", [Annotation::Name(name)]) => {
+                    if let Some(Symbol::Scalar(Atom::Var(_, var))) = self.document.names.get(*name)
+                    {
+                        self.document.declarations[var.index() - 1].defined_by = Some(position);
+                    }
+                }
+                ("mzn_path", [Annotation::Text(path)]) => source.path = Some(unescape(path)),
+                ("mzn_expression_name", [Annotation::Text(name)]) => {
+                    source.name = Some(unescape(name))
                 }
                 ("mzn_constraint_name", [Annotation::Text(name)]) => {
-                    source.name = Some(annotations::unescape(name))
+                    source.name.get_or_insert_with(|| unescape(name));
                 }
                 _ => {}
             }
         }
         if source != Source::default() {
-            self.document
-                .sources
-                .insert(self.document.calls.len() as u32, source);
+            self.document.sources.insert(position, source);
         }
-        self.document.calls.push(call);
-        Ok(())
     }
 
     fn check_lengths(&self, call: Call) -> Result<(), String> {

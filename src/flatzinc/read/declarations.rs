@@ -40,10 +40,16 @@ impl Reader {
         if let Some(value) = value {
             self.check_value(&name, &declared, value)?;
         }
+        let known = self.document.declarations.len();
         let symbol = match declared.domain {
             Some(domain) => self.variables(&declared, domain, value)?,
             None => value.ok_or_else(|| format!("the parameter `{name}` has no value"))?,
         };
+        for declaration in &mut self.document.declarations[known..] {
+            declaration.is_introduced = mended
+                .annotations
+                .contains(&Annotation::Name("var_is_introduced"));
+        }
         self.add_output(&name, symbol, &mended.annotations)?;
         match self.document.names.insert_full(name.into(), symbol) {
             (_, None) => Ok(()),
@@ -194,6 +200,8 @@ impl Reader {
         document.declarations.push(Declaration {
             domain,
             definition,
+            is_introduced: false,
+            defined_by: None,
             name,
             line: self.line,
         });

@@ -1,0 +1,209 @@
+//! Finds a cycle of precedences that is too long, by Bellman and Ford's method on exact numbers.
+
+use num_traits::{Signed, Zero};
+use rustc_hash::FxHashMap;
+
+use crate::flatzinc::Decimal;
+use crate::model::{
+    Constraint, INFINITY, Literal, Model, Origin, Rational, Relation, Stop, Value, Var,
+};
+
+/// `before + lag <= after`, or `<` if strict.
+#[derive(Clone)]
+pub struct Precedence {
+    before: Var,
+    after: Var,
+    lag: Rational,
+    strict: bool,
+    pub origin: Origin,
+}
+
+impl Precedence {
+    /// As an inequality, given the name of each variable that has one.
+    pub fn describe(&self, labels: &[String]) -> Option<String> {
+        let (before, after) = (
+            labels.get(self.before.index())?,
+            labels.get(self.after.index())?,
+        );
+        let relation = if self.strict { "<" } else { "<=" };
+        let sign = if self.lag.is_negative() { "-" } else { "+" };
+        Some(match (self.before, self.after) {
+            (Var::ZERO, _) => format!("{} {relation} {after}", number(&self.lag)),
+            (_, Var::ZERO) => format!("{before} {relation} {}", number(&-&self.lag)),
+            _ if self.lag.is_zero() => format!("{before} {relation} {after}"),
+            _ => format!(
+                "{before} {sign} {} {relation} {after}",
+                number(&self.lag.abs())
+            ),
+        })
+    }
+}
+
+/// Precedences, each starting where the last one ended, that cannot all hold.
+pub struct Cycle {
+    pub steps: Vec<Precedence>,
+}
+
+impl Cycle {
+    /// What is wrong with it.
+    pub fn verdict(&self) -> String {
+        let excess: Rational = self.steps.iter().map(|step| &step.lag).sum();
+        if excess.is_zero() {
+            return "leaves no room for its strict inequality".into();
+        }
+        format!("is too long by {}", number(&excess))
+    }
+}
+
+fn number(value: &Rational) -> String {
+    if value.is_integer() {
+        return value.to_string();
+    }
+    Decimal(&Value::Rational(value.clone())).to_string()
+}
+
+/// A cycle among the unconditional differences and the bounds of a model.
+pub fn find(model: &Model, stop: &Stop) -> Option<Cycle> {
+    let precedences = precedences(model);
+    // The earliest time of each variable, as a number and a count of infinitesimals.
+    let mut times = vec![(Rational::zero(), 0u64); model.variables.len()];
+    let mut causes: FxHashMap<Var, &Precedence> = FxHashMap::default();
+    while !stop.is_requested() {
+        let mut last_moved = None;
+        for precedence in &precedences {
+            let (time, infinitesimals) = &times[precedence.before.index()];
+            let time = (
+                time + &precedence.lag,
+                infinitesimals + u64::from(precedence.strict),
+            );
+            if time > times[precedence.after.index()] {
+                times[precedence.after.index()] = time;
+                causes.insert(precedence.after, precedence);
+                last_moved = Some(precedence.after);
+            }
+        }
+        if let Some(cycle) = cycle_behind(last_moved?, &causes) {
+            return Some(cycle);
+        }
+    }
+    None
+}
+
+/// The cycle that following causes leads into, if it does.
+fn cycle_behind(mut var: Var, causes: &FxHashMap<Var, &Precedence>) -> Option<Cycle> {
+    for _ in 0..causes.len() {
+        var = causes.get(&var)?.before;
+    }
+    let mut steps = vec![(*causes.get(&var)?).clone()];
+    while let Some(step) = steps.last().filter(|step| step.before != var) {
+        steps.push(causes[&step.before].clone());
+    }
+    steps.reverse();
+    let first = (0..steps.len()).min_by_key(|&position| steps[position].before)?;
+    steps.rotate_left(first);
+    Some(Cycle { steps })
+}
+
+fn precedences(model: &Model) -> Vec<Precedence> {
+    let whole = |value: i128| Rational::from_integer(value.into());
+    let mut found = Vec::new();
+    for (constraint, origin) in &model.constraints {
+        let mut add = |terms: &[(Rational, Var)], bound: Rational, strict| {
+            found.extend(precedence(terms, bound, strict, *origin));
+        };
+        match constraint {
+            Constraint::Difference(difference) if difference.condition == Literal::TRUE => {
+                add(
+                    &[(whole(1), difference.x), (whole(-1), difference.y)],
+                    whole(difference.bound),
+                    false,
+                );
+            }
+            Constraint::Inequality(inequality) if inequality.condition == Literal::TRUE => {
+                add(
+                    &inequality.terms,
+                    inequality.bound.clone(),
+                    inequality.strict,
+                );
+            }
+            Constraint::Linear(linear) if linear.condition == Literal::TRUE => {
+                let signs: &[i128] = match linear.relation {
+                    Relation::AtMost => &[1],
+                    Relation::Equal => &[1, -1],
+                    Relation::NotEqual => &[],
+                };
+                for sign in signs {
+                    let terms = linear
+                        .terms
+                        .iter()
+                        .map(|&(coefficient, var)| (whole(sign * coefficient), var));
+                    add(
+                        &terms.collect::<Vec<_>>(),
+                        whole(sign * linear.bound),
+                        false,
+                    );
+                }
+            }
+            Constraint::Maximum { result, arguments } if !result.var.is_negated() => {
+                for argument in arguments
+                    .iter()
+                    .filter(|argument| !argument.var.is_negated())
+                {
+                    let terms = [
+                        (whole(1), argument.var.var()),
+                        (whole(-1), result.var.var()),
+                    ];
+                    add(&terms, whole(result.offset - argument.offset), false);
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut vars: Vec<Var> = found
+        .iter()
+        .flat_map(|precedence| [precedence.before, precedence.after])
+        .collect();
+    vars.sort_unstable();
+    vars.dedup();
+    for var in vars.into_iter().filter(|&var| var != Var::ZERO) {
+        for (sign, bound) in [(1, model.upper(var)), (-1, -model.lower(var))] {
+            if bound < INFINITY {
+                found.extend(precedence(
+                    &[(whole(sign), var)],
+                    whole(bound),
+                    false,
+                    Origin::Derived,
+                ));
+            }
+        }
+    }
+    found
+}
+
+/// `sum(coefficient * variable) <= bound` as a precedence, if it is one.
+fn precedence(
+    terms: &[(Rational, Var)],
+    bound: Rational,
+    strict: bool,
+    origin: Origin,
+) -> Option<Precedence> {
+    let (coefficient, x, y) = match terms {
+        [(coefficient, x)] => (coefficient, *x, Var::ZERO),
+        [(coefficient, x), (opposite, y)] if (coefficient + opposite).is_zero() => {
+            (coefficient, *x, *y)
+        }
+        _ => return None,
+    };
+    let (before, after) = if coefficient.is_positive() {
+        (x, y)
+    } else {
+        (y, x)
+    };
+    Some(Precedence {
+        before,
+        after,
+        lag: -bound / coefficient.abs(),
+        strict,
+        origin,
+    })
+}
