@@ -1,0 +1,16 @@
+//! Tests of dlrs as users meet it: the program and the library. They share one binary, for build time.
+
+mod builtins;
+mod cases;
+mod explain;
+mod flags;
+mod fuzz;
+mod gantt;
+mod input;
+mod install;
+mod library;
+mod minizinc;
+mod oracle;
+#[cfg(unix)]
+mod stops;
+mod support;

@@ -1,0 +1,79 @@
+//! dlrs under MiniZinc: installed, handed over to, and driven from Python.
+
+use crate::support::{Answer, COMPLETE, Folder, PROGRAM};
+
+const SHOP: &str = "int: n;
+array [1..n, 1..n] of var 0..100 * n * n: s;
+var 0..100 * n * n: obj;
+function int: d(int: j, int: k) = 1 + (j * j * 31 + k * k * 17 + j * k * 7) mod 97;
+function int: m(int: j, int: k) = sort_by(1..n, [d(j + 5, i) * n + i | i in 1..n])[k];
+constraint forall (j, k in 1..n) (s[j, k] + d(j, k) <= if k < n then s[j, k + 1] else obj endif);
+constraint forall (i, j in 1..n where i < j, k, l in 1..n where m(i, k) = m(j, l)) (
+  s[i, k] + d(i, k) <= s[j, l] \\/ s[j, l] + d(j, l) <= s[i, k]);
+solve minimize obj;";
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_installed_solver_takes_its_extra_flags() {
+    let folder = Folder::new();
+    folder.write("shop.mzn", SHOP);
+    folder.run(PROGRAM, "install");
+    let flags = "-s -p 2 -r 3 --fixed-search --algorithm search --without tabu --gantt shop.svg";
+    let answer = folder.run(
+        "minizinc",
+        &format!("--solver dlrs {flags} -D n=3 shop.mzn"),
+    );
+    assert!(
+        answer.status() == COMPLETE && answer.stdout.contains("algorithm=\"search\""),
+        "{answer:?}"
+    );
+    assert!(folder.path().join("shop.svg").exists());
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn a_model_is_handed_over_with_its_flags() {
+    let folder = Folder::new();
+    folder.write("shop.mzn", SHOP);
+    folder.write("data.dzn", "n = 3;");
+    let answer = folder.run(PROGRAM, "-v -t 60000 --algorithm=search shop.mzn data.dzn");
+    assert!(
+        answer.status() == COMPLETE && answer.stderr.contains("gap 0.00%"),
+        "{answer:?}"
+    );
+    let answer = folder.run(PROGRAM, "--classify shop.mzn data.dzn");
+    assert!(answer.stdout.contains("language: binary"), "{answer:?}");
+    assert_eq!(folder.run(PROGRAM, "shop.mzn").code, Some(1));
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+#[cfg(unix)]
+fn a_signal_reaches_the_solver_through_minizinc() {
+    let folder = Folder::new();
+    folder.write("shop.mzn", SHOP);
+    let answer = crate::stops::interrupt_after_a_solution(
+        &folder,
+        "-D n=20 shop.mzn",
+        rustix::process::Signal::TERM,
+    );
+    assert!(
+        answer.stdout.contains("obj = ") && answer.stdout.ends_with("----------\n"),
+        "{answer:?}"
+    );
+}
+
+#[test]
+#[ignore = "needs MiniZinc, and MiniZinc Python for `python3`"]
+fn minizinc_python_understands_the_answers() {
+    let folder = Folder::new();
+    folder.write("shop.mzn", SHOP);
+    folder.run(PROGRAM, "install --dir .");
+    let mut command = folder.command("python3", "");
+    command.arg(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/program/minizinc_python.py"
+    ));
+    let answer = Answer::of(command);
+    assert_eq!(answer.code, Some(0), "{}", answer.stderr);
+}
