@@ -1,0 +1,108 @@
+//! A model as clauses over atoms: the form in which the papers state their languages.
+
+use super::atom::Atom;
+use super::number::Number;
+use super::ranges::Ranges;
+use crate::model::Origin;
+
+/// One of the atoms holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Clause {
+    pub atoms: Vec<Atom>,
+    pub origin: Origin,
+}
+
+impl Clause {
+    pub fn unit(atom: Atom) -> Self {
+        Self {
+            atoms: vec![atom],
+            origin: Origin::Derived,
+        }
+    }
+
+    /// The distinct points, with 0 if an atom is a bound.
+    pub fn scope(&self) -> Vec<usize> {
+        let mut points: Vec<_> = self.atoms.iter().flat_map(Atom::points).collect();
+        points.sort_unstable();
+        points.dedup();
+        points
+    }
+
+    /// Whether this is no disjunction.
+    pub fn is_convex(&self) -> bool {
+        self.atoms.len() <= 1 && !self.atoms.iter().any(Atom::has_gap)
+    }
+
+    pub fn holds(&self, values: &[Number], scale: i128) -> bool {
+        self.atoms.iter().any(|atom| atom.holds(values, scale))
+    }
+}
+
+/// What no clause expresses.
+#[derive(Clone, Debug)]
+pub struct Side {
+    pub origin: Origin,
+    pub reason: &'static str,
+    pub scope: Vec<usize>,
+    /// For a table, the allowed values of its scope, a row after another.
+    pub rows: Option<Vec<i128>>,
+}
+
+/// Clauses and side constraints over points, of which point 0 is the zero variable.
+///
+/// Differences of integers are weak and have integer ends, and an integer that meets a rational lists
+/// its values. So, unless a [`Atom::Line`] joins two integers, rounding the integers of a rational
+/// solution down gives a solution.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    /// For each point, whether it is an integer.
+    pub integer: Vec<bool>,
+    /// The common denominator of the differences' constants.
+    pub scale: i128,
+    pub clauses: Vec<Clause>,
+    pub sides: Vec<Side>,
+}
+
+impl Formula {
+    pub fn points(&self) -> usize {
+        self.integer.len()
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.clauses.iter().flat_map(|clause| &clause.atoms)
+    }
+
+    pub fn is_integral(&self, atom: &Atom) -> bool {
+        atom.points().iter().all(|&point| self.integer[point])
+    }
+
+    /// The number of cells from a value of `x - y` to the next cell that it can take.
+    pub fn step(&self, x: usize, y: usize) -> i128 {
+        if self.integer[x] && self.integer[y] {
+            2 * self.scale
+        } else {
+            1
+        }
+    }
+
+    /// Joins the atoms on one difference. Returns `None` if the disjunction always holds.
+    pub fn tidy(&self, mut atoms: Vec<Atom>) -> Option<Vec<Atom>> {
+        atoms.retain(|atom| !matches!(atom, Atom::Simple(simple) if simple.cells.is_empty()));
+        atoms.sort_by_key(|atom| (matches!(atom, Atom::Line(_)), atom.points()));
+        let mut always = false;
+        atoms.dedup_by(|next, kept| match (next, kept) {
+            (Atom::Simple(next), Atom::Simple(kept)) if (next.x, next.y) == (kept.x, kept.y) => {
+                kept.cells =
+                    Ranges::union(&kept.cells, &next.cells).bridged(self.step(kept.x, kept.y));
+                always |= kept.cells.is_all();
+                true
+            }
+            (Atom::Line(next), Atom::Line(kept)) => {
+                always |= next.negated() == **kept;
+                next == kept
+            }
+            _ => false,
+        });
+        (!always).then_some(atoms)
+    }
+}
