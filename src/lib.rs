@@ -49,6 +49,7 @@ mod presolve;
 mod search;
 mod solve;
 
+pub use algorithms::sets;
 pub use api::{Options, Outcome, Problem, Solution};
 #[doc(hidden)]
 pub use cli::run_command_line;

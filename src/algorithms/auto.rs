@@ -1,0 +1,84 @@
+//! Which specialists `auto` tries before the search, and for how long.
+//!
+//! A specialist that is polynomial on the model runs to the end. Any other gets a budget of steps, not
+//! of time, so that runs repeat exactly. docs/algorithms.md has the measurements behind the choice.
+
+use super::request::{Algorithm, Request};
+use crate::classify::{Atom, Classification, Language};
+use crate::model::{Goal, ValueChoice};
+
+/// The steps that any model can spare: a few milliseconds.
+const FIXED_STEPS: usize = 500_000;
+
+/// The steps for each constraint: a fraction of the time that it took to read it.
+const STEPS_PER_CONSTRAINT: usize = 100;
+
+/// One try at a model.
+#[derive(Clone, Copy)]
+pub struct Attempt {
+    pub algorithm: Algorithm,
+    /// The budget, if there is one.
+    pub steps: Option<usize>,
+    /// Whether a solution must be left to the search, whose annotation says which one to show.
+    pub only_refutes: bool,
+}
+
+impl Attempt {
+    pub fn unlimited(algorithm: Algorithm) -> Self {
+        Self {
+            algorithm,
+            steps: None,
+            only_refutes: false,
+        }
+    }
+}
+
+/// The attempts to make, in order.
+pub fn plan(classification: &Classification<'_>, request: Request) -> Vec<Attempt> {
+    let (model, language) = (classification.model, classification.language());
+    if language == Language::Mixed {
+        return Vec::new();
+    }
+    let is_beyond_search = |atom: &Atom| matches!(atom, Atom::Line(_));
+    if language <= Language::MedianClosed
+        && !classification.is_integer_network()
+        && classification.outline().atoms().any(is_beyond_search)
+    {
+        return vec![Attempt::unlimited(Algorithm::Median)];
+    }
+    let satisfies = model.goal == Goal::Satisfy;
+    let phases = if satisfies && request.follow_annotation {
+        model.strategy.phases.as_slice()
+    } else {
+        &[]
+    };
+    let lists = satisfies && request.enumerate;
+    let attempt = |algorithm, steps| Attempt {
+        algorithm,
+        steps,
+        only_refutes: lists || !phases.is_empty(),
+    };
+    match language {
+        Language::SimpleTemporal => {
+            // In whatever order the variables take their least values, the result is the earliest solution.
+            let wants_earliest = phases.iter().all(|phase| {
+                matches!(phase.value_choice, ValueChoice::Min | ValueChoice::Split)
+                    && phase.views.iter().all(|view| !view.var.is_negated())
+            });
+            vec![Attempt {
+                only_refutes: lists || !wants_earliest,
+                ..Attempt::unlimited(Algorithm::Paths)
+            }]
+        }
+        Language::PointAlgebra
+            if satisfies && classification.omitted_pairs() <= model.constraints.len() =>
+        {
+            vec![attempt(Algorithm::Peek, None)]
+        }
+        _ if classification.omitted_pairs() > FIXED_STEPS / 200 => Vec::new(),
+        _ => vec![attempt(
+            Algorithm::Treewidth,
+            Some(FIXED_STEPS + STEPS_PER_CONSTRAINT * model.constraints.len()),
+        )],
+    }
+}

@@ -1,0 +1,8 @@
+//! Tests of the classifier and the specialists, on problems whose answers are found independently.
+
+mod classifier;
+mod errata;
+mod oracle;
+mod problem;
+mod random;
+mod reductions;
