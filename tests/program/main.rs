@@ -2,6 +2,7 @@
 
 mod builtins;
 mod cases;
+mod examples;
 mod explain;
 mod flags;
 mod fuzz;

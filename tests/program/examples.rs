@@ -1,0 +1,93 @@
+//! Every file of `examples`, with its language and its answer.
+
+use crate::support::{Answer, COMPLETE, Folder, PROGRAM};
+
+fn run(flags: &str, name: &str) -> Answer {
+    let folder = Folder::new();
+    let mut command = folder.command(PROGRAM, &format!("-s {flags}"));
+    command.arg(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR")));
+    Answer::of(command)
+}
+
+fn assert_statistic(answer: &Answer, name: &str, value: &str) {
+    assert!(
+        answer.stdout.contains(&format!("{name}=\"{value}\"")),
+        "{answer:?}"
+    );
+}
+
+fn assert_optimum(answer: &Answer, language: &str, objective: &str, optimum: f64) {
+    assert_statistic(answer, "language", language);
+    assert_eq!(
+        (answer.last(objective), answer.status().as_str()),
+        (optimum, COMPLETE)
+    );
+}
+
+#[test]
+fn the_job_shop_needs_no_minizinc() {
+    for algorithm in ["auto", "enumerate"] {
+        assert_optimum(
+            &run(&format!("--algorithm {algorithm}"), "jobshop.fzn"),
+            "binary",
+            "makespan",
+            55.0,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn job_shop() {
+    assert_optimum(&run("", "jobshop.mzn"), "binary", "makespan", 55.0);
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn continuous_shop() {
+    assert_optimum(&run("", "continuous_shop.mzn"), "binary", "makespan", 2.0);
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn temporal() {
+    for algorithm in ["search", "enumerate", "treewidth"] {
+        assert_optimum(
+            &run(&format!("--algorithm {algorithm}"), "temporal.mzn"),
+            "general",
+            "meeting",
+            50.0,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn unit_allen() {
+    for algorithm in ["search", "split", "bounded", "enumerate", "treewidth"] {
+        let answer = run(&format!("--algorithm {algorithm}"), "unit_allen.mzn");
+        assert_statistic(&answer, "language", "binary");
+        assert_statistic(&answer, "algorithm", algorithm);
+        assert_eq!(answer.solutions().len(), 1);
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn median_closed() {
+    let answer = run("", "median_closed.mzn");
+    assert_optimum(&answer, "median-closed", "dose", 4.0);
+    assert_statistic(&answer, "algorithm", "median");
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn point_algebra() {
+    let answer = run("", "point_algebra.mzn");
+    assert_statistic(&answer, "language", "point-algebra");
+    assert_statistic(&answer, "algorithm", "peek");
+    assert!(
+        answer.last("alarm") < answer.last("coffee")
+            && answer.last("shower") != answer.last("news")
+    );
+}
