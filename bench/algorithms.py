@@ -58,7 +58,7 @@ class Runner:
         self.fzn, self.smt = folder / "model.fzn", folder / "model.smt2"
 
     def dlrs(self, algorithm: str) -> tuple[float, str | None]:
-        return timed([self.binary, "--algorithm", algorithm, "-t", str(int(1000 * self.limit)), str(self.fzn)])
+        return timed([self.binary, "-s", "--algorithm", algorithm, "-t", str(int(1000 * self.limit)), str(self.fzn)])
 
 
 def row(*cells: object) -> None:
@@ -97,7 +97,7 @@ def verdict(problem: Problem, solver: z3.Solver, output: str) -> tuple[str, bool
     if COMPLETE in output:
         value = z3.RealVal(Fraction(re.findall(rf"^x{problem.minimise} = (.*);", output, re.MULTILINE)[-1]))
         return "optimum", possible(objective <= value + near) and not possible(objective < value - near)
-    if found := re.search(r"^%.*infimum.*?(-?\d[\d.e+-]*\d|-?\d)", output, re.MULTILINE):
+    if found := re.search(r"arbitrarily close to (.*?),", output):
         value = z3.RealVal(Fraction(found[1]))
         return "infimum", possible(objective <= value + near) and not possible(objective < value - near)
     return "out of time", True
@@ -143,18 +143,20 @@ def median(runner: Runner, seeds: int) -> None:
         ("inequalities, perturbed", partial(families.bends, disjunctive=False)),
         ("bends, planted", partial(families.bends, planted=True)),
         ("bends, perturbed", families.bends),
+        ("one long cycle", families.ring),
     ]
-    header("family", "n", "satisfiable", "`median`", "growth", "Z3", "Z3, check only")
+    header("family", "n", "satisfiable", "`median`", "solving only", "growth", "Z3", "solving only")
     for name, family in suites:
         previous = None
         for n in (10, 100, 1000):
-            ours, theirs, checks, satisfiable = [], [], [], 0
+            ours, solves, theirs, checks, satisfiable = [], [], [], [], 0
             for seed in range(seeds):
                 problem = family(Random(seed), n)
                 runner.fzn.write_text(problem.flatzinc())
                 runner.smt.write_text(problem.smtlib())
                 seconds, output = runner.dlrs("median")
                 ours.append(seconds)
+                solves.append(float(re.findall(r"solveTime=(.*)", output or "")[-1]))
                 satisfiable += SOLUTION in (output or "")
                 seconds, answer = timed([Z3, f"-T:{math.ceil(runner.limit)}", str(runner.smt)])
                 theirs.append(seconds)
@@ -164,22 +166,23 @@ def median(runner: Runner, seeds: int) -> None:
                     solver, start = z3_solver(problem), time.process_time()
                     solver.check()
                     checks[-1] = time.process_time() - start
-            mine, other, check = map(statistics.median, (ours, theirs, checks))
-            growth = f"n^{math.log10(mine / previous):.1f}" if previous else ""
+            mine, solve, other, check = map(statistics.median, (ours, solves, theirs, checks))
+            growth = f"n^{math.log10(solve / previous):.1f}" if previous else ""
             z3_times = (
                 [f"> {milliseconds(other)}", ""] if check == math.inf else [milliseconds(other), milliseconds(check)]
             )
-            row(name, f"{n:,}", f"{satisfiable} of {seeds}", milliseconds(mine), growth, *z3_times)
-            previous = mine
+            row(name, f"{n:,}", f"{satisfiable} of {seeds}", milliseconds(mine), milliseconds(solve), growth, *z3_times)
+            previous = solve
 
 
 def crossover(runner: Runner, only: str) -> None:
     suites: Iterable[tuple[str, Family, list[int]]] = [
         ("precedences", families.precedences, [10_000]),
         ("point algebra", families.ordered_points, [100, 2000]),
-        ("2-SAT", partial(families.two_sat, ratio=0.95), [10_000]),
-        ("finite bends", families.finite_bends, [1000]),
+        ("2-SAT", families.planted_two_sat, [10_000]),
+        ("finite bends", partial(families.finite_bends, planted=True), [1000]),
         ("subset sum", families.subset_sum, [15, 30, 60]),
+        ("subset sum with conflicts", families.conflicting_items, [20, 40]),
         ("narrow band", families.narrow_band, [100, 1000]),
         ("pigeons", families.pigeons, [7, 9, 11]),
         ("3-colouring", families.colouring, [30, 120]),

@@ -143,11 +143,18 @@ def ordered_points(rng: Random, n: int) -> Problem:
     )
 
 
-def two_sat(rng: Random, n: int, ratio: float = 2.0) -> Problem:
+def two_sat(rng: Random, n: int, ratio: int = 2) -> Problem:
     def literal(x: int) -> list[Half]:
         return [rng.choice([le(x, 0, 0), le(0, x, -1)])]
 
-    return Problem("int", n, [list(map(literal, pair(rng, n))) for _ in range(int(ratio * n))], (0, 1))
+    return Problem("int", n, [list(map(literal, pair(rng, n))) for _ in range(ratio * n)], (0, 1))
+
+
+def planted_two_sat(rng: Random, n: int) -> Problem:
+    value = [0, *(rng.randrange(2) for _ in range(n))]
+    problem = two_sat(rng, n, 5)
+    problem.choices = [c for c in problem.choices if any(value[h.x] - value[h.y] <= h.bound for (h,) in c)]
+    return problem
 
 
 def bends(rng: Random, n: int, disjunctive: bool = True, planted: bool = False) -> Problem:
@@ -170,8 +177,17 @@ def bends(rng: Random, n: int, disjunctive: bool = True, planted: bool = False) 
     return Problem("float", n, choices)
 
 
-def finite_bends(rng: Random, n: int) -> Problem:
-    return Problem("int", n, bends(rng, n).choices, (-60, 60))
+def finite_bends(rng: Random, n: int, planted: bool = False) -> Problem:
+    return Problem("int", n, bends(rng, n, planted=planted).choices, (-60, 60))
+
+
+def ring(rng: Random, n: int) -> Problem:
+    """One cycle of thin strips. Its residues are long fractions, which bounds only approach."""
+    choices = []
+    for x in range(1, n + 1):
+        a, b, c = rng.randint(5, 9), rng.randint(4, 8), rng.randint(-9, 9)
+        choices.append([[Half(a, x, -b, x % n + 1, c), Half(-a, x, b, x % n + 1, 1 - c)]])
+    return Problem("float", n, choices, (-(10**6), 10**6))
 
 
 def unit_allen(rng: Random, n: int, degree: float = 2.0) -> Problem:
@@ -202,6 +218,13 @@ def subset_sum(rng: Random, n: int) -> Problem:
     items = [2 * rng.randint(1, 30) for _ in range(n)]
     choices = [[eq(x + 1, x, 0), eq(x + 1, x, item)] for x, item in enumerate(items)]
     return Problem("int", n, [*choices, [eq(n, 0, sum(items) // 2 | 1)]])
+
+
+def conflicting_items(rng: Random, n: int) -> Problem:
+    """Subset sum in which every third item excludes the next."""
+    problem = subset_sum(rng, n)
+    problem.choices += [[[le(x + 1, x, 0)], [le(x + 2, x + 1, 0)]] for x in range(0, n - 1, 3)]
+    return problem
 
 
 def narrow_band(rng: Random, n: int) -> Problem:

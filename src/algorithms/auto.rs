@@ -4,14 +4,17 @@
 //! of time, so that runs repeat exactly. docs/algorithms.md has the measurements behind the choice.
 
 use super::request::{Algorithm, Request};
-use crate::classify::{Atom, Classification, Language};
+use crate::classify::{Atom, Classification, ENDLESS, Language};
 use crate::model::{Goal, ValueChoice};
 
-/// The steps that any model can spare: a few milliseconds.
-const FIXED_STEPS: usize = 500_000;
+/// The steps that any model can spare on all its attempts: about 5 ms.
+const FIXED_STEPS: usize = 1_000_000;
 
-/// The steps for each constraint: a fraction of the time that it took to read it.
-const STEPS_PER_CONSTRAINT: usize = 100;
+/// The further steps for each constraint: a fraction of the time that it took to read it.
+const STEPS_PER_CONSTRAINT: usize = 240;
+
+/// The most pairs of tasks that are written out for an attempt with a budget.
+const MOST_PAIRS: usize = 1000;
 
 /// One try at a model.
 #[derive(Clone, Copy)]
@@ -30,6 +33,11 @@ impl Attempt {
             steps: None,
             only_refutes: false,
         }
+    }
+
+    /// Whether it may give way to the search, even though it applies.
+    pub fn is_tentative(self) -> bool {
+        self.steps.is_some() || self.only_refutes
     }
 }
 
@@ -75,10 +83,33 @@ pub fn plan(classification: &Classification<'_>, request: Request) -> Vec<Attemp
         {
             vec![attempt(Algorithm::Peek, None)]
         }
-        _ if classification.omitted_pairs() > FIXED_STEPS / 200 => Vec::new(),
-        _ => vec![attempt(
-            Algorithm::Treewidth,
-            Some(FIXED_STEPS + STEPS_PER_CONSTRAINT * model.constraints.len()),
-        )],
+        _ if classification.omitted_pairs() > MOST_PAIRS
+            || !classification.outline().atoms().any(has_island) =>
+        {
+            Vec::new()
+        }
+        _ => {
+            let steps = FIXED_STEPS + STEPS_PER_CONSTRAINT * model.constraints.len();
+            let candidates: &[_] = if classification.outline().fits(Language::Binary) {
+                &[Algorithm::Bounded, Algorithm::Treewidth]
+            } else {
+                &[Algorithm::Treewidth]
+            };
+            candidates
+                .iter()
+                .map(|&algorithm| attempt(algorithm, Some(steps / candidates.len())))
+                .collect()
+        }
     }
+}
+
+/// Whether a difference of two variables has to choose among ranges, one of which has two ends.
+///
+/// The search reasons on bounds, which such holes defeat. On plain either-or pairs it is the fastest.
+fn has_island(atom: &Atom) -> bool {
+    let Atom::Simple(simple) = atom else {
+        return false;
+    };
+    let is_finite = |(lower, upper): (i128, i128)| lower != -ENDLESS && upper != ENDLESS;
+    simple.y != 0 && simple.cells.has_gap() && simple.cells.iter().any(is_finite)
 }

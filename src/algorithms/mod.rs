@@ -43,61 +43,80 @@ pub fn solve(
     listener: &mut dyn Listener<Value>,
 ) -> Result<Option<(Algorithm, Status)>, Refusal> {
     for attempt in attempts(classification, request) {
-        let algorithm = attempt.algorithm;
-        log::info!(
-            "trying {} on a {} model",
-            algorithm.name(),
-            classification.language().name()
-        );
-        let mut budget = Budget::new(stop, attempt.steps.unwrap_or(usize::MAX));
-        let mut relay = Relay {
-            listener,
-            attempt,
-            held: None,
-            has_spoken: false,
-        };
-        let enumerate = request.enumerate && !attempt.only_refutes;
-        let outcome = attempt::run(
-            classification,
-            algorithm,
-            enumerate,
-            &mut budget,
-            &mut relay,
-        );
-        let Relay {
-            held, has_spoken, ..
-        } = relay;
-        let mut status = match outcome {
-            Ok(_) if attempt.only_refutes && held.is_some() => continue,
-            Ok(status) => status,
-            Err(Decline::Halt(Halt::Stopped)) => Status::Stopped,
-            Err(_) if request.algorithm == Algorithm::Auto && !has_spoken => continue,
-            Err(decline) => return Err(refusal(algorithm, decline)),
-        };
-        budget
-            .counters
-            .iter()
-            .for_each(|(name, &count)| listener.statistic(name, count));
-        if held.is_some_and(|values| listener.solution(&values).is_break()) {
-            status = Status::Stopped;
+        log::info!("trying {}", attempt.algorithm.name());
+        if let Some(status) = make(attempt, classification, request, stop, listener)? {
+            return Ok(Some((attempt.algorithm, status)));
         }
-        return Ok(Some((algorithm, status)));
     }
     Ok(None)
 }
 
-/// The classifier's findings, with the algorithm that [`solve`] would rely on.
+/// The classifier's findings, with the algorithm that [`solve`] would answer with.
 ///
-/// That leaves out the tries that a budget cuts short.
+/// To know that, it makes the tentative attempts, which are short.
 pub fn report(classification: &Classification<'_>, request: Request) -> Report {
-    let attempts = attempts(classification, request);
-    let last = attempts
-        .iter()
-        .find(|attempt| attempt.steps.is_none() && !attempt.only_refutes);
+    let answers = |&attempt: &Attempt| {
+        !attempt.is_tentative()
+            || matches!(
+                make(
+                    attempt,
+                    classification,
+                    request,
+                    &Stop::default(),
+                    &mut Deaf
+                ),
+                Ok(Some(_))
+            )
+    };
+    let chosen = attempts(classification, request).into_iter().find(answers);
     classification.report(
-        last.map_or(Algorithm::Search, |attempt| attempt.algorithm)
+        chosen
+            .map_or(Algorithm::Search, |attempt| attempt.algorithm)
             .name(),
     )
+}
+
+/// The status of an attempt, or `None` if it gives way.
+fn make(
+    attempt: Attempt,
+    classification: &Classification<'_>,
+    request: Request,
+    stop: &Stop,
+    listener: &mut dyn Listener<Value>,
+) -> Result<Option<Status>, Refusal> {
+    let mut budget = Budget::new(stop, attempt.steps.unwrap_or(usize::MAX));
+    let mut relay = Relay {
+        listener,
+        attempt,
+        held: None,
+        has_spoken: false,
+    };
+    let enumerate = request.enumerate && !attempt.only_refutes;
+    let outcome = attempt::run(
+        classification,
+        attempt.algorithm,
+        enumerate,
+        &mut budget,
+        &mut relay,
+    );
+    let Relay {
+        held, has_spoken, ..
+    } = relay;
+    let status = match outcome {
+        Ok(_) if attempt.only_refutes && held.is_some() => return Ok(None),
+        Ok(status) => status,
+        Err(Decline::Halt(Halt::Stopped)) => Status::Stopped,
+        Err(_) if request.algorithm == Algorithm::Auto && !has_spoken => return Ok(None),
+        Err(decline) => return Err(refusal(attempt.algorithm, decline)),
+    };
+    for (name, &count) in &budget.counters {
+        listener.statistic(name, count);
+    }
+    if let Some(values) = held {
+        // The run is over, so whether the listener wants more changes nothing that was proved.
+        _ = listener.solution(&values);
+    }
+    Ok(Some(status))
 }
 
 fn attempts(classification: &Classification<'_>, request: Request) -> Vec<Attempt> {
@@ -138,11 +157,20 @@ struct Relay<'l> {
 
 impl Listener<Value> for Relay<'_> {
     fn solution(&mut self, values: &[Value]) -> ControlFlow<()> {
-        if self.attempt.steps.is_some() || self.attempt.only_refutes {
+        if self.attempt.is_tentative() {
             self.held = Some(values.to_vec());
             return ControlFlow::Continue(());
         }
         self.has_spoken = true;
         self.listener.solution(values)
+    }
+}
+
+/// Ignores every solution.
+struct Deaf;
+
+impl Listener<Value> for Deaf {
+    fn solution(&mut self, _values: &[Value]) -> ControlFlow<()> {
+        ControlFlow::Continue(())
     }
 }

@@ -1,8 +1,8 @@
 //! Resolves away the Booleans that only name a disjunct.
 //!
 //! MiniZinc writes `A \/ B` as `p \/ q`, `p -> A` and `q -> B`. Resolution on `p` and `q` gives the
-//! clause back. It starts from the Booleans that meet an atom on numbers, so that a purely Boolean
-//! model stays as it is.
+//! clause back. It starts from the Booleans that meet an atom on numbers, or whose value is plain,
+//! so that a purely Boolean model keeps its shape.
 
 use std::collections::VecDeque;
 
@@ -39,13 +39,17 @@ pub fn remove_guards(
     boolean: &[bool],
     mut removable: Vec<bool>,
 ) -> Vec<Definition> {
+    let mut signs = vec![[false; 2]; formula.points()];
     for atom in formula.atoms() {
+        let point = atom.points()[0];
+        signs[point][usize::from(atom.prefers_low(point) == Some(true))] = true;
         if matches!(atom, Atom::Line(_)) || atom.points()[1] != 0 {
             atom.points()
                 .into_iter()
                 .for_each(|point| removable[point] = false);
         }
     }
+    let is_pure = |point: usize| removable[point] && signs[point][0] != signs[point][1];
     let mut resolver = Resolver {
         allowance: 8 * formula.atoms().count() + (1 << 20),
         clauses: std::mem::take(&mut formula.clauses)
@@ -53,8 +57,10 @@ pub fn remove_guards(
             .map(Some)
             .collect(),
         occurrences: vec![Vec::new(); formula.points()],
-        queue: VecDeque::new(),
-        queued: vec![false; formula.points()],
+        queue: (0..formula.points())
+            .filter(|&point| is_pure(point))
+            .collect(),
+        queued: (0..formula.points()).map(is_pure).collect(),
         formula,
         boolean,
         removable,
@@ -95,7 +101,8 @@ impl Resolver<'_> {
         let Some(clause) = &self.clauses[index] else {
             return;
         };
-        let meets_numbers = !clause.atoms.iter().all(|atom| self.is_literal(atom));
+        let is_promising =
+            clause.atoms.len() == 1 || !clause.atoms.iter().all(|atom| self.is_literal(atom));
         for point in clause
             .atoms
             .iter()
@@ -103,7 +110,7 @@ impl Resolver<'_> {
             .filter(|&point| self.removable[point])
         {
             self.occurrences[point].push(index);
-            if meets_numbers && !std::mem::replace(&mut self.queued[point], true) {
+            if is_promising && !std::mem::replace(&mut self.queued[point], true) {
                 self.queue.push_back(point);
             }
         }

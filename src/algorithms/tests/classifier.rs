@@ -61,7 +61,7 @@ fn a_report_names_the_first_obstacle_to_each_easier_language() {
     let report = report(&classify(&model), Request::default());
     assert_eq!(
         report.to_string(),
-        "language: general\nn: 4\nk: 7\narity: 3\ntreewidth: at most 3\nalgorithm: search\n"
+        "language: general\nn: 4\nk: 7\narity: 3\ntreewidth: at most 3\nalgorithm: treewidth\n"
     );
     let obstacles: Vec<_> = report
         .obstacles
@@ -229,4 +229,27 @@ fn constants_beyond_a_word_go_to_median() {
             .message
             .contains("too large")
     );
+}
+
+#[test]
+fn auto_gives_specialists_a_budget_and_reports_who_answers() {
+    // Subset sum, with even items and an odd target.
+    for (count, expected) in [(20, Some(Bounded)), (400, None)] {
+        let items =
+            (1..=count).map(|x| vec![eq(x, x - 1, 0), eq(x, x - 1, 2 * (x as i128 * 37 % 29 + 1))]);
+        let choices = items
+            .chain([vec![eq(count, 0, 14 * count as i128 + 1)]])
+            .collect();
+        let model = Problem::new(count, INTEGER, choices).model();
+        let run = Run::of(&model, Auto, false).unwrap();
+        assert_eq!(
+            run.answer,
+            expected.map(|algorithm| (algorithm, Status::Exhausted))
+        );
+        let name = expected.map_or("search", |algorithm| algorithm.name());
+        assert_eq!(
+            report(&classify(&model), Request::default()).algorithm,
+            name
+        );
+    }
 }
