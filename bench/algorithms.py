@@ -110,7 +110,7 @@ def agree(runner: Runner, models: int) -> None:
         (families.two_sat, 12, ["peek", "median"]),
         (families.finite_bends, 8, ["peek"]),
         (families.bends, 20, ["median"]),
-        (families.unit_allen, 9, BINARY),
+        (partial(families.unit_allen, degree=1.3), 10, BINARY),
         (families.temporal, 5, GRID),
     ]
     tally: dict[str, Counter[str]] = defaultdict(Counter)
@@ -118,7 +118,7 @@ def agree(runner: Runner, models: int) -> None:
         rng = Random(seed)
         family, size, algorithms = suites[seed % len(suites)]
         problem = family(rng, rng.randint(3, size))
-        if family is not families.point_algebra and rng.random() < 0.3:
+        if family is not families.point_algebra and rng.random() < 0.4:
             problem.minimise = 1
             problem.choices.append([[families.le(0, 2, 5, rng.random() < 0.5)]])
         runner.fzn.write_text(problem.flatzinc())

@@ -112,7 +112,7 @@ def kind(rng: Random) -> str:
 
 
 def network(rng: Random, n: int) -> Problem:
-    choices = [[[le(*pair(rng, n), rng.randint(-3, 6), rng.random() < 0.3)]] for _ in range(3 * n)]
+    choices = [[[le(*pair(rng, n), rng.randint(-3, 6), rng.random() < 0.3)]] for _ in range(3 * n // 2)]
     return Problem(kind(rng), n, choices)
 
 

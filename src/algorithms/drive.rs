@@ -15,13 +15,15 @@ use crate::classify::number::{Number, to_rational};
 use crate::classify::{Atom, Clause, Formula, Line, Ranges, Simple, cell_of};
 use crate::model::Status;
 
+/// Takes each solution, and says whether to look for more.
+type Receiver<'a> = dyn FnMut(&[Number]) -> Result<ControlFlow<()>, Halt> + 'a;
+
 /// One algorithm at work on one formula.
 pub struct Driver<'a, 's> {
     pub algorithm: Algorithm,
     pub formula: Formula,
     pub budget: &'a mut Budget<'s>,
-    /// Takes each solution, and says whether to look for more.
-    pub report: &'a mut dyn FnMut(&[Number]) -> Result<ControlFlow<()>, Halt>,
+    pub report: &'a mut Receiver<'a>,
 }
 
 impl Driver<'_, '_> {

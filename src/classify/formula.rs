@@ -1,8 +1,8 @@
 //! A model as clauses over atoms: the form in which the papers state their languages.
 
-use super::atom::Atom;
-use super::number::Number;
-use super::ranges::Ranges;
+use super::atom::{Atom, Line};
+use super::number::{Number, fraction};
+use super::ranges::{ENDLESS, Ranges};
 use crate::model::Origin;
 
 /// One of the atoms holds.
@@ -103,6 +103,33 @@ impl Formula {
             }
             _ => false,
         });
-        (!always).then_some(atoms)
+        let is_forced = |atom: &Atom| matches!(atom, Atom::Line(line) if self.holds_where_bounds_fail(line, &atoms));
+        (!always && !atoms.iter().any(is_forced)).then_some(atoms)
+    }
+
+    /// Whether an inequality holds at the worst corner of the box in which the bounds among `atoms` fail.
+    fn holds_where_bounds_fail(&self, line: &Line, atoms: &[Atom]) -> bool {
+        let greatest_term = |(factor, point): &(Number, usize)| {
+            let failing = atoms.iter().find_map(|atom| match atom {
+                Atom::Simple(bound) if (bound.x, bound.y) == (*point, 0) => {
+                    Some(bound.cells.complement())
+                }
+                _ => None,
+            })?;
+            let is_rising = *factor > Number::ZERO;
+            let last = if is_rising {
+                failing.hull().1
+            } else {
+                -failing.hull().0
+            };
+            let end = (last + 2 - self.step(*point, 0)) >> 1;
+            (last != ENDLESS)
+                .then(|| factor * fraction(if is_rising { end } else { -end }, self.scale))
+        };
+        let greatest = line
+            .terms
+            .iter()
+            .try_fold(Number::ZERO, |sum, term| Some(sum + greatest_term(term)?));
+        greatest.is_some_and(|sum| sum < line.bound || !line.strict && sum == line.bound)
     }
 }

@@ -253,3 +253,15 @@ fn auto_gives_specialists_a_budget_and_reports_who_answers() {
         );
     }
 }
+
+#[test]
+fn a_clause_that_always_holds_is_no_obstacle() {
+    // Where both bounds fail, 2x - y is at least 59 on integers, and above 56 on rationals.
+    for (variable, least) in [(INTEGER, 59), (Variable::RATIONAL, 56)] {
+        for (bound, always_holds) in [(least, true), (least + 1, false)] {
+            let clause = any([le(1, 0, 12), le(0, 2, 32), line(-2, 1, 1, 2, -bound)]);
+            let language = classify(&Problem::new(2, variable, vec![clause]).model()).language();
+            assert_eq!(language, if always_holds { SimpleTemporal } else { Mixed });
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! Tests of the classifier and the specialists, on problems whose answers are found independently.
 
 mod classifier;
+mod draw;
 mod errata;
 mod oracle;
 mod problem;
