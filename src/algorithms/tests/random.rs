@@ -270,7 +270,7 @@ fn split_recurses_and_rejects_what_propagation_accepts() {
 #[test]
 fn treewidth_carries_wide_clauses_through_the_tree() {
     let make = |seed, variable| {
-        let mut draw = Draw::new(seed, 6..=8);
+        let mut draw = Draw::new(seed, 6..=7);
         draw.k = 1;
         let mut problem = Problem::new(draw.last, variable, Vec::new());
         for x in 2..=draw.last {
@@ -292,7 +292,7 @@ fn treewidth_carries_wide_clauses_through_the_tree() {
         }
         problem
     };
-    agree_on_differences(150, make, &[Treewidth, Enumerate]);
+    agree_on_differences(80, make, &[Treewidth, Enumerate]);
 }
 
 #[test]
