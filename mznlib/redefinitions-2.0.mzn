@@ -1,7 +1,12 @@
 % These reach dlrs whole, instead of as chains of binary constraints.
 
-predicate bool_clause_reif(array [int] of var bool: positive, array [int] of var bool: negative, var bool: holds);
 predicate array_int_maximum(var int: result, array [int] of var int: values);
 predicate array_int_minimum(var int: result, array [int] of var int: values);
 predicate array_float_maximum(var float: result, array [int] of var float: values);
 predicate array_float_minimum(var float: result, array [int] of var float: values);
+
+% Under its own name, MiniZinc 2.6.4 drops a reified clause that is false although a literal is true.
+predicate dlrs_clause_reif(array [int] of var bool: positive, array [int] of var bool: negative, var bool: holds);
+
+predicate bool_clause_reif(array [int] of var bool: positive, array [int] of var bool: negative, var bool: holds) =
+  dlrs_clause_reif(positive, negative, holds);

@@ -196,7 +196,7 @@ fn connective(name: &str) -> Option<Signature> {
 fn relation(name: &str) -> Option<Signature> {
     Some(match name {
         "bool_not" => (Builtin::Compare(Comparison::NotEqual), vec![BOOL, BOOL]),
-        "bool_clause" => (Builtin::Clause, vec![BOOLS, BOOLS]),
+        "bool_clause" | "dlrs_clause" => (Builtin::Clause, vec![BOOLS, BOOLS]),
         "array_bool_xor" => (Builtin::Odd, vec![BOOLS]),
         "set_in" => (Builtin::SetIn, vec![INT, SET]),
         "float_in" => (Builtin::Between, vec![FLOAT, FLOAT.fixed(), FLOAT.fixed()]),
