@@ -1,6 +1,7 @@
 //! The command line's flags. Where MiniZinc has a flag, it has the same name here.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Parser, Subcommand};
 
@@ -45,8 +46,8 @@ pub struct Flags {
     #[arg(short, long, value_name = "N")]
     pub num_solutions: Option<u64>,
     /// Stop after MS milliseconds
-    #[arg(short, long, value_name = "MS")]
-    pub time_limit: Option<u64>,
+    #[arg(short, long, value_name = "MS", allow_negative_numbers = true)]
+    time_limit: Option<i64>,
     /// Search on N threads
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub parallel: Option<u16>,
@@ -114,6 +115,14 @@ pub enum Command {
 }
 
 impl Flags {
+    /// As in MiniZinc, `-t 0` is no limit. It passes a negative one if compiling took all the time.
+    pub fn time_limit(&self) -> Duration {
+        match self.time_limit {
+            None | Some(0) => Duration::MAX,
+            Some(limit) => Duration::from_millis(limit.try_into().unwrap_or(0)),
+        }
+    }
+
     /// How many solutions to stop after. As in MiniZinc, `-n 0` means all.
     pub fn solution_limit(&self, optimizes: bool) -> u64 {
         match self.num_solutions {

@@ -25,7 +25,7 @@ pub fn run(flags: &Flags, path: &Path) -> ! {
     start_log(flags.verbose);
     let report = Report::new(flags);
     let stop = Stop::default();
-    watchdog::start(flags.time_limit, report.clone(), stop.clone());
+    watchdog::start(flags.time_limit(), report.clone(), stop.clone());
     let run = |document: &Document| {
         Run {
             flags,

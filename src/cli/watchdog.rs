@@ -19,12 +19,9 @@ const TICK: Duration = Duration::from_millis(5);
 /// How long the solver has to return by itself, with its last statistics.
 const GRACE: Duration = Duration::from_millis(20);
 
-/// Watches for signals and the time limit, in milliseconds. As in MiniZinc, a limit of 0 is none.
-pub fn start(time_limit: Option<u64>, report: Report, stop: Stop) {
+/// Watches for signals and the time limit.
+pub fn start(limit: Duration, report: Report, stop: Stop) {
     let started = Instant::now();
-    let limit = time_limit
-        .filter(|&limit| limit > 0)
-        .map_or(Duration::MAX, Duration::from_millis);
     let signalled = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, signalled.clone())

@@ -46,11 +46,13 @@ fn a_signal_prints_the_best_solution_whole() {
 #[test]
 fn the_time_limit_holds_while_reading() {
     let folder = Folder::new();
-    let mut child = start(&folder, "-t 20 -");
-    let mut endless = child.stdin.take().unwrap();
-    let _ = endless.write_all(b"var 1..3: x;\n");
-    let answer = Answer::from(child.wait_with_output().unwrap());
-    assert_eq!(answer.status(), "=====UNKNOWN=====");
+    for limit in [20, -1] {
+        let mut child = start(&folder, &format!("-t {limit} -"));
+        let mut endless = child.stdin.take().unwrap();
+        let _ = endless.write_all(b"var 1..3: x;\n");
+        let answer = Answer::from(child.wait_with_output().unwrap());
+        assert_eq!(answer.status(), "=====UNKNOWN=====");
+    }
 }
 
 #[test]
