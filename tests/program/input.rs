@@ -39,6 +39,7 @@ fn forms_that_need_mending_are_read() {
     let model = "
         predicate unused(array [int,int] of int: rows, var set of int: s);
         array [1..3] of int: k = [0x1F, -0o17, 3];
+        array [1..0] of var set of int: no_sets = [];
         set of int: odd = {5, 1, 3};
         var -infinity..0x20: x :: output_var :: a(b(c), [d, 1.5]) :: e;
         var -20..infinity: y :: output_var;

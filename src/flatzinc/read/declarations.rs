@@ -65,6 +65,17 @@ impl Reader {
     }
 
     fn declared_type(&mut self, text: &str) -> Result<Type, String> {
+        // Where it has turned set variables into Booleans, MiniZinc still declares arrays of none.
+        if let Some((array, _)) = text.split_once("var set of") {
+            return match array {
+                "array [1 ..0 ] of " => Ok(Type {
+                    length: Some(0),
+                    kind: Kind::Set,
+                    domain: None,
+                }),
+                _ => Err(SET_SUPPORT.into()),
+            };
+        }
         let mut rest = text;
         if let (Ok(parsed), "") = (var_type::<()>(&mut rest), rest.trim_start()) {
             let (length, basic) = match parsed {
@@ -82,7 +93,6 @@ impl Reader {
         let (length, basic) = match (par_type::<()>(&mut rest), rest.trim_start()) {
             (Ok(ParType::BasicParType(basic)), "") => (None, basic),
             (Ok(ParType::Array { ix, par_type }), "") => (Some(ix.0.max(0)), par_type),
-            _ if text.contains("var set of") => return Err(SET_SUPPORT.into()),
             _ => return Err(syntax_error("a type", text.trim_end())),
         };
         let kind = match basic {

@@ -3,6 +3,7 @@
 use std::io::BufRead;
 
 use super::limits;
+use super::tokens::is_in_word;
 use crate::flatzinc::Fault;
 
 /// What the next byte is part of.
@@ -14,6 +15,20 @@ enum Context {
     Text,
     Escape,
 }
+
+/// The bytes that need no attention between the marks of an item, and so are copied in runs.
+const IS_PLAIN: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = b' ';
+    while byte <= b'~' {
+        table[byte as usize] = !matches!(
+            byte,
+            b';' | b'%' | b'"' | b'(' | b')' | b'[' | b']' | b'{' | b'}'
+        );
+        byte += 1;
+    }
+    table
+};
 
 /// An item without its comments and its closing semicolon.
 #[derive(Default)]
@@ -31,7 +46,6 @@ pub struct Splitter {
     line_breaks: u32,
     after_carriage_return: bool,
     depth: u32,
-    word_length: usize,
 }
 
 impl Splitter {
@@ -81,7 +95,14 @@ impl Splitter {
 
     /// Takes bytes up to the semicolon that ends the item, and returns its position if it is there.
     fn scan(&mut self, buffer: &[u8]) -> Result<Option<usize>, String> {
-        for (position, &byte) in buffer.iter().enumerate() {
+        let mut position = 0;
+        loop {
+            if self.context == Context::Code && !self.item.bytes.is_empty() {
+                position += self.take_run(&buffer[position..], position == 0)?;
+            }
+            let Some(&byte) = buffer.get(position) else {
+                return Ok(None);
+            };
             let is_line_break = matches!(byte, b'\n' | b'\r');
             if is_line_break && !(byte == b'\n' && self.after_carriage_return) {
                 self.line_breaks = self.line_breaks.saturating_add(1);
@@ -104,21 +125,37 @@ impl Splitter {
                     };
                 }
             }
+            position += 1;
         }
-        Ok(None)
     }
 
-    fn take_code(&mut self, byte: u8) -> Result<(), String> {
-        let in_word = byte.is_ascii_alphanumeric() || byte == b'_';
-        self.word_length = if in_word { self.word_length + 1 } else { 0 };
-        match byte {
-            _ if self.word_length > limits::WORD => {
+    /// Takes the plain bytes at the start of `rest`, and counts them.
+    fn take_run(&mut self, rest: &[u8], starts_buffer: bool) -> Result<usize, String> {
+        let length = rest
+            .iter()
+            .position(|&byte| !IS_PLAIN[usize::from(byte)])
+            .unwrap_or(rest.len());
+        let bytes = &mut self.item.bytes;
+        bytes.extend_from_slice(&rest[..length]);
+        self.after_carriage_return &= length == 0;
+        if length >= limits::WORD || starts_buffer {
+            let recent = &bytes[bytes.len().saturating_sub(length + limits::WORD)..];
+            let code = recent.rsplit(|&byte| byte == b'"').next().unwrap_or(recent);
+            if code
+                .split(|&byte| !is_in_word(byte))
+                .any(|word| word.len() > limits::WORD)
+            {
                 return Err(format!(
                     "a name or number may have at most {} characters",
                     limits::WORD
                 ));
             }
-            _ if in_word => {}
+        }
+        Ok(length)
+    }
+
+    fn take_code(&mut self, byte: u8) -> Result<(), String> {
+        match byte {
             b'%' | b' ' | b'\t'..=b'\r' => {
                 if byte == b'%' {
                     self.context = Context::Comment;

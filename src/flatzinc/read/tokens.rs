@@ -34,7 +34,7 @@ impl fmt::Display for Token<'_> {
     }
 }
 
-/// What is left of an item from the splitter, in which single spaces stand for all white space.
+/// What is left of an item from the splitter, which has removed the comments.
 #[derive(Clone, Copy)]
 pub struct Tokens<'a>(pub &'a str);
 
@@ -95,10 +95,7 @@ impl<'a> Tokens<'a> {
     /// Where the letters, digits and underscores from `start` end.
     fn end_of_word(&self, start: usize) -> usize {
         let rest = self.0.as_bytes()[start..].iter();
-        start
-            + rest
-                .take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_')
-                .count()
+        start + rest.take_while(|&&byte| is_in_word(byte)).count()
     }
 
     fn word(&mut self) -> Result<Token<'a>, String> {
@@ -136,6 +133,20 @@ impl<'a> Tokens<'a> {
             .map(Token::Integer)
             .or_else(|_| unusual_number(literal))
     }
+}
+
+/// Whether a byte is a letter, a digit or an underscore. A table is the fastest way to tell.
+pub fn is_in_word(byte: u8) -> bool {
+    const TABLE: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut byte = 0u8;
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
 }
 
 /// Reads any number but a decimal integer within range.
