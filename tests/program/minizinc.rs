@@ -77,3 +77,27 @@ fn minizinc_python_understands_the_answers() {
     let answer = Answer::of(command);
     assert_eq!(answer.code, Some(0), "{}", answer.stderr);
 }
+
+/// MiniZinc 2.6.4 miscompiles some models that use either.
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_library_asks_for_no_half_reification_and_no_builtin_reified_clause() {
+    let folder = Folder::new();
+    folder.write(
+        "model.mzn",
+        "var 0..9: x; var bool: a; var bool: b; var bool: c;
+         constraint c <-> (a -> b);
+         constraint x < 3 \\/ x > 6;",
+    );
+    folder.run(PROGRAM, "install --dir .");
+    let flags = "--solver dlrs -c --output-fzn-to-stdout model.mzn";
+    let flatzinc = folder.run("minizinc", flags).stdout;
+    assert!(
+        flatzinc.contains("constraint dlrs_clause_reif("),
+        "{flatzinc}"
+    );
+    assert!(
+        !flatzinc.contains("bool_clause_reif") && !flatzinc.contains("_imp("),
+        "{flatzinc}"
+    );
+}
