@@ -18,7 +18,8 @@ mod sums;
 pub use floats::Grid;
 pub use halt::{Error, Halt};
 pub use postsolve::Postsolve;
-pub use ranges::{Ranges, check_magnitudes};
+pub use ranges::Ranges;
+pub use sums::check_magnitudes;
 
 use crate::model::{Goal, Model, Sort, Stop, Var};
 
@@ -105,8 +106,11 @@ impl Presolved {
 
     fn reduce(&mut self) -> Result<(), Halt> {
         simplify::run(self)?;
-        if self.has_floats() && floats::substitute_equations(self)? {
-            simplify::run(self)?;
+        if self.has_floats() {
+            floats::equate_with_integers(self)?;
+            if floats::substitute_equations(self)? {
+                simplify::run(self)?;
+            }
         }
         if polarity::run(self)? {
             simplify::run(self)?;

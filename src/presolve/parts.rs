@@ -101,6 +101,16 @@ pub fn for_each_mention(constraint: &Constraint, mut visit: impl FnMut(Mention))
     }
 }
 
+pub fn is_mentioned_once(model: &Model, var: Var) -> bool {
+    let mut count = 0;
+    for (constraint, _) in &model.constraints {
+        for_each_mention(constraint, |mention| {
+            count += usize::from(mention.var() == var)
+        });
+    }
+    count == 1
+}
+
 /// A part of a constraint that can be replaced by another of its kind.
 pub enum Part<'a> {
     Literal(&'a mut Literal),

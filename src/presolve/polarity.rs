@@ -143,11 +143,43 @@ impl Polarity<'_> {
                 .iter()
                 .take_while(|&&other| excuses(candidate, self.constraint(other), literal))
                 .count();
+            let claims = if excused == harmed.len() {
+                Some(Vec::new())
+            } else {
+                self.claims(candidate, harmed)
+            };
             self.work += excused;
-            if excused == harmed.len() {
+            if let Some(claims) = claims {
                 self.remove(index, literal);
+                claims
+                    .into_iter()
+                    .for_each(|claim| self.postsolve.push(claim));
             }
         }
+    }
+
+    /// Handles `b <-> x = y` on floats, whose other half is the clause `b \/ above \/ below`.
+    ///
+    /// The clause is blocked if, for each constraint under `b`, it has a guard that may be made true
+    /// whenever that constraint fails. Returns the steps that do so.
+    fn claims(&self, candidate: &Constraint, harmed: &[u32]) -> Option<Vec<Step>> {
+        let (Constraint::Clause(guards), [_, _]) = (candidate, harmed) else {
+            return None;
+        };
+        let claim = |&index: &u32| {
+            let half = self.constraint(index);
+            let own = condition(half)?;
+            let guard = guards.iter().take(3).copied().find(|&guard| {
+                self.free[guard.var.var().index()]
+                    && guard.var.var() != own.var.var()
+                    && matches!(self.helped[(!guard).var.index()][..], [only]
+                        if condition(self.constraint(only)) == Some(guard) && excuses(half, self.constraint(only), guard))
+            })?;
+            let mut unless_guarded = half.clone();
+            *condition_mut(&mut unless_guarded)? = !guard;
+            Some(Step::Repair(guard, unless_guarded))
+        };
+        harmed.iter().map(claim).collect()
     }
 
     /// Eliminates a literal that only one clause asks for.

@@ -1,7 +1,11 @@
 //! Bounds on linear sums. `None` stands for a bound that is missing or does not fit.
 
 use super::parts::signed;
-use crate::model::{INFINITY, Model, Var};
+use super::{Halt, LIMIT};
+use crate::model::{Constraint, INFINITY, Model, Origin, Var, Variable};
+
+/// The largest linear sum that the engine takes.
+const SUM_LIMIT: i128 = 1 << 125;
 
 pub fn least_product(model: &Model, (coefficient, var): (i128, Var)) -> Option<i128> {
     let lower = model.lower(signed(coefficient, var));
@@ -22,4 +26,29 @@ pub fn greatest_sum(model: &Model, terms: &[(i128, Var)]) -> Option<i128> {
     terms.iter().try_fold(0i128, |sum, &(coefficient, var)| {
         sum.checked_sub(least_product(model, (-coefficient, var))?)
     })
+}
+
+/// Fails unless the bounds and the linear sums are within what the engine takes.
+pub fn check_magnitudes(model: &Model) -> Result<(), Halt> {
+    let magnitude = |variable: Variable| variable.lower.abs().max(variable.upper.abs());
+    if model
+        .variables
+        .iter()
+        .any(|&variable| magnitude(variable) > LIMIT)
+    {
+        return Err(Halt::too_large(Origin::Derived));
+    }
+    for (constraint, origin) in &model.constraints {
+        if let Constraint::Linear(linear) = constraint {
+            let products = linear.terms.iter().map(|&(coefficient, var)| {
+                coefficient
+                    .abs()
+                    .saturating_mul(magnitude(model.variable(var)))
+            });
+            if products.fold(linear.bound.abs(), i128::saturating_add) > SUM_LIMIT {
+                return Err(Halt::too_large(*origin));
+            }
+        }
+    }
+    Ok(())
 }

@@ -14,7 +14,7 @@ mod searcher;
 mod settings;
 mod tactics;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod worker;
 
 pub use settings::{Guidance, Settings, Technique};

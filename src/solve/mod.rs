@@ -2,12 +2,14 @@
 
 mod open;
 mod relay;
+#[cfg(test)]
+mod tests;
 
 use crate::algorithms::{self, Algorithm, Refusal, Request};
 use crate::classify::{self, Language, Report};
 use crate::model::{Constraint, Goal, Listener, Model, Origin, Status, Stop};
 use crate::presolve::{self, Halt, Needs, Presolved, Ranges};
-use crate::search::{Guidance, Settings};
+use crate::search::{self, Guidance, Settings};
 use relay::{FromGrid, Restorer};
 
 pub use crate::model::Value;
@@ -154,19 +156,8 @@ fn run(
         Some(ranges) => open::solve(model, &ranges, &settings, stop, &mut from_grid)?,
         None => {
             presolve::check_magnitudes(&model)?;
-            engine(&model, &settings, stop, &mut from_grid)
+            search::solve(&model, &settings, stop, &mut from_grid)
         }
     };
     from_grid.conclude(status)
-}
-
-/// Calls `search::solve` as soon as there is one, since the inner import hides the placeholder.
-fn engine(model: &Model, settings: &Settings, stop: &Stop, listener: &mut dyn Listener<i128>) -> Status {
-    fn solve(_: &Model, _: &Settings, _: &Stop, _: &mut dyn Listener<i128>) -> Status {
-        Status::Stopped
-    }
-    {
-        use crate::search::*;
-        solve(model, settings, stop, listener)
-    }
 }

@@ -5,9 +5,12 @@
 
 use std::ops::ControlFlow;
 
-use crate::model::{Constraint, Goal, Listener, Model, Origin, Rational, Status, Stop, Var, View};
-use crate::presolve::{Halt, Ranges};
-use crate::search::Settings;
+use crate::model::{
+    Constraint, Goal, Listener, Literal, Model, Origin, Rational, Status, Stop, Value, Var,
+    Variable, View,
+};
+use crate::presolve::{Halt, Needs, Presolved, Ranges, presolve};
+use crate::search::{self, Settings};
 
 /// The ranges to try without the theory, in bits: one for the 64-bit engine, and one for when that fails.
 const WIDE_RANGES: [u32; 2] = [40, 63];
@@ -61,7 +64,7 @@ impl Run<'_> {
 
     fn search(&mut self) -> Status {
         self.watch.last = None;
-        super::engine(&self.model, self.settings, self.stop, &mut self.watch)
+        search::solve(&self.model, self.settings, self.stop, &mut self.watch)
     }
 
     fn within_radius(&mut self) -> Result<Status, Halt> {
@@ -92,7 +95,7 @@ impl Run<'_> {
             Origin::Derived,
         );
         let mut found = Found(false);
-        let status = super::engine(&self.model, self.settings, self.stop, &mut found);
+        let status = search::solve(&self.model, self.settings, self.stop, &mut found);
         self.model.constraints.pop();
         Ok(if found.0 { Status::Unbounded } else { status })
     }
@@ -169,6 +172,9 @@ impl Run<'_> {
                     );
                     return Ok(Status::Stopped);
                 }
+                if self.improvements_are_confined(objective.at_most(objective.value(best) - 1)) {
+                    return Ok(Status::Exhausted);
+                }
                 "the last solution is optimal"
             }
         };
@@ -176,6 +182,30 @@ impl Run<'_> {
             "that {claim} is proved only with the unbounded variables within ±{tried}; declare bounds for a full proof"
         );
         Ok(Status::Exhausted)
+    }
+
+    /// Whether asking for a better objective bounds every variable within the range that it got,
+    /// as it often does. The search has then looked everywhere.
+    fn improvements_are_confined(&self, is_better: Literal) -> bool {
+        let mut model = self.model.clone();
+        self.ranges.release(&mut model);
+        model.outputs = (0..model.variables.len())
+            .map(Var::new)
+            .filter(|&var| self.is_open(var))
+            .collect();
+        model.post(Constraint::Clause(vec![is_better]), Origin::Derived);
+        match presolve(model, Needs { all_solutions: true, annotation: false }, self.stop) {
+            // Each open variable is now a view of one output, so two corners show all its extremes.
+            Ok(Presolved { model, postsolve, .. }) => [1, -1].into_iter().all(|sign| {
+                let end = |variable: &Variable| if sign > 0 { variable.upper } else { variable.lower };
+                let corner = postsolve.restore(model.variables.iter().map(end).map(Value::Integer).collect());
+                let is_within = |(value, confined): (&Value, &Variable)| {
+                    matches!(value, Value::Integer(value) if (confined.lower..=confined.upper).contains(value))
+                };
+                corner.iter().zip(&self.model.variables).all(is_within)
+            }),
+            Err(halt) => halt == Halt::Infeasible,
+        }
     }
 
     /// Confines the open variables to about so many bits, or fewer if the sums demand it, and returns the radius.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{Goal, Listener, Model, Sort, Status, Value, Var};
+use crate::model::{Goal, Listener, Model, Rational, Sort, Status, Value, Var, View};
 use crate::presolve::{Grid, Halt, Postsolve};
 
 /// Hands the caller solutions of the original model.
@@ -14,6 +14,9 @@ pub struct Restorer<'a> {
     may_continue: bool,
     /// Certificates may differ on hidden floats alone, so with float outputs the repeats are weeded out.
     printed: Option<(Vec<Var>, FxHashSet<Vec<Value>>)>,
+    /// A float objective may come out of postsolve better than the search knew, and so be found again.
+    float_objective: Option<View>,
+    best: Option<Rational>,
 }
 
 impl<'a> Restorer<'a> {
@@ -25,6 +28,11 @@ impl<'a> Restorer<'a> {
         Self {
             listener,
             may_continue: enumerate || original.goal != Goal::Satisfy,
+            float_objective: original
+                .goal
+                .objective()
+                .filter(|view| original.variable(view.var.var()).sort == Sort::Rational),
+            best: None,
             printed: (enumerate && prints_floats)
                 .then(|| (original.outputs.clone(), FxHashSet::default())),
         }
@@ -50,6 +58,8 @@ impl Listener<Value> for Restoring<'_, '_> {
             listener,
             may_continue,
             printed,
+            float_objective,
+            best,
         } = self.restorer;
         let values = self.postsolve.restore(values.to_vec());
         if let Some((outputs, seen)) = printed
@@ -61,6 +71,14 @@ impl Listener<Value> for Restoring<'_, '_> {
             )
         {
             return ControlFlow::Continue(());
+        }
+        if let Some(View { var, .. }) = float_objective {
+            let value = values[var.var().index()].to_rational();
+            let cost = if var.is_negated() { -value } else { value };
+            if best.as_ref().is_some_and(|best| cost >= *best) {
+                return ControlFlow::Continue(());
+            }
+            *best = Some(cost);
         }
         listener.solution(&values)?;
         if *may_continue {

@@ -73,7 +73,12 @@ pub fn substitute_equations(presolved: &mut Presolved) -> Result<bool, Halt> {
     definitions.rewrite_outputs_and_annotations(model);
     // MiniZinc computes bounds for every name, and they would now be rows outside the languages.
     let bounds = Bounds::new(model);
-    let is_redundant = |row: &Inequality| row.terms.len() > 1 && bounds.entail(row);
+    let objective = model.goal.objective().map(|view| view.var.var());
+    let is_redundant = |row: &Inequality| {
+        row.terms.len() > 1
+            && row.terms.iter().all(|term| Some(term.1) != objective)
+            && bounds.entail(row)
+    };
     let redundant: Vec<bool> =
         model.constraints.iter().map(|(constraint, _)| matches!(constraint, Constraint::Inequality(row) if is_redundant(row))).collect();
     remove_marked(&mut model.constraints, &redundant);
@@ -89,7 +94,7 @@ fn pivot(model: &Model, terms: &Terms, constant: &Rational, links: &[usize]) -> 
     let all: Vec<_> = floats(model, terms).collect();
     let is_difference = |pair: &[&(Rational, Var)]| matches!(pair, [a, b] if a.0 == -&b.0);
     let is_unshared = |var: Var| links[var.index()] <= 2;
-    let candidates = terms
+    let mut candidates = terms
         .iter()
         .enumerate()
         .filter(|(_, term)| is_float(model, term.1) && !is_objective(term.1));
@@ -98,9 +103,7 @@ fn pivot(model: &Model, terms: &Terms, constant: &Rational, links: &[usize]) -> 
         candidates.max_by_key(|(_, term)| ((constant * &term.0).is_negative(), term.1))
     } else if all.iter().any(|term| is_objective(term.1)) {
         // Anything more is the objective's definition, which the grid takes as it is.
-        candidates
-            .filter(|(_, term)| all.len() == 2 && is_unshared(term.1))
-            .next_back()
+        candidates.rfind(|(_, term)| all.len() == 2 && is_unshared(term.1))
     } else if all.len() <= 3 {
         candidates.max_by_key(|(_, term)| {
             let rest: Vec<_> = all

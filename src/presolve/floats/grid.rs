@@ -4,20 +4,18 @@
 //! one over the constants' common denominator: the *coarse* grid. Only if a row is strict is each step
 //! divided further, as in Theorem 6 of the difference-logic paper. docs/floats.md has the argument.
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{One, Signed, ToPrimitive};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::row::{Bounds, floats, is_bound, is_float, negation, rational, rows, to_linear};
+use super::objective::{add_twins, define_in_postsolve, drop_implied_bounds};
+use super::row::{is_bound, is_float, negation, rational, rows, to_linear};
+use super::scales::Scales;
 use super::shape::{Definition, Shape};
 use crate::model::{
-    Constraint, Goal, INFINITY, Inequality, Literal, Model, Origin, Rational, Relation, Var,
-    Variable,
+    Constraint, Goal, INFINITY, Inequality, Literal, Model, Origin, Rational, Var, Variable, View,
 };
 use crate::presolve::halt::{Halt, poll};
 use crate::presolve::parts::remove_marked;
-use crate::presolve::postsolve::{Blend, Postsolve, Step};
+use crate::presolve::postsolve::Step;
 use crate::presolve::{LIMIT, Presolved, Source};
 
 /// How to read the integer model's objective.
@@ -71,11 +69,9 @@ pub fn put_on_grid(presolved: &mut Presolved) -> Result<Grid, Halt> {
     name_certificates(model);
     let shape = Shape::of(model)?;
     let mut removed = vec![false; model.constraints.len()];
-    let mut equation = None;
     let mut twin_row = None;
     if let Some(
         definition @ Definition {
-            floor,
             ceiling: Some(ceiling),
             ..
         },
@@ -83,7 +79,7 @@ pub fn put_on_grid(presolved: &mut Presolved) -> Result<Grid, Halt> {
     {
         if drop_implied_bounds(model, definition, &mut removed) {
             removed[ceiling] = true;
-            equation = Some(floor);
+            define_in_postsolve(model, postsolve, definition);
         } else {
             add_twins(model, postsolve, definition, &removed);
             twin_row = Some(ceiling);
@@ -141,11 +137,8 @@ pub fn put_on_grid(presolved: &mut Presolved) -> Result<Grid, Halt> {
             removed[index] = true;
             continue;
         }
-        let mut linear =
+        let linear =
             to_linear(row, |var| scales[var.index()]).map_err(|halt| halt.blame(*origin))?;
-        if Some(index) == equation {
-            linear.relation = Relation::Equal;
-        }
         *constraint = Constraint::Linear(Box::new(linear));
     }
     remove_marked(&mut model.constraints, &removed);
@@ -159,7 +152,7 @@ pub fn put_on_grid(presolved: &mut Presolved) -> Result<Grid, Halt> {
             .checked_mul(scale)
             .filter(|offset| offset.abs() <= LIMIT);
         let offset = offset.ok_or_else(|| Halt::too_large(Origin::Derived))?;
-        model.goal = Goal::Minimize(crate::model::View {
+        model.goal = Goal::Minimize(View {
             offset,
             ..objective
         });
@@ -210,192 +203,5 @@ fn name_certificates(model: &mut Model) {
         model.outputs.push(row.condition.var.var());
         model.post(Constraint::Inequality(Box::new(negation(&row))), origin);
         model.post(Constraint::Inequality(Box::new(row)), origin);
-    }
-}
-
-fn row_at(model: &Model, index: usize) -> &Inequality {
-    match &model.constraints[index].0 {
-        Constraint::Inequality(row) => row,
-        _ => unreachable!("the shape names only rows"),
-    }
-}
-
-/// Marks the bounds on an objective that its defining equation implies, and says whether that leaves
-/// nothing to stop it on its way down.
-fn drop_implied_bounds(
-    model: &Model,
-    Definition {
-        objective, floor, ..
-    }: Definition,
-    removed: &mut [bool],
-) -> bool {
-    let bounds = Bounds::new(model);
-    let equation = row_at(model, floor);
-    let coefficient_in = |row: &Inequality| {
-        row.terms
-            .iter()
-            .find(|term| term.1 == objective)
-            .map(|term| term.0.clone())
-    };
-    let Some(own) = coefficient_in(equation) else {
-        return true;
-    };
-    let mut is_free = true;
-    for (index, row) in rows(model).filter(|(_, row)| floats(model, &row.terms).count() == 1) {
-        let Some(coefficient) = coefficient_in(row) else {
-            continue;
-        };
-        let factor = -coefficient / &own;
-        let mut substituted = row.clone();
-        substituted.terms.extend(
-            equation
-                .terms
-                .iter()
-                .map(|(coefficient, var)| (coefficient * &factor, *var)),
-        );
-        substituted.bound += &equation.bound * &factor;
-        super::row::merge(&mut substituted.terms);
-        removed[index] = bounds.entail(&substituted);
-        is_free &= removed[index] || factor.is_positive();
-    }
-    is_free
-}
-
-/// Where a bound can stop the objective short of a corner, the optimum may lie off the grid. It then
-/// lies between two points that are on it, so this asks for a second solution with the same Booleans
-/// and a sum that is no smaller. Postsolve takes the point between the two.
-fn add_twins(
-    model: &mut Model,
-    postsolve: &mut Postsolve,
-    definition: Definition,
-    removed: &[bool],
-) {
-    let Definition {
-        objective,
-        floor,
-        ceiling,
-    } = definition;
-    let originals: Vec<Var> = (0..model.variables.len())
-        .map(Var::new)
-        .filter(|&var| is_float(model, var) && var != objective)
-        .collect();
-    let twins: Vec<(Var, Var)> = originals
-        .into_iter()
-        .map(|var| (var, model.add_variable(Variable::RATIONAL)))
-        .collect();
-    let twin_of: FxHashMap<Var, Var> = twins.iter().copied().collect();
-    let copies: Vec<(usize, Inequality)> = rows(model)
-        .filter(|&(index, row)| {
-            !removed[index]
-                && index != floor
-                && row.terms.iter().any(|term| twin_of.contains_key(&term.1))
-        })
-        .map(|(index, row)| {
-            let terms = row
-                .terms
-                .iter()
-                .map(|(coefficient, var)| (coefficient.clone(), *twin_of.get(var).unwrap_or(var)));
-            (
-                index,
-                Inequality {
-                    terms: terms.collect(),
-                    ..row.clone()
-                },
-            )
-        })
-        .collect();
-    for (index, copy) in copies {
-        let copy = Constraint::Inequality(Box::new(copy));
-        if Some(index) == ceiling {
-            model.constraints[index].0 = copy;
-        } else {
-            model.post(copy, model.constraints[index].1);
-        }
-    }
-    let equation = row_at(model, floor);
-    postsolve.push(Step::Blend(Box::new(Blend {
-        twins,
-        terms: equation.terms.clone(),
-        target: equation.bound.clone(),
-    })));
-}
-
-/// Steps in one unit of the floats and of an objective that stands for a sum, and in one coarse step.
-struct Scales {
-    floats: i128,
-    objective: i128,
-    fineness: i128,
-}
-
-impl Scales {
-    fn new<'m>(
-        model: &Model,
-        shape: &Shape,
-        rows: impl Iterator<Item = &'m Inequality> + Clone,
-    ) -> Result<Self, Halt> {
-        let narrow = |value: BigInt| {
-            value
-                .to_i128()
-                .filter(|&value| value <= LIMIT)
-                .ok_or_else(|| Halt::too_large(Origin::Derived))
-        };
-        let defined = shape.definition.map(|definition| definition.objective);
-        let own_coefficient = |row: &Inequality| {
-            row.terms
-                .iter()
-                .find(|term| Some(term.1) == defined)
-                .map(|term| term.0.abs())
-        };
-
-        let mut coarse = BigInt::one();
-        for row in rows.clone().filter(|row| own_coefficient(row).is_none()) {
-            for number in row.terms.iter().map(|term| &term.0).chain([&row.bound]) {
-                if !coarse.is_multiple_of(number.denom()) {
-                    coarse = narrow(coarse.lcm(number.denom()))?.into();
-                }
-            }
-        }
-        // `x + y = 1` with `x = y` has a corner at one half, and so has `x - y = y - x + 1`.
-        coarse <<= u32::from(shape.has_sums) + u32::from(shape.has_gaps);
-
-        // What one step of each variable adds to the objective.
-        let (mut gains, mut objective) = (Vec::new(), BigInt::one());
-        for row in rows.clone() {
-            let Some(own) = own_coefficient(row) else {
-                continue;
-            };
-            objective = objective.lcm((&row.bound / &own).denom());
-            for (coefficient, var) in row.terms.iter().filter(|term| Some(term.1) != defined) {
-                let mut gain = coefficient.abs() / &own;
-                if is_float(model, *var) {
-                    gain /= &coarse;
-                    gains.push(gain.clone());
-                }
-                objective = narrow(objective.lcm(gain.denom()))?.into();
-            }
-        }
-
-        let count = model
-            .variables
-            .iter()
-            .filter(|&&variable| variable == Variable::RATIONAL)
-            .count();
-        let moves = rows.filter(|row| row.strict).count().min(count);
-        let mut fineness = BigInt::one();
-        if moves > 0 {
-            let gain = (gains.into_iter().sum::<Rational>() * &objective)
-                .to_integer()
-                .max(BigInt::one());
-            let needed = 2 * moves * (1 + usize::from(shape.has_gaps)) * gain + 4;
-            // A power of ten keeps decimal models decimal.
-            while fineness < needed {
-                fineness *= 10;
-            }
-        }
-        Ok(Self {
-            floats: narrow(coarse * &fineness)?,
-            objective: narrow(objective * &fineness)?,
-            fineness: narrow(fineness)?,
-        })
     }
 }

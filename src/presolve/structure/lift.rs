@@ -9,7 +9,7 @@ use crate::model::{
     Constraint, Difference, Grouped, Linear, Literal, Model, Origin, Relation, Var, View,
 };
 use crate::presolve::LIMIT;
-use crate::presolve::parts::{as_precedence, is_boolean};
+use crate::presolve::parts::{as_precedence, is_boolean, is_mentioned_once};
 use crate::presolve::sums::least_sum;
 
 /// A sum with more terms than this, Booleans apart, says too little about any two of them.
@@ -21,8 +21,14 @@ const MOST_ARCS: usize = 16;
 /// Says whether it added any.
 pub fn run(model: &mut Model) -> bool {
     let count = model.constraints.len();
+    // No cycle passes through an objective that only its sum mentions, and `Ranges` needs it left so.
+    let total = model
+        .goal
+        .objective()
+        .map(|view| view.var.var())
+        .filter(|&var| is_mentioned_once(model, var));
     post_all(model, |model, constraint, found| match constraint {
-        Constraint::Linear(linear) => {
+        Constraint::Linear(linear) if linear.terms.iter().all(|term| Some(term.1) != total) => {
             let directions: &[i128] = match linear.relation {
                 Relation::AtMost => &[1],
                 Relation::Equal => &[1, -1],

@@ -6,22 +6,21 @@ mod pairs;
 mod precedences;
 mod resources;
 
-use super::parts::remove_marked;
 use super::{Halt, Presolved, polarity};
 use pairs::Pairs;
 
 /// Says whether the model changed. It may then need simplifying.
 pub fn recover(presolved: &mut Presolved) -> Result<bool, Halt> {
     let mut has_changed = lift::run(&mut presolved.model);
-    let pairs = Pairs::find(presolved)?;
+    let mut pairs = Pairs::find(presolved)?;
     if !pairs.list.is_empty() {
         has_changed = true;
         let replaced = machines::post(presolved, &pairs)?;
-        let removed = pairs.dissolve(presolved, &replaced);
-        remove_marked(&mut presolved.model.constraints, &removed);
-        if removed.contains(&true) {
+        if pairs.dissolve(presolved, &replaced) {
             polarity::run(presolved)?;
+            pairs = Pairs::find(presolved)?;
         }
+        pairs.unify_guards(&mut presolved.model);
     }
     Ok(resources::post_cliques(presolved)? || has_changed)
 }

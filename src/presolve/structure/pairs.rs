@@ -3,7 +3,7 @@
 use crate::model::{Constraint, Difference, Grouped, Literal, Model, Origin, Var};
 use crate::presolve::Presolved;
 use crate::presolve::halt::{Halt, poll};
-use crate::presolve::parts::{Mention, for_each_mention, is_boolean};
+use crate::presolve::parts::{Mention, for_each_mention, is_boolean, remove_marked};
 use crate::presolve::postsolve::Step;
 
 /// Only so many of the differences under one literal are compared with those under another.
@@ -122,8 +122,8 @@ impl Pairs {
     }
 
     /// Takes out the pairs that a machine has replaced, unless something else needs their literals, and
-    /// gives each other unconditional pair a single literal. Returns marks on the constraints taken out.
-    pub fn dissolve(&self, presolved: &mut Presolved, replaced: &[bool]) -> Vec<bool> {
+    /// says whether there were any. If so, the indices in `self` are out of date.
+    pub fn dissolve(&self, presolved: &mut Presolved, replaced: &[bool]) -> bool {
         let mut other_uses: Vec<u32> = presolved.pinned().into_iter().map(u32::from).collect();
         let Presolved {
             model, postsolve, ..
@@ -150,7 +150,7 @@ impl Pairs {
         }
 
         let mut removed = vec![false; model.constraints.len()];
-        let (mut dissolved, mut merged) = (0, 0);
+        let mut dissolved = 0;
         for (pair, &is_replaced) in self.list.iter().zip(replaced) {
             let orders = pair.orders.map(|index| *difference(model, index));
             let is_private = |order: &Difference| {
@@ -169,18 +169,27 @@ impl Pairs {
                 orders
                     .into_iter()
                     .for_each(|order| postsolve.push(Step::Claim(order)));
-            } else if pair.clause.is_some() && pair.presences == [Literal::TRUE; 2] {
-                merged += 1;
-                let mut exclusion = orders.map(|order| !order.condition);
-                exclusion.sort_unstable();
-                model.post(Constraint::Clause(exclusion.into()), Origin::Derived);
             }
         }
         log::info!(
-            "{} either-or pairs: {dissolved} left to machines, {merged} given one literal",
+            "{} either-or pairs, {dissolved} of them left to machines",
             self.list.len()
         );
-        removed
+        remove_marked(&mut model.constraints, &removed);
+        dissolved > 0
+    }
+
+    /// States that the two guards of an unconditional pair exclude each other, so that simplifying
+    /// makes them one literal.
+    pub fn unify_guards(&self, model: &mut Model) {
+        for pair in self
+            .list
+            .iter()
+            .filter(|pair| pair.clause.is_some() && pair.presences == [Literal::TRUE; 2])
+        {
+            let exclusion = pair.orders.map(|index| !difference(model, index).condition);
+            model.post(Constraint::Clause(exclusion.into()), Origin::Derived);
+        }
     }
 }
 

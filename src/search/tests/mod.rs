@@ -1,8 +1,8 @@
 //! The engine against brute force, on small seeded models.
 
 mod explanations;
-mod generate;
-mod oracle;
+pub mod generate;
+pub mod oracle;
 mod schedules;
 mod solutions;
 

@@ -6,17 +6,17 @@
 //! within a known radius, and a solution outside it leads to infinitely many. docs/floats.md has the
 //! consequences for optimisation and enumeration.
 
+mod survey;
+
 use num_integer::Integer;
 
-use super::parts::{Mention, for_each_mention, sign, signed};
-use super::sums::{greatest_sum, least_sum};
+use super::parts::{is_mentioned_once, sign, signed};
+use super::sums::{check_magnitudes, greatest_sum, least_sum};
 use super::{Halt, LIMIT, Source};
 use crate::model::{
     Constraint, Goal, INFINITY, Linear, Literal, Model, Origin, Relation, Var, Variable, View,
 };
-
-/// The largest linear sum that the engine takes.
-const SUM_LIMIT: i128 = 1 << 125;
+use survey::{Survey, is_open};
 
 /// A model's open variables, and how far they need to range.
 ///
@@ -62,14 +62,7 @@ impl Ranges {
         if open.is_empty() {
             return None;
         }
-        let mut survey = Survey {
-            model,
-            sources,
-            reach: vec![0; sources.len()],
-            anchor: 0,
-            cap: None,
-            is_lattice: true,
-        };
+        let mut survey = Survey::new(model, sources);
         let mut uncovered = model
             .constraints
             .iter()
@@ -108,11 +101,7 @@ impl Ranges {
                     .min(lower / sources[objective.var.var().index()].scale - 1),
             );
         }
-        let spread = survey
-            .reach
-            .iter()
-            .fold(0i128, |spread, &reach| spread.saturating_add(reach))
-            .min(INFINITY);
+        let spread = survey.spread();
         let radius = survey.anchor.min(INFINITY) + spread + 1;
         let floor = if survey.is_lattice && first.is_none() {
             survey.cap.map_or(0, |cap| (cap - spread).clamp(-radius, 0))
@@ -179,6 +168,13 @@ impl Ranges {
             model.variables[open.var.index()] = Variable::integer(within(lower), within(upper));
         }
         check_magnitudes(model)
+    }
+
+    /// Gives the open variables back the bounds that they had.
+    pub fn release(&self, model: &mut Model) {
+        self.open
+            .iter()
+            .for_each(|open| model.variables[open.var.index()] = open.declared);
     }
 
     /// The variables with no lower bound.
@@ -260,12 +256,6 @@ impl Sum {
         } else {
             1
         };
-        let mut uses = 0;
-        model.constraints.iter().for_each(|entry| {
-            for_each_mention(&entry.0, |mention| {
-                uses += usize::from(mention.var() == var)
-            })
-        });
         let terms: Vec<_> = linear
             .terms
             .iter()
@@ -283,208 +273,10 @@ impl Sum {
                 .is_some_and(|least| least.saturating_add(constant) >= lower);
         let is_floor =
             relation == Relation::Equal || relation == Relation::AtMost && direction == 1;
-        (uses == 1 && is_free && is_floor).then_some(Self {
+        (is_free && is_floor && is_mentioned_once(model, var)).then_some(Self {
             objective,
             terms,
             constant,
         })
     }
-}
-
-/// Measures the constraints on open variables. Everything is rounded outward to whole units.
-struct Survey<'a> {
-    model: &'a Model,
-    sources: &'a [Source],
-    /// For each variable, more than the distance at which it is compared with any other open one.
-    reach: Vec<i128>,
-    /// The largest magnitude that an open variable is compared with.
-    anchor: i128,
-    /// The lowest value that may hold an open variable down.
-    cap: Option<i128>,
-    /// Whether all comparisons are differences, so that raising every variable to a level keeps them.
-    is_lattice: bool,
-}
-
-impl Survey<'_> {
-    /// Says whether the theory covers the constraint.
-    fn cover(&mut self, constraint: &Constraint) -> bool {
-        let mut has_open_number = false;
-        for_each_mention(constraint, |mention| match mention {
-            Mention::Literal(literal) => {
-                self.compare(literal.var.into(), literal.bound, literal.bound)
-            }
-            _ => has_open_number |= is_open(self.model, mention.var()),
-        });
-        if !has_open_number {
-            return true;
-        }
-        match constraint {
-            Constraint::Difference(difference) => {
-                self.sum(&[(1, difference.x), (-1, difference.y)], difference.bound)
-            }
-            Constraint::Linear(linear) => self.sum(&linear.terms, linear.bound),
-            Constraint::IsZero { literal, view } => {
-                self.compare(literal.var.into(), literal.bound, literal.bound);
-                self.compare(**view, 0, 0);
-                true
-            }
-            Constraint::Member { view, ranges } => {
-                let ends = ranges.iter().flat_map(|&(lower, upper)| [lower, upper]);
-                ends.filter(|end| end.abs() < INFINITY)
-                    .for_each(|end| self.compare(*view, end, end));
-                true
-            }
-            Constraint::Maximum { result, arguments } => {
-                self.family(arguments.iter().chain([result]), 0)
-            }
-            Constraint::Element {
-                index,
-                array,
-                result,
-            } => {
-                self.family(array.iter().chain([&**result]), 0)
-                    && !is_open(self.model, index.var.var())
-            }
-            Constraint::AllDifferent(views) => self.family(views.iter(), 0),
-            Constraint::Disjunctive(machine) => self.tasks(&machine.tasks),
-            Constraint::Cumulative(resource) => {
-                let total = resource.demands.iter().fold(0, |total, &demand| {
-                    INFINITY.min(total + self.model.upper(demand))
-                });
-                self.compare(
-                    resource.capacity,
-                    0,
-                    if total < INFINITY { total } else { 0 },
-                );
-                self.tasks(&resource.tasks) && total < INFINITY
-            }
-            _ => false,
-        }
-    }
-
-    /// Notes that a view is compared with a quantity in a range.
-    fn compare(&mut self, view: View, lower: i128, upper: i128) {
-        if !is_open(self.model, view.var.var()) {
-            return;
-        }
-        let scale = self.sources[view.var.var().index()].scale;
-        let (lower, upper) = (lower - view.offset, upper - view.offset);
-        let (lower, upper) = if view.var.is_negated() {
-            (-upper, -lower)
-        } else {
-            (lower, upper)
-        };
-        self.anchor = self.anchor.max(lower.abs().max(upper.abs()) / scale + 2);
-        self.cap = Some(self.cap.unwrap_or(INFINITY).min(lower / scale - 2));
-    }
-
-    /// Notes that a variable is compared with another open one at a distance, in its own values.
-    fn link(&mut self, var: Var, distance: i128) {
-        let reach = &mut self.reach[var.index()];
-        *reach = (*reach).max(distance.min(INFINITY) / self.sources[var.index()].scale + 2);
-    }
-
-    fn sum(&mut self, terms: &[(i128, Var)], bound: i128) -> bool {
-        let (open, bounded): (Vec<_>, Vec<_>) =
-            terms.iter().partition(|term| is_open(self.model, term.1));
-        let ends = [
-            greatest_sum(self.model, &bounded),
-            least_sum(self.model, &bounded),
-        ];
-        let [Some(lower), Some(upper)] = ends.map(|end| {
-            bound
-                .checked_sub(end?)
-                .filter(|end| end.unsigned_abs() < INFINITY.unsigned_abs())
-        }) else {
-            return false;
-        };
-        let distance = lower.abs().max(upper.abs());
-        let per_unit = |(coefficient, var): (i128, Var)| {
-            coefficient
-                .abs()
-                .checked_mul(self.sources[var.index()].scale)
-        };
-        match open[..] {
-            [(a, x)] => self.compare(
-                signed(a, x).into(),
-                lower / a.abs() - 1,
-                upper / a.abs() + 1,
-            ),
-            [x, y] if per_unit(x).is_some() && per_unit(x) == per_unit(y) => {
-                self.is_lattice &= x.0.signum() != y.0.signum();
-                [x, y]
-                    .into_iter()
-                    .for_each(|(a, var)| self.link(var, distance / a.abs() + 1));
-            }
-            _ => return false,
-        }
-        true
-    }
-
-    /// Views that are compared with each other, give or take `slack`.
-    fn family<'v>(&mut self, views: impl Iterator<Item = &'v View>, slack: i128) -> bool {
-        let (open, bounded): (Vec<View>, Vec<View>) =
-            views.partition(|view| is_open(self.model, view.var.var()));
-        let Some(&first) = open.first() else {
-            return true;
-        };
-        let lower = bounded.iter().map(|&view| self.model.lower(view)).min();
-        let upper = bounded.iter().map(|&view| self.model.upper(view)).max();
-        let offset = open
-            .iter()
-            .fold(0, |offset, view| view.offset.abs().max(offset));
-        for &view in &open {
-            self.is_lattice &= view.var.is_negated() == first.var.is_negated();
-            self.link(view.var.var(), 2 * offset + slack);
-            if let Some((lower, upper)) = lower.zip(upper) {
-                self.compare(view, lower - slack, upper + slack);
-            }
-        }
-        let scale = |view: &View| self.sources[view.var.var().index()].scale;
-        open.iter().all(|view| scale(view) == scale(&first))
-    }
-
-    fn tasks(&mut self, tasks: &[crate::model::Task]) -> bool {
-        tasks.iter().for_each(|task| {
-            self.compare(
-                task.present.var.into(),
-                task.present.bound,
-                task.present.bound,
-            )
-        });
-        let longest = tasks.iter().fold(0, |longest, task| {
-            self.model.upper(task.duration).max(longest)
-        });
-        longest < INFINITY && self.family(tasks.iter().map(|task| &task.start), longest)
-    }
-}
-
-fn is_open(model: &Model, var: Var) -> bool {
-    let variable = model.variable(var);
-    variable.lower == -INFINITY || variable.upper == INFINITY
-}
-
-/// Fails unless the bounds and the linear sums are within what the engine takes.
-pub fn check_magnitudes(model: &Model) -> Result<(), Halt> {
-    let magnitude = |variable: Variable| variable.lower.abs().max(variable.upper.abs());
-    if model
-        .variables
-        .iter()
-        .any(|&variable| magnitude(variable) > LIMIT)
-    {
-        return Err(Halt::too_large(Origin::Derived));
-    }
-    for (constraint, origin) in &model.constraints {
-        if let Constraint::Linear(linear) = constraint {
-            let products = linear.terms.iter().map(|&(coefficient, var)| {
-                coefficient
-                    .abs()
-                    .saturating_mul(magnitude(model.variable(var)))
-            });
-            if products.fold(linear.bound.abs(), i128::saturating_add) > SUM_LIMIT {
-                return Err(Halt::too_large(*origin));
-            }
-        }
-    }
-    Ok(())
 }
