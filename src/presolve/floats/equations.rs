@@ -28,6 +28,7 @@ pub fn substitute_equations(presolved: &mut Presolved) -> Result<bool, Halt> {
     for (_, row) in rows(model).filter(|(_, row)| floats(model, &row.terms).count() > 1) {
         row.terms.iter().for_each(|term| links[term.1.index()] += 1);
     }
+    let partners = Partners::new(model);
     let mut definitions = Definitions::default();
     let mut seen = FxHashSet::default();
     for (_, row) in rows(model).filter(|(_, row)| row.condition == Literal::TRUE && !row.strict) {
@@ -37,7 +38,7 @@ pub fn substitute_equations(presolved: &mut Presolved) -> Result<bool, Halt> {
             continue;
         }
         let (mut terms, constant) = definitions.expand(&row.terms, -&row.bound);
-        if let Some(position) = pivot(model, &terms, &constant, &links) {
+        if let Some(position) = pivot(model, &terms, &constant, &links, &partners) {
             let (coefficient, var) = terms.remove(position);
             let factor = -coefficient.recip();
             terms.iter_mut().for_each(|term| term.0 *= &factor);
@@ -88,11 +89,23 @@ pub fn substitute_equations(presolved: &mut Presolved) -> Result<bool, Halt> {
 /// The term to solve `terms + constant = 0` for, if any is worth it.
 ///
 /// `links` counts, for each variable, the rows that tie it to another float.
-fn pivot(model: &Model, terms: &Terms, constant: &Rational, links: &[usize]) -> Option<usize> {
+fn pivot(
+    model: &Model,
+    terms: &Terms,
+    constant: &Rational,
+    links: &[usize],
+    partners: &Partners,
+) -> Option<usize> {
     let is_objective =
         |var: Var| matches!(model.goal, Goal::Minimize(objective) if objective.var.var() == var);
     let all: Vec<_> = floats(model, terms).collect();
     let is_difference = |pair: &[&(Rational, Var)]| matches!(pair, [a, b] if a.0 == -&b.0);
+    let without = |var: Var| {
+        all.iter()
+            .copied()
+            .filter(|term| term.1 != var)
+            .collect::<Vec<_>>()
+    };
     let is_unshared = |var: Var| links[var.index()] <= 2;
     let mut candidates = terms
         .iter()
@@ -101,18 +114,19 @@ fn pivot(model: &Model, terms: &Terms, constant: &Rational, links: &[usize]) -> 
     let chosen = if is_difference(&all) {
         // A task's start stays rather than its end.
         candidates.max_by_key(|(_, term)| ((constant * &term.0).is_negative(), term.1))
-    } else if all.iter().any(|term| is_objective(term.1)) {
-        // Anything more is the objective's definition, which the grid takes as it is.
-        candidates.rfind(|(_, term)| all.len() == 2 && is_unshared(term.1))
-    } else if all.len() <= 3 {
-        candidates.max_by_key(|(_, term)| {
-            let rest: Vec<_> = all
-                .iter()
-                .copied()
-                .filter(|other| other.1 != term.1)
-                .collect();
-            (is_difference(&rest), is_unshared(term.1), term.1)
+    } else if all
+        .iter()
+        .any(|term| is_objective(term.1) && (all.len() != 3 || is_unshared(term.1)))
+    {
+        // This is the objective's definition, which the grid takes as it is, unless it only names
+        // a multiple of the objective, or the argument in `abs(objective - x)`.
+        candidates.rfind(|(_, term)| match all.len() {
+            2 => is_unshared(term.1),
+            _ => is_difference(&without(term.1)) && partners.is_coupled(term.1),
         })
+    } else if all.len() <= 3 {
+        candidates
+            .max_by_key(|(_, term)| (is_difference(&without(term.1)), is_unshared(term.1), term.1))
     } else {
         // A total that is only printed, or only part of one other sum.
         candidates
@@ -120,6 +134,32 @@ fn pivot(model: &Model, terms: &Terms, constant: &Rational, links: &[usize]) -> 
             .max_by_key(|(_, term)| term.1)
     };
     chosen.map(|(position, _)| position)
+}
+
+/// For each float in rows on two floats, the other float, if it is always the same.
+struct Partners(FxHashMap<Var, Option<Var>>);
+
+impl Partners {
+    fn new(model: &Model) -> Self {
+        let mut partners = FxHashMap::default();
+        for (_, row) in rows(model) {
+            if let [a, b] = floats(model, &row.terms).collect::<Vec<_>>()[..] {
+                for (var, other) in [(a.1, b.1), (b.1, a.1)] {
+                    partners
+                        .entry(var)
+                        .or_insert(Some(other))
+                        .take_if(|known| *known != other);
+                }
+            }
+        }
+        Self(partners)
+    }
+
+    /// Whether a float and its partner have only each other.
+    fn is_coupled(&self, var: Var) -> bool {
+        let partner = |var: Var| self.0.get(&var).copied().flatten();
+        partner(var).and_then(partner) == Some(var)
+    }
 }
 
 /// Each substituted float, in terms of variables that were still there at the time.

@@ -17,6 +17,8 @@ pub struct Store<'a> {
     postsolve: &'a mut Postsolve,
     /// A union-find forest: each variable equals its parent view.
     parents: Vec<View>,
+    /// Whether a variable is its own parent. Unlike the forest, this stays in cache.
+    is_root: Vec<bool>,
     /// Booleans that are used as literals only, and the bounds that took their place.
     replacements: FxHashMap<Var, Literal>,
     /// The literal of each `IsZero` met in this sweep, by its view with a positive sign.
@@ -34,6 +36,7 @@ impl<'a> Store<'a> {
             parents: (0..model.variables.len())
                 .map(|index| Var::new(index).into())
                 .collect(),
+            is_root: vec![true; model.variables.len()],
             model,
             stop,
             postsolve,
@@ -48,6 +51,7 @@ impl<'a> Store<'a> {
     pub fn add_boolean(&mut self) -> Literal {
         let literal = self.model.add_boolean();
         self.parents.push(literal.var.var().into());
+        self.is_root.push(true);
         literal
     }
 
@@ -86,10 +90,10 @@ impl<'a> Store<'a> {
         };
         loop {
             let index = view.var.var().index();
-            let parent = self.parents[index];
-            if parent.var.var() == view.var.var() {
+            if self.is_root[index] {
                 return view;
             }
+            let parent = self.parents[index];
             self.parents[index] = through(parent, self.parents[parent.var.var().index()]);
             view = through(view, self.parents[index]);
         }
@@ -156,6 +160,7 @@ impl<'a> Store<'a> {
         }
         let variable = self.model.variable(gone);
         self.parents[gone.index()] = view;
+        self.is_root[gone.index()] = false;
         self.postsolve.push(Step::Alias(gone, view));
         self.has_changed = true;
         for (side, bound) in [(view, variable.upper), (-view, -variable.lower)] {

@@ -434,6 +434,61 @@ fn a_chosen_duration_and_an_absolute_difference_are_exact() {
 }
 
 #[test]
+fn the_objective_may_be_one_end_of_an_absolute_difference() {
+    let mut model = Model::default();
+    let [x, y, gap, distance] = [(); 4].map(|()| model.add_variable(Variable::RATIONAL));
+    let is_ahead = model.add_boolean();
+    equate(
+        &mut model,
+        Literal::TRUE,
+        &[(1, x), (-1, y), (-1, gap)],
+        Rational::zero(),
+    );
+    for (sign, condition) in [(1, is_ahead), (-1, !is_ahead)] {
+        post(
+            &mut model,
+            Literal::TRUE,
+            &[(sign, gap), (-1, distance)],
+            Rational::zero(),
+            false,
+            None,
+        );
+        post(
+            &mut model,
+            condition,
+            &[(-sign, gap), (1, distance)],
+            Rational::zero(),
+            false,
+            None,
+        );
+    }
+    for (sign, var, bound) in [
+        (-1, x, 0),
+        (1, x, 9),
+        (-1, y, -1),
+        (1, y, 2),
+        (-1, distance, -3),
+    ] {
+        post(
+            &mut model,
+            Literal::TRUE,
+            &[(sign, var)],
+            fraction(bound, 1),
+            false,
+            None,
+        );
+    }
+    model.goal = Goal::Minimize(x.into());
+    let (status, record) = run(&model, Settings::default(), usize::MAX).unwrap();
+    let best = record.solutions.last().unwrap();
+    assert_satisfies(&model, best);
+    assert_eq!(
+        (status, best[x.index()].to_rational()),
+        (Status::Exhausted, fraction(4, 1))
+    );
+}
+
+#[test]
 fn a_row_outside_the_languages_is_refused_with_its_origin() {
     let mut model = Model::default();
     let terms = [1, 2, 3].map(|coefficient| (coefficient, model.add_variable(Variable::RATIONAL)));
