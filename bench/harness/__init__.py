@@ -1,0 +1,1 @@
+"""The parts of race.py, plot.py, scale.py and sweep.py."""

@@ -1,0 +1,90 @@
+"""Holds answers against the known one and against each other, and sums up a race."""
+
+from collections.abc import Iterator
+from statistics import fmean, geometric_mean
+
+from .answer import FLOOR, Answer
+from .confirm import TOLERANCE
+from .suites import Instance
+
+HEADER = "solver\tclosed\tbad\tmean_s\ttimes_first\tgap_%\tfirst_scores_%"
+
+
+def contradicts(answer: Answer, best: str, proved: bool) -> bool:
+    if best == "?" or answer.bad or answer.status == "unknown":
+        return False
+    if "unsat" in (best, answer.status):
+        return best != answer.status
+    if best == "sat" or answer.objective is None:
+        return False
+    excess = (answer.objective - float(best)) * (-1 if answer.maximize else 1)
+    if excess > TOLERANCE:
+        return answer.status == "optimal"
+    return excess < -TOLERANCE and proved
+
+
+def best_found(answers: list[Answer]) -> str:
+    solutions = [answer for answer in answers if answer.solved]
+    objectives = [a.objective for a in solutions if a.objective is not None]
+    if objectives:
+        return f"{(max if solutions[0].maximize else min)(objectives):.17g}"
+    return "sat" if solutions else "?"
+
+
+def judge(instance: Instance, answers: list[Answer]) -> str:
+    """Refutes the wrong answers, and returns the value that gaps are measured from."""
+    for answer in answers:
+        if contradicts(answer, instance.best, instance.proved):
+            answer.refute(f"said {answer.status}; known: {instance.best}")
+    found = best_found(answers)
+    for answer in answers:
+        if contradicts(answer, found, proved=False):
+            answer.refute(f"said {answer.status}; another solver found {found}")
+    return found if instance.best == "?" else instance.best
+
+
+def quality(answer: Answer) -> tuple[int, float]:
+    if answer.closed:
+        return (2, 0)
+    if answer.solved and answer.objective is not None:
+        return (1, answer.objective * (1 if answer.maximize else -1))
+    return (0, 0)
+
+
+def points(mine: Answer, theirs: Answer) -> float:
+    """The MiniZinc Challenge's pairwise score: the better answer takes 1, equal ones share it by time."""
+    if quality(mine) == (0, 0) or quality(mine) != quality(theirs):
+        return float(quality(mine) > quality(theirs))
+    my_time, their_time = max(mine.seconds, FLOOR), max(theirs.seconds, FLOOR)
+    return their_time / (my_time + their_time)
+
+
+def gap(answer: Answer, best: float) -> float:
+    if answer.objective is None:
+        return 1
+    return min(1, abs(answer.objective - best) / max(1, abs(best)))
+
+
+def summary(
+    answers: dict[str, list[Answer]], bests: list[str], limit: float
+) -> Iterator[str]:
+    def mean_time(results: list[Answer]) -> float:
+        return geometric_mean(
+            max(a.seconds, FLOOR) if a.closed else 2 * limit for a in results
+        )
+
+    first = next(iter(answers.values()))
+    yield HEADER
+    for label, results in answers.items():
+        gaps = [
+            gap(answer, float(best))
+            for answer, best in zip(results, bests)
+            if best not in ("sat", "unsat", "?")
+        ]
+        won, lost = sum(map(points, first, results)), sum(map(points, results, first))
+        yield (
+            f"{label}\t{sum(a.closed for a in results)}/{len(results)}"
+            f"\t{sum(a.bad for a in results)}\t{mean_time(results):.2f}"
+            f"\t{mean_time(results) / mean_time(first):.2f}"
+            f"\t{100 * fmean(gaps or [0]):.2f}\t{100 * won / (won + lost or 1):.0f}"
+        )
