@@ -15,6 +15,9 @@ use super::bend::{Bend, Side};
 use super::limit::{Limit, estimate, is_surely_positive};
 use crate::algorithms::budget::{Budget, Halt};
 
+/// How many of a bound's causes are checked for having been overtaken.
+const LOOK_BACK: usize = 256;
+
 /// Why work on a system ends early.
 pub enum Failure {
     Unsatisfiable,
@@ -43,6 +46,8 @@ struct Step {
     cause: Option<(Rc<Bend>, usize)>,
     /// Whether the bound would fall further with that of its cause.
     follows_cause: bool,
+    /// Whether it was set aside as overtaken, and no better bound came.
+    is_resumed: bool,
 }
 
 /// Bends, and the bounds that they imply.
@@ -56,6 +61,10 @@ pub struct System {
     last_step: Vec<Option<usize>>,
     trail: Vec<(Side, Option<Limit>, f64)>,
     queue: VecDeque<Side>,
+    /// Sides that wait until the queue is empty, since a better bound is probably on its way.
+    overtaken: VecDeque<Side>,
+    /// Whether a side's bound has yet to be carried across its bends.
+    is_due: Vec<bool>,
     queued: Vec<bool>,
     residues: Vec<Bend>,
 }
@@ -75,6 +84,8 @@ impl System {
             last_step: vec![None; 2 * points],
             trail: Vec::new(),
             queue: VecDeque::new(),
+            overtaken: VecDeque::new(),
+            is_due: vec![false; 2 * points],
             queued: vec![false; 2 * points],
             residues: Vec::new(),
         };
@@ -161,6 +172,7 @@ impl System {
     }
 
     fn enqueue(&mut self, side: Side) {
+        self.is_due[side] = true;
         if !std::mem::replace(&mut self.queued[side], true) {
             self.queue.push_back(side);
         }
@@ -177,6 +189,7 @@ impl System {
                     side,
                     cause: None,
                     follows_cause: false,
+                    is_resumed: false,
                 },
                 limit.clone(),
             )
@@ -205,16 +218,44 @@ impl System {
                 (self.upper[side], self.estimates[side]) = (old, old_estimate);
             }
         }
-        self.queue
-            .drain(..)
-            .for_each(|side| self.queued[side] = false);
+        for side in self.queue.drain(..).chain(self.overtaken.drain(..)) {
+            (self.queued[side], self.is_due[side]) = (false, false);
+        }
         self.steps.clear();
         self.residues.clear();
     }
 
-    fn propagate(&mut self, budget: &mut Budget) -> Result<bool, Halt> {
+    /// Without setting overtaken bounds aside, every bound on a long cycle would travel all the way round.
+    fn next_due(&mut self) -> Option<Side> {
         while let Some(side) = self.queue.pop_front() {
             self.queued[side] = false;
+            if !self.is_overtaken(side) {
+                return Some(side);
+            }
+            self.overtaken.push_back(side);
+        }
+        let side =
+            std::iter::from_fn(|| self.overtaken.pop_front()).find(|&side| self.is_due[side])?;
+        self.steps[self.last_step[side]?].is_resumed = true;
+        Some(side)
+    }
+
+    /// Whether a bound that this one follows from has since been improved.
+    fn is_overtaken(&self, side: Side) -> bool {
+        let cause = |&index: &usize| {
+            let step = &self.steps[index];
+            step.cause
+                .as_ref()
+                .filter(|_| step.follows_cause && !step.is_resumed)
+                .map(|cause| cause.1)
+        };
+        let mut chain = std::iter::successors(self.last_step[side], cause).take(LOOK_BACK);
+        chain.any(|index| self.last_step[self.steps[index].side] != Some(index))
+    }
+
+    fn propagate(&mut self, budget: &mut Budget) -> Result<bool, Halt> {
+        while let Some(side) = self.next_due() {
+            self.is_due[side] = false;
             for index in 0..self.arcs[side].len() {
                 let Arc {
                     to,
@@ -255,6 +296,7 @@ impl System {
                 side,
                 cause,
                 follows_cause,
+                is_resumed: false,
             },
             limit,
         ) {
