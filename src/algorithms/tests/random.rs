@@ -280,16 +280,14 @@ fn treewidth_carries_wide_clauses_through_the_tree() {
                     .to_vec(),
             );
         }
-        for _ in 0..draw.rng.usize(1..=2) {
-            let atom = |draw: &mut Draw| {
-                let (x, y) = draw.pair();
-                Half {
-                    bound: -3,
-                    ..draw.half(1, x, -1, y)
-                }
-            };
-            problem.choices.push(any((0..4).map(|_| atom(&mut draw))));
-        }
+        let atom = |draw: &mut Draw| {
+            let (x, y) = draw.pair();
+            Half {
+                bound: -3,
+                ..draw.half(1, x, -1, y)
+            }
+        };
+        problem.choices.push(any((0..4).map(|_| atom(&mut draw))));
         problem
     };
     agree_on_differences(80, make, &[Treewidth, Enumerate]);

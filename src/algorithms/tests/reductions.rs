@@ -3,8 +3,20 @@
 use fastrand::Rng;
 
 use super::problem::{INTEGER, Problem, any, eq, lt};
-use crate::algorithms::Algorithm::{Bounded, Enumerate, Split, Treewidth};
+use crate::algorithms::Algorithm::{self, Bounded, Enumerate, Split, Treewidth};
 use crate::model::Variable;
+
+/// Fails unless every algorithm gives the expected answer, and returns that as 0 or 1.
+fn check(problem: &Problem, algorithms: &[Algorithm], expected: bool) -> usize {
+    for &algorithm in algorithms {
+        assert_eq!(
+            problem.is_solved_by(algorithm),
+            expected,
+            "{algorithm:?} {problem:?}"
+        );
+    }
+    usize::from(expected)
+}
 
 /// Independent set with one vertex in each row (Theorem 19).
 ///
@@ -49,14 +61,7 @@ fn independent_set_through_a_sidon_set() {
             },
             domains.chain(forbidden).collect(),
         );
-        for algorithm in [Split, Bounded, Enumerate, Treewidth] {
-            assert_eq!(
-                problem.is_solved_by(algorithm),
-                expected,
-                "{algorithm:?}, seed {seed}"
-            );
-        }
-        answers[usize::from(expected)] += 1;
+        answers[check(&problem, &[Split, Bounded, Enumerate, Treewidth], expected)] += 1;
     }
     assert!(answers.iter().all(|&count| count >= 10), "{answers:?}");
 }
@@ -90,14 +95,7 @@ fn subset_sum() {
             },
             choices,
         );
-        for algorithm in [Bounded, Enumerate, Treewidth] {
-            assert_eq!(
-                problem.is_solved_by(algorithm),
-                expected,
-                "{algorithm:?}, seed {seed}"
-            );
-        }
-        answers[usize::from(expected)] += 1;
+        answers[check(&problem, &[Bounded, Enumerate, Treewidth], expected)] += 1;
     }
     assert!(answers.iter().all(|&count| count >= 10), "{answers:?}");
 }
