@@ -17,7 +17,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import z3  # type: ignore[import-untyped]
+import z3
 
 FAR = 10**9
 NEAR = Fraction(1, 10**9)

@@ -4,10 +4,10 @@ mod branching;
 mod core;
 mod encode;
 mod exchange;
-mod grouped;
 mod improve;
 mod portfolio;
 mod problem;
+mod profile;
 mod propagators;
 mod restarts;
 mod searcher;
@@ -30,8 +30,7 @@ pub fn solve(
     stop: &Stop,
     listener: &mut dyn Listener<i128>,
 ) -> Status {
-    init_knobs();
-    let Some(encoding) = encode::encode(model, stop) else {
+    let Some(encoding) = encode::encode(model, settings, stop) else {
         return Status::Stopped;
     };
     let problem = Problem::new(model, encoding, settings);
@@ -51,23 +50,5 @@ pub fn solve(
         portfolio::solve::<i64>(&problem, stop, listener)
     } else {
         portfolio::solve::<i128>(&problem, stop, listener)
-    }
-}
-
-static KNOBS: [std::sync::atomic::AtomicI64; 64] =
-    [const { std::sync::atomic::AtomicI64::new(0) }; 64];
-#[inline]
-fn knob(index: usize) -> i64 {
-    KNOBS[index].load(std::sync::atomic::Ordering::Relaxed)
-}
-fn init_knobs() {
-    for pair in std::env::var("K")
-        .unwrap_or_default()
-        .split(',')
-        .filter(|s| s.contains('='))
-    {
-        let (k, v) = pair.split_once('=').unwrap();
-        KNOBS[k.parse::<usize>().unwrap()]
-            .store(v.parse().unwrap(), std::sync::atomic::Ordering::Relaxed);
     }
 }

@@ -4,7 +4,7 @@ use num_traits::ToPrimitive;
 
 use super::encode::{Encoding, Post};
 use super::{Guidance, Settings};
-use crate::model::{Model, Phase, ValueChoice, Var, VariableChoice, View};
+use crate::model::{Model, Task, Var, View};
 
 /// A model with its encoding and the options.
 pub struct Problem<'a> {
@@ -12,29 +12,16 @@ pub struct Problem<'a> {
     pub encoding: Encoding,
     pub settings: &'a Settings,
     pub objective: Option<View>,
-    /// The model's phases, or else a greedy rule if it has tasks.
-    pub phases: Vec<Phase>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(model: &'a Model, encoding: Encoding, settings: &'a Settings) -> Self {
-        let mut problem = Self {
+        Self {
             model,
             encoding,
             settings,
             objective: model.goal.objective(),
-            phases: Vec::new(),
-        };
-        problem.phases.clone_from(&model.strategy.phases);
-        let views = problem.starts();
-        if problem.phases.is_empty() && !views.is_empty() {
-            problem.phases.push(Phase {
-                views,
-                variable_choice: VariableChoice::Smallest,
-                value_choice: ValueChoice::Min,
-            });
         }
-        problem
     }
 
     /// Whether the annotation alone steers the search.
@@ -47,33 +34,37 @@ impl<'a> Problem<'a> {
             }
     }
 
+    pub fn enumerates(&self) -> bool {
+        self.settings.enumerate && self.objective.is_none()
+    }
+
+    /// Whether search decides on a variable. The objective and mere time points follow from the rest.
+    pub fn is_branchable(&self, var: Var) -> bool {
+        (self.encoding.is_boolean(var) || self.encoding.occurrences[var.index()] > 0)
+            && self.objective.is_none_or(|view| view.var.var() != var)
+    }
+
     /// How many threads to use. One alone must find solutions in a given order, or each just once.
     pub fn workers(&self) -> usize {
-        let enumerates = self.settings.enumerate && self.objective.is_none();
-        if enumerates || self.follows_annotation() {
+        if self.enumerates() || self.follows_annotation() {
             1
         } else {
             self.settings.threads.max(1)
         }
     }
 
-    /// The start times of all tasks.
-    pub fn starts(&self) -> Vec<View> {
+    /// The tasks of each resource, and whether it is a machine.
+    pub fn resources(&self) -> Vec<(&[Task], bool)> {
         let shared = self.encoding.posts.iter().filter_map(|post| match post {
-            Post::Cumulative(resource) => Some(&resource.tasks),
+            Post::Cumulative(resource) => Some((&resource.tasks[..], false)),
             _ => None,
         });
-        let tasks = self
-            .encoding
+        self.encoding
             .machines
             .iter()
-            .map(|machine| &machine.tasks)
+            .map(|machine| (&machine.tasks[..], true))
             .chain(shared)
-            .flatten();
-        let mut starts: Vec<View> = tasks.map(|task| task.start).collect();
-        starts.sort_unstable();
-        starts.dedup();
-        starts
+            .collect()
     }
 
     /// The hinted values that lie within their variables' bounds.

@@ -7,8 +7,10 @@ pub enum Technique {
     Tabu,
     /// Large-neighbourhood search.
     Neighbourhoods,
-    /// Edge-finding and other reasoning on whole machines.
+    /// Edge-finding on machines and `all_different`.
     EdgeFinding,
+    /// Clauses against cycles of two choices.
+    Cycles,
     /// Path lengths between all pairs of time points.
     Distances,
     /// Clause minimisation.
@@ -36,7 +38,7 @@ pub struct Settings {
     /// Whether the listener of a satisfaction problem may ask for more than one solution.
     pub enumerate: bool,
     pub disabled: Vec<Technique>,
-    /// Restart, delete clauses and change strategy every few conflicts, so that small tests do.
+    /// Restart, delete clauses and change tactic every few conflicts, so that small tests do.
     pub restless: bool,
 }
 

@@ -9,15 +9,29 @@ pub enum Tactic {
     Annotation,
     /// Complete search by activity.
     Activity,
+    /// Greedy scheduling, until there is a solution.
+    Dispatch,
     Neighbourhoods,
     Tabu,
 }
 
+/// A tactic's claim on the time.
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    pub tactic: Tactic,
+    /// Its weight while it finds nothing.
+    pub base: f64,
+    /// What is added to that while it finds solutions.
+    pub eagerness: f64,
+    /// For how many ticks it has the benefit of the doubt.
+    pub trial: f64,
+    /// For how many ticks it leaves the others alone at first.
+    pub delay: f64,
+}
+
 struct Account {
-    tactic: Tactic,
-    /// Its share while it finds nothing.
-    base: f64,
-    /// Its ticks, each divided by its share at the time.
+    share: Share,
+    /// Its ticks, each divided by its weight at the time.
     charged: f64,
     spent: u64,
     /// What it had spent at its last success.
@@ -27,31 +41,20 @@ struct Account {
 /// The tactics of a worker, and whose turn it is.
 pub struct Tactics {
     accounts: Vec<Account>,
-    /// A tactic has the benefit of the doubt for this many ticks.
-    trial: f64,
 }
 
 impl Tactics {
-    /// Takes the base shares; ties go to the earlier tactic.
-    pub fn new(shares: impl IntoIterator<Item = (Tactic, f64)>, trial: u64) -> Self {
-        let account = |(tactic, base)| Account {
-            tactic,
-            base,
-            charged: 0.0,
+    /// Ties go to the earlier tactic.
+    pub fn new(shares: &[Share]) -> Self {
+        let account = |&share: &Share| Account {
+            share,
+            charged: share.delay,
             spent: 0,
             spent_at_success: 0,
         };
         Self {
-            accounts: shares.into_iter().map(account).collect(),
-            trial: trial as f64,
+            accounts: shares.iter().map(account).collect(),
         }
-    }
-
-    pub fn set_base(&mut self, tactic: Tactic, base: f64) {
-        self.accounts
-            .iter_mut()
-            .filter(|account| account.tactic == tactic)
-            .for_each(|account| account.base = base);
     }
 
     /// The tactic that is furthest behind its share, among those that can run.
@@ -59,11 +62,11 @@ impl Tactics {
         let able = self
             .accounts
             .iter()
-            .filter(|account| can_run(account.tactic));
+            .filter(|account| can_run(account.share.tactic));
         let next = able
             .min_by(|a, b| a.charged.total_cmp(&b.charged))
             .expect("a complete search can always run");
-        let (tactic, now) = (next.tactic, next.charged);
+        let (tactic, now) = (next.share.tactic, next.charged);
         // Waiting earns no credit.
         self.accounts
             .iter_mut()
@@ -75,7 +78,7 @@ impl Tactics {
         let account = self
             .accounts
             .iter_mut()
-            .find(|account| account.tactic == tactic)
+            .find(|account| account.share.tactic == tactic)
             .expect("it was chosen");
         account.spent += ticks;
         if improved {
@@ -83,14 +86,9 @@ impl Tactics {
         }
         // Hope fades once the drought outlasts all the work that led to the last success.
         let drought = (account.spent - account.spent_at_success) as f64;
-        let patience = self.trial + account.spent_at_success as f64 * 0.5;
+        let patience = account.share.trial + account.spent_at_success as f64 * 0.5;
         let hope = 1.0 / (1.0 + (drought / patience).powi(2));
-        account.charged += (ticks + 1) as f64 / (account.base + 2.0 * hope);
-    }
-
-    pub fn spent(&self) -> impl Iterator<Item = (Tactic, u64)> {
-        self.accounts
-            .iter()
-            .map(|account| (account.tactic, account.spent))
+        account.charged +=
+            (ticks + 1) as f64 / (account.share.base + account.share.eagerness * hope);
     }
 }

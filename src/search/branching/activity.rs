@@ -7,9 +7,12 @@
 use super::heap::Heap;
 use crate::model::Var;
 use crate::search::core::{Domains, Lit, Word};
-use crate::search::knob;
 
 const CANDIDATES_PER_VARIABLE_LOG: u32 = 7;
+/// How far one assignment moves a learning rate.
+const STEP: f32 = 0.05;
+/// How much of a learning rate survives each conflict that finds its literal open.
+const IDLE_SURVIVAL: f32 = 0.95;
 
 /// How conflicts turn into scores.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +52,8 @@ pub struct Activity<W> {
     increment: f32,
     /// Trail lengths, with the conflict count from which later events date.
     eras: Vec<(usize, u32)>,
+    /// Open candidates taken out of the heap, with the level at which they were needless.
+    shelved: Vec<(u32, usize)>,
 }
 
 impl<W: Word> Activity<W> {
@@ -68,6 +73,7 @@ impl<W: Word> Activity<W> {
             conflicts: 0,
             increment: 1.0,
             eras: vec![(0, 0)],
+            shelved: Vec::new(),
         }
     }
 
@@ -110,9 +116,8 @@ impl<W: Word> Activity<W> {
     }
 
     /// Credits the true literals that a conflict involved, before the search backtracks.
-    pub fn reward(&mut self, involved: &[Lit<W>], glue: u32, domains: &Domains<W>) {
+    pub fn reward(&mut self, involved: &[Lit<W>], domains: &Domains<W>) {
         self.conflicts += 1;
-        let impact = if knob(6) == 1 { 1.0 / glue as f32 } else { 1.0 };
         for &lit in involved {
             match self.variables[lit.var.var().index()] {
                 Candidates::Never => continue,
@@ -129,8 +134,8 @@ impl<W: Word> Activity<W> {
             match self.scoring {
                 Scoring::Decaying(_) => self
                     .heap
-                    .set_score(index, self.heap.score(index) + self.increment * impact),
-                Scoring::LearningRate => candidate.involvements += impact,
+                    .set_score(index, self.heap.score(index) + self.increment),
+                Scoring::LearningRate => candidate.involvements += 1.0,
             }
         }
         if let Scoring::Decaying(survival) = self.scoring {
@@ -144,13 +149,10 @@ impl<W: Word> Activity<W> {
 
     /// Takes back the literals assigned above `level`, before the search backtracks.
     pub fn release(&mut self, level: u32, domains: &Domains<W>) {
+        while let Some((_, index)) = self.shelved.pop_if(|shelved| shelved.0 > level) {
+            self.heap.insert(index);
+        }
         let kept = domains.trail_length_at(level);
-        let step = (0.4 - self.conflicts as f32 * 1e-6 * knob(7).max(1) as f32).max(0.06);
-        let step = if knob(8) > 0 {
-            knob(8) as f32 / 100.0
-        } else {
-            step
-        };
         for (position, event) in domains.trail().iter().enumerate().skip(kept).rev() {
             let Some(newest) = self.candidate_of(Lit::new(event.var, event.new)) else {
                 continue;
@@ -170,7 +172,7 @@ impl<W: Word> Activity<W> {
                 if self.scoring == Scoring::LearningRate && interval > 0 {
                     let rate = std::mem::take(&mut candidate.involvements) / interval as f32;
                     self.heap
-                        .set_score(index, (1.0 - step) * self.heap.score(index) + step * rate);
+                        .set_score(index, (1.0 - STEP) * self.heap.score(index) + STEP * rate);
                 }
                 candidate.aged = self.conflicts;
                 self.heap.insert(index);
@@ -184,18 +186,25 @@ impl<W: Word> Activity<W> {
     }
 
     /// The open literal with the best score, in either sign.
-    pub fn best(&mut self, domains: &Domains<W>) -> Option<Lit<W>> {
+    pub fn best(
+        &mut self,
+        domains: &Domains<W>,
+        is_needless: impl Fn(Var) -> bool,
+    ) -> Option<Lit<W>> {
         loop {
             let index = self.heap.top()?;
             let candidate = &mut self.candidates[index];
             let idle = self.conflicts - candidate.aged;
             if !domains.is_open(candidate.lit) {
                 self.heap.pop();
-            } else if self.scoring == Scoring::LearningRate && idle > 0 && knob(9) > 0 {
+            } else if is_needless(candidate.lit.var.var()) {
+                self.heap.pop();
+                self.shelved.push((domains.level(), index));
+            } else if self.scoring == Scoring::LearningRate && idle > 0 {
                 candidate.aged = self.conflicts;
                 self.heap.set_score(
                     index,
-                    self.heap.score(index) * (knob(9) as f32 / 1000.0).powi(idle.min(1000) as i32),
+                    self.heap.score(index) * IDLE_SURVIVAL.powi(idle.min(1000) as i32),
                 );
             } else {
                 return Some(candidate.lit);

@@ -89,6 +89,12 @@ impl<W: Word> Domains<W> {
         self.upper.len()
     }
 
+    /// The upper bounds, by signed variable.
+    #[inline]
+    pub fn uppers(&self) -> &[W] {
+        &self.upper
+    }
+
     #[inline]
     pub fn upper(&self, var: SignedVar) -> W {
         self.upper[var.index()]

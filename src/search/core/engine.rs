@@ -34,9 +34,15 @@ impl<W: Word> Engine<W> {
         }
     }
 
+    /// Leaves the edges to a propagator for as long as no bound of their ends moves.
+    pub fn defer_graph(&mut self) {
+        self.graph.defer();
+    }
+
     /// Propagates a new engine, whose first bounds are on no trail.
     pub fn start(&mut self) -> Outcome {
         self.graph.scan_all(&mut self.domains)?;
+        self.graph.propagate(&mut self.domains)?;
         self.propagate()
     }
 
@@ -80,7 +86,8 @@ impl<W: Word> Engine<W> {
     fn rewind(&mut self) {
         let length = self.domains.trail().len();
         self.propagations += (self.clauses.head.max(length) - length) as u64;
-        (self.clauses.head, self.graph.head, self.agenda.head) = (length, length, length);
+        (self.clauses.head, self.agenda.head) = (length, length);
+        self.graph.rewind(length);
     }
 
     /// Opens a level with an open literal, at a fixed point.
@@ -190,10 +197,7 @@ impl<W: Word> Engine<W> {
 
     /// Appends true literals that contradict each other, after a conflict.
     pub fn explain_conflict(&mut self, causes: &mut Vec<Lit<W>>) {
-        let (mut lit, reason) = self.domains.failure();
-        if crate::search::knob(0) == 1 {
-            lit = !self.domains.current(-lit.var);
-        }
+        let (lit, reason) = self.domains.failure();
         self.credit(reason);
         self.explain(lit, reason, self.domains.trail().len(), causes);
         causes.push(!lit);

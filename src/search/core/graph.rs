@@ -4,12 +4,20 @@
 //! lie side by side, active or not, so one scan both pushes its bound along the active arcs and
 //! switches off the arcs that it excludes, and nothing needs undoing on backtracking.
 
+use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
 use super::{Domains, Lit, Outcome, Past, Reason, Word};
+use crate::model::Grouped;
 use crate::model::SignedVar;
-use crate::search::grouped::Grouped;
 
 /// After this many bound changes in a round, and at each doubling, look for a negative cycle.
 const FIRST_CYCLE_CHECK: u64 = 32;
+
+/// Short cascades are fastest in the order of the trail. A longer one takes the largest gain first,
+/// as Dijkstra's algorithm does, which moves each bound about once.
+const LONGEST_UNSORTED_ROUND: u64 = 4096;
 
 /// `condition -> target <= source + weight`.
 #[derive(Clone, Copy, Debug)]
@@ -37,16 +45,37 @@ struct Arc<W> {
     weight: W,
 }
 
+/// The first arc that `bound` at its source tightens or excludes. This is the hottest loop: it
+/// keeps to registers, and takes one unpredictable branch instead of four.
+#[inline]
+fn first_to_act<W: Word>(arcs: &[Arc<W>], bound: W, uppers: &[W]) -> Option<usize> {
+    arcs.iter().position(|arc| {
+        let (upper, negated_lower) = (uppers[arc.target.index()], uppers[(-arc.target).index()]);
+        let Lit {
+            var,
+            bound: threshold,
+        } = arc.condition;
+        let limit = select_unpredictable(uppers[var.index()] <= threshold, upper, -negated_lower);
+        bound + arc.weight
+            < select_unpredictable(uppers[(-var).index()] <= !threshold, W::min_value(), limit)
+    })
+}
+
 /// All edges, by source and by condition.
 pub struct Graph<W> {
     edges: Vec<Edge<W>>,
     arcs: Grouped<Arc<W>>,
     sources: Vec<SignedVar>,
     guarded: Grouped<u32>,
+    /// Arcs that wait to tighten their targets, by their gain.
+    waiting: BinaryHeap<(W, u32)>,
     changes: u64,
     next_cycle_check: u64,
     /// The next event of the trail to propagate.
-    pub head: usize,
+    head: usize,
+    is_deferred: bool,
+    /// The event that ended the deferral.
+    woken_at: Option<usize>,
 }
 
 impl<W: Word> Graph<W> {
@@ -91,9 +120,12 @@ impl<W: Word> Graph<W> {
             arcs,
             sources: sources.items,
             guarded,
+            waiting: BinaryHeap::new(),
             changes: 0,
             next_cycle_check,
             head: 0,
+            is_deferred: false,
+            woken_at: None,
         }
     }
 
@@ -109,11 +141,44 @@ impl<W: Word> Graph<W> {
                 && domains.lower(edge.source) + edge.weight < domains.upper(edge.target)
         });
         if self.edges.len() < count {
-            *self = Self::new(std::mem::take(&mut self.edges), domains.sides());
+            let edges = std::mem::take(&mut self.edges);
+            *self = Self {
+                is_deferred: self.is_deferred,
+                ..Self::new(edges, domains.sides())
+            };
         }
     }
 
+    /// Lets the graph ignore the trail, above the root, until a bound of one of its nodes moves.
+    pub fn defer(&mut self) {
+        self.is_deferred = true;
+    }
+
+    /// Follows a return to a trail of this length.
+    pub fn rewind(&mut self, length: usize) {
+        self.head = length;
+        self.woken_at = self.woken_at.filter(|&position| position < length);
+    }
+
+    fn is_asleep(&mut self, domains: &Domains<W>) -> bool {
+        if !self.is_deferred || self.woken_at.is_some() || domains.level() == 0 {
+            return false;
+        }
+        let is_node = |side: SignedVar| {
+            !self.arcs[side.index()].is_empty() || !self.arcs[(-side).index()].is_empty()
+        };
+        self.woken_at = (self.head..domains.trail().len())
+            .find(|&position| is_node(domains.trail()[position].var));
+        self.head = if self.woken_at.is_some() {
+            0
+        } else {
+            domains.trail().len()
+        };
+        self.woken_at.is_none()
+    }
+
     pub fn begin_round(&mut self) {
+        self.waiting.clear();
         (self.changes, self.next_cycle_check) = (0, FIRST_CYCLE_CHECK);
     }
 
@@ -122,6 +187,26 @@ impl<W: Word> Graph<W> {
     }
 
     pub fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
+        if self.is_asleep(domains) {
+            return Ok(());
+        }
+        self.follow_trail(domains)?;
+        while let Some((_, index)) = self.waiting.pop() {
+            let arc = self.arcs.items[index as usize];
+            let reached = Lit::new(
+                arc.target,
+                domains.upper(self.sources[index as usize]) + arc.weight,
+            );
+            if !domains.is_true(reached) {
+                self.commit(index as usize, reached, domains)?;
+                self.follow_trail(domains)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn follow_trail(&mut self, domains: &mut Domains<W>) -> Outcome {
         while let Some(event) = domains.trail().get(self.head) {
             self.head += 1;
             let (var, old, new) = (event.var, event.old, event.new);
@@ -137,7 +222,7 @@ impl<W: Word> Graph<W> {
                 }
             }
             // A bound that has moved again is scanned at its later event.
-            if domains.upper(var) == new {
+            if domains.upper(var) == new && !self.arcs.range(var.index()).is_empty() {
                 self.scan(var, domains)?;
             }
         }
@@ -147,28 +232,35 @@ impl<W: Word> Graph<W> {
     #[inline]
     fn scan(&mut self, source: SignedVar, domains: &mut Domains<W>) -> Outcome {
         let bound = domains.upper(source);
-        let range = self.arcs.range(source.index());
-        domains.ticks += range.len() as u64;
-        for index in range {
+        let Range { mut start, end } = self.arcs.range(source.index());
+        domains.ticks += (end - start) as u64;
+        while let Some(skipped) =
+            first_to_act(&self.arcs.items[start..end], bound, domains.uppers())
+        {
+            let index = start + skipped;
             let arc = self.arcs.items[index];
-            let reached = Lit::new(arc.target, bound + arc.weight);
-            let active = domains.is_true(arc.condition);
-            // One unpredictable branch instead of four.
-            let tightens = active & !domains.is_true(reached);
-            let excludes = domains.is_false(reached) & !domains.is_false(arc.condition);
-            if tightens | excludes {
-                if active {
-                    self.tighten(index, reached, domains)?;
-                } else {
-                    domains.set(!arc.condition, Reason::Excluded(index as u32))?;
-                }
+            if domains.is_true(arc.condition) {
+                self.tighten(index, Lit::new(arc.target, bound + arc.weight), domains)?;
+            } else {
+                domains.set(!arc.condition, Reason::Excluded(index as u32))?;
             }
+            start = index + 1;
         }
         Ok(())
     }
 
     #[inline]
     fn tighten(&mut self, arc: usize, reached: Lit<W>, domains: &mut Domains<W>) -> Outcome {
+        if self.changes < LONGEST_UNSORTED_ROUND {
+            return self.commit(arc, reached, domains);
+        }
+        self.waiting
+            .push((domains.upper(reached.var) - reached.bound, arc as u32));
+        Ok(())
+    }
+
+    #[inline]
+    fn commit(&mut self, arc: usize, reached: Lit<W>, domains: &mut Domains<W>) -> Outcome {
         self.changes += 1;
         if self.changes == self.next_cycle_check {
             self.next_cycle_check *= 2;
@@ -215,7 +307,8 @@ impl<W: Word> Graph<W> {
         ]
     }
 
-    /// The source was too low for the target's lower bound. Any slack goes to one of the two.
+    /// The source was too low for the target's lower bound. The slack goes to the target if that
+    /// makes its literal a fact, and otherwise to the source.
     #[inline]
     pub fn explain_exclusion(&self, index: u32, past: Past<W>) -> [Lit<W>; 2] {
         let (arc, source) = (
@@ -227,14 +320,8 @@ impl<W: Word> Graph<W> {
         let free_target = -past.root_upper(-arc.target) - arc.weight - W::ONE;
         let bound = if free_target >= tightest {
             free_target
-        } else if past.root_upper(source) <= loosest {
-            past.root_upper(source)
         } else {
-            match crate::search::knob(1) {
-                0 => loosest,
-                1 => tightest,
-                _ => tightest + ((loosest - tightest) >> 1),
-            }
+            loosest.min(past.root_upper(source))
         };
         [
             Lit::new(source, bound),

@@ -12,7 +12,7 @@ mod watches;
 mod word;
 
 pub use analysis::Analysis;
-pub use domains::{Conflict, Domains, Event, Outcome, Past, Reason};
+pub use domains::{Domains, Outcome, Past, Reason};
 pub use engine::Engine;
 pub use graph::Edge;
 pub use literal::{Lit, Term};

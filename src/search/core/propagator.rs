@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use super::{Domains, Lit, Outcome, Past, Term, Word};
+use crate::model::Grouped;
 use crate::model::{SignedVar, Var};
-use crate::search::grouped::Grouped;
 
 /// When a propagator runs, relative to the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,7 +91,7 @@ impl Subscriptions {
 }
 
 /// An optional propagator that has been fruitless for `n` runs skips `n / PATIENCE` wake-ups.
-const PATIENCE: u32 = 16;
+const PATIENCE: u32 = 64;
 const MOST_SKIPS: u32 = 64;
 
 struct Slot<W> {
@@ -175,10 +175,11 @@ impl<W: Word> Agenda<W> {
                 announced += 1;
                 let slot = &mut self.slots[subscriber.propagator as usize];
                 // Tag 0 carries no news, so a queued propagator need not hear of it.
-                if (subscriber.tag != 0 || !slot.queued)
-                    && slot.propagator.notice(subscriber.tag, domains)
-                    && !slot.queued
-                {
+                if subscriber.tag == 0 && slot.queued {
+                    continue;
+                }
+                let is_due = slot.propagator.notice(subscriber.tag, domains);
+                if is_due && !slot.queued {
                     slot.queued = true;
                     self.queues[slot.cost as usize].push_back(subscriber.propagator);
                 }

@@ -4,20 +4,24 @@
 //! clauses. The numbers stay wide; the word is chosen afterwards, from what was encoded.
 
 mod arithmetic;
+mod cycles;
 mod edges;
 mod extensional;
 mod linear;
 mod permutation;
 mod post;
 mod resources;
+mod temporal;
 mod values;
 
 use std::sync::Arc;
 
 pub use post::{Machine, Post, Support};
+pub use temporal::Network;
 pub use values::Values;
 
 use super::core::Edge;
+use super::{Settings, Technique};
 use crate::model::{Constraint, Literal, Model, Stop, Var, Variable, View};
 
 /// A model's variables and more, under constraints that the engine knows.
@@ -31,6 +35,7 @@ pub struct Encoding {
     pub posts: Vec<Post>,
     /// Machines are posts too; these are for the searches that know about schedules.
     pub machines: Vec<Machine>,
+    pub network: Option<Network>,
     pub values: Arc<Values>,
     /// By variable, how many clauses and posts mention it. A time point that only edges and
     /// orderings constrain has none, and needs no branching.
@@ -54,12 +59,18 @@ impl Encoding {
         let bounds = self.space.variables.iter().map(|v| v.upper.max(-v.lower));
         let weights = self.edges.iter().map(|edge| edge.weight.abs());
         let posts = self.posts.iter().map(|post| post.magnitude(&self.space));
-        bounds.chain(weights).chain(posts).max().unwrap_or(0)
+        let paths = self.network.iter().map(|network| network.longest_path);
+        bounds
+            .chain(weights)
+            .chain(posts)
+            .chain(paths)
+            .max()
+            .unwrap_or(0)
     }
 }
 
 /// Encodes a presolved integer model, unless asked to stop.
-pub fn encode(model: &Model, stop: &Stop) -> Option<Encoding> {
+pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encoding> {
     let mut encoder = Encoder::new(model);
     if model
         .variables
@@ -68,7 +79,7 @@ pub fn encode(model: &Model, stop: &Stop) -> Option<Encoding> {
     {
         encoder.out.space.variables.fill(Variable::integer(0, 0));
         encoder.clause([]);
-        return Some(encoder.finish());
+        return Some(encoder.finish(settings));
     }
     // Domains come first, so that holes get no literals; resources last, to reuse the model's edges.
     let stage = |constraint: &Constraint| match constraint {
@@ -88,7 +99,7 @@ pub fn encode(model: &Model, stop: &Stop) -> Option<Encoding> {
             }
         }
     }
-    Some(encoder.finish())
+    Some(encoder.finish(settings))
 }
 
 struct Encoder<'m> {
@@ -144,9 +155,8 @@ impl<'m> Encoder<'m> {
         }
     }
 
-    fn finish(mut self) -> Encoding {
-        self.complete_temporal_atoms();
-        self.exclude_opposed_edges();
+    fn finish(mut self, settings: &Settings) -> Encoding {
+        self.recognize_network();
         let mut occurrences = vec![0; self.out.space.variables.len()];
         self.out
             .clause_literals
@@ -156,6 +166,9 @@ impl<'m> Encoder<'m> {
             post.searched_variables()
                 .iter()
                 .for_each(|var| occurrences[var.index()] += 1);
+        }
+        if settings.uses(Technique::Cycles) {
+            self.forbid_short_cycles();
         }
         Encoding {
             occurrences,

@@ -24,7 +24,7 @@ impl Encoder<'_> {
         }
         self.distinct_values(views);
         // On unit tasks, edge-finding finds the intervals that are full.
-        if tasks.len() > 3 && crate::search::knob(3) == 0 {
+        if tasks.len() > 3 {
             self.post(Post::Machine(Machine {
                 tasks,
                 before: None,

@@ -145,7 +145,7 @@ impl Encoder<'_> {
             .copied()
             .zip(resource.demands.iter().copied());
         let (tasks, demands): (Vec<Task>, Vec<View>) = all.filter(used).unzip();
-        if tasks.len() <= LARGEST_ORDERED_MACHINE && crate::search::knob(4) == 0 {
+        if tasks.len() <= LARGEST_ORDERED_MACHINE {
             let mut orderings = self.take_orderings();
             let lasting = (0..tasks.len()).filter(|&index| self.lower(tasks[index].duration) > 0);
             let lasting: Vec<(usize, i128)> = lasting

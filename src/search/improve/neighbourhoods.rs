@@ -41,18 +41,30 @@ impl<'a> Neighbourhoods<'a> {
             .iter()
             .filter(|machine| machine.before.is_some())
             .collect();
-        let starts = problem.starts();
+        let tasks = problem
+            .resources()
+            .into_iter()
+            .flat_map(|resource| resource.0);
+        let mut starts: Vec<Var> = tasks.map(|task| task.start.var.var()).collect();
+        starts.sort_unstable();
+        starts.dedup();
         let mut is_start = vec![false; problem.encoding.occurrences.len()];
         starts
             .iter()
-            .for_each(|start| is_start[start.var.var().index()] = true);
-        let annotated = problem.phases.iter().flat_map(|phase| &phase.views);
-        let mut variables: Vec<Var> = match machines.is_empty() {
-            true => annotated.map(|view| view.var.var()).collect(),
-            false => starts.iter().map(|view| view.var.var()).collect(),
-        };
+            .for_each(|start| is_start[start.index()] = true);
+        let annotated = problem
+            .model
+            .strategy
+            .phases
+            .iter()
+            .flat_map(|phase| &phase.views);
+        let mut variables: Vec<Var> = annotated
+            .filter(|_| machines.is_empty())
+            .map(|view| view.var.var())
+            .collect();
         let objective = problem.objective.map(|view| view.var.var());
         for fallback in [
+            starts.clone(),
             problem.model.outputs.clone(),
             (0..problem.model.variables.len()).map(Var::new).collect(),
         ] {

@@ -3,12 +3,19 @@
 //! Good schedules of a shop lie close together, so a blend of two is a better start than a random
 //! one. A pool that has converged is sown again.
 
+use std::collections::BinaryHeap;
+
 use fastrand::Rng;
 
 use super::schedule::Schedule;
 use super::shop::{NONE, Shop};
 use super::tabu::Tabu;
-use crate::search::knob;
+
+/// A walk ends after this many steps per node without a better schedule.
+const PATIENCE_PER_NODE: u64 = 20;
+const FIRST_CAPACITY: usize = 6;
+/// Two schedules are twins if their times differ by less than this share of a duration, on average.
+const TWIN_DISTANCE: f64 = 0.2;
 
 #[derive(Clone)]
 struct Member {
@@ -48,9 +55,9 @@ impl<'a> Population<'a> {
             walk_best: member(&current),
             current,
             stalled: 0,
-            patience: shop.nodes() as u64 * if knob(15) > 0 { knob(15) as u64 } else { 20 },
+            patience: shop.nodes() as u64 * PATIENCE_PER_NODE,
             pool: Vec::new(),
-            capacity: if knob(16) > 0 { knob(16) as usize } else { 6 },
+            capacity: FIRST_CAPACITY,
             barren_walks: 0,
             record: i64::MAX,
         }
@@ -133,12 +140,7 @@ impl<'a> Population<'a> {
                 .map(|(a, b)| a.abs_diff(*b) as f64)
                 .sum::<f64>()
         };
-        let near = total as f64
-            * if knob(17) > 0 {
-                knob(17) as f64 / 100.0
-            } else {
-                0.2
-            };
+        let near = total as f64 * TWIN_DISTANCE;
         let twin = self.pool.iter().position(|other| distance(other) < near);
         let worst = (0..self.pool.len()).max_by_key(|&index| self.pool[index].makespan);
         self.barren_walks += 1;
@@ -174,8 +176,7 @@ fn dispatch<'a>(shop: &'a Shop, noise: f64, rng: &mut Rng) -> Schedule<'a> {
     let mut times = shop.release.clone();
     let entry = |node: usize, time: i64| (-time, remaining[node], node);
     let sources = (0..shop.nodes()).filter(|&node| waiting[node] == 0);
-    let mut ready: std::collections::BinaryHeap<_> =
-        sources.map(|node| entry(node, times[node])).collect();
+    let mut ready: BinaryHeap<_> = sources.map(|node| entry(node, times[node])).collect();
     let mut free_from = vec![i64::MIN; shop.machine_sizes.len()];
     while let Some((_, _, node)) = ready.pop() {
         if shop.machine[node] != NONE {

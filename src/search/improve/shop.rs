@@ -2,8 +2,8 @@
 //! one machine, and one node to bring forward. Deadlines are left to the engine, which checks each
 //! schedule found here.
 
+use crate::model::Grouped;
 use crate::model::{Constraint, Model, Var};
-use crate::search::grouped::Grouped;
 
 /// Marks a missing node or machine.
 pub const NONE: u32 = u32::MAX;

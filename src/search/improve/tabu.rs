@@ -8,12 +8,14 @@ use fastrand::Rng;
 
 use super::schedule::Schedule;
 use super::shop::Shop;
-use crate::search::knob;
 
 /// Moves reach at most this far, so that a step stays cheap on a block of hundreds.
 const LONGEST_MOVE: usize = 64;
 
-/// Moves `nodes[0]` past the rest, which follow it in `direction`.
+/// An undone order stays forbidden for at least this many steps, and longer on crowded machines.
+const SHORTEST_TENURE: usize = 4;
+
+/// Moves the operation at one place of the critical path past those up to another, in a direction.
 #[derive(Clone, Copy)]
 struct Move {
     direction: usize,
@@ -52,8 +54,7 @@ impl Tabu {
             forbidden: vec![0; firsts[machines]],
             rows: shop.machine.iter().zip(&shop.slot).map(row).collect(),
             steps: 0,
-            tenure: (if knob(13) > 0 { knob(13) as usize } else { 4 }
-                + (operations / machines / machines).min(8)) as u32,
+            tenure: (SHORTEST_TENURE + (operations / machines / machines).min(8)) as u32,
             paths: Default::default(),
             moves: Vec::new(),
             ticks: 0,
@@ -104,11 +105,7 @@ impl Tabu {
             } = self.moves.swap_remove(best.1);
             let node = self.paths[direction][from];
             if let Some(work) = schedule.shift(direction, node, self.paths[direction][to]) {
-                let until = self.steps
-                    + self.tenure
-                    + rng.u32(
-                        ..=self.tenure * (if knob(14) > 0 { knob(14) as u32 } else { 10 }) / 10,
-                    );
+                let until = self.steps + self.tenure + rng.u32(..=self.tenure);
                 for place in from + 1..=to {
                     let pair =
                         self.pair(schedule.shop, direction, node, self.paths[direction][place]);

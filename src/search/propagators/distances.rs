@@ -3,15 +3,12 @@
 //! Under a loose horizon bounds exclude nothing. Here an edge is switched off as soon as the active
 //! edges hold a path that it would close into a negative cycle.
 
-use rustc_hash::FxHashMap;
+use crate::model::Grouped;
+use crate::search::core::{
+    Cost, Domains, Edge, Lit, Outcome, Past, Propagator, Subscriptions, Word,
+};
+use crate::search::encode::Network;
 
-use crate::model::SignedVar;
-use crate::search::core::{Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Word};
-use crate::search::encode::Encoding;
-use crate::search::grouped::Grouped;
-
-/// The matrix grows with the square of this.
-const MOST_POINTS: usize = 1024;
 const NO_CHANGE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -45,52 +42,39 @@ pub struct Distances<W> {
     level_starts: Vec<usize>,
     pending: Vec<u32>,
     targets: Vec<(u32, W)>,
+    improved: Vec<(u32, W)>,
     segments: Vec<(u32, u32)>,
 }
 
-impl<W: Word> Distances<W> {
-    /// Longer than any path, even when two of it and a weight are added.
-    fn unreachable() -> W {
-        W::narrow(3 * W::LIMIT)
-    }
+/// Longer than any path, with room to add a weight.
+fn no_path<W: Word>() -> W {
+    W::narrow(3 * W::LIMIT)
+}
 
-    /// The matrix for a small network without resources, whose choices are mostly edges.
-    pub fn new(encoding: &Encoding) -> Option<Self> {
-        let plain = encoding
-            .edges
-            .iter()
-            .filter(|edge| !edge.target.is_negated());
-        let mut points: FxHashMap<SignedVar, u32> = FxHashMap::default();
-        let mut links = Vec::new();
-        for edge in plain {
-            let [from, to] = [edge.source, edge.target].map(|var| {
-                let next = points.len() as u32;
-                *points.entry(var).or_insert(next)
-            });
-            if points.len() > MOST_POINTS || edge.weight.abs() * MOST_POINTS as i128 > W::LIMIT {
-                return None;
-            }
-            links.push(Link {
-                condition: edge.condition.wide().into(),
-                from,
-                to,
-                weight: W::narrow(edge.weight),
-            });
-        }
-        let choices = links
-            .iter()
-            .filter(|link| link.condition != Lit::TRUE)
-            .count();
-        if crate::search::knob(5) == 0
-            && (!encoding.posts.is_empty()
-                || choices == 0
-                || 4 * choices < encoding.clauses().count())
-        {
-            return None;
-        }
-        let points = points.len();
+/// Whether a path exists and, extended by `weight`, is shorter than `direct`.
+#[inline]
+fn is_shortcut<W: Word>(path: W, weight: W, direct: W) -> bool {
+    (path < no_path()) & (path + weight < direct)
+}
+
+impl<W: Word> Distances<W> {
+    pub fn new(network: &Network, edges: &[Edge<i128>]) -> Self {
+        let place = |point| {
+            network
+                .points
+                .get_index_of(&point)
+                .expect("the network has all ends") as u32
+        };
+        let link = |edge: &Edge<i128>| Link {
+            condition: edge.condition.wide().into(),
+            from: place(edge.source),
+            to: place(edge.target),
+            weight: W::narrow(edge.weight),
+        };
+        let links: Vec<Link<W>> = edges.iter().map(link).collect();
+        let points = network.points.len();
         let against = |link: &Link<W>| link.to as usize * points + link.from as usize;
-        let mut lengths = vec![Self::unreachable(); points * points];
+        let mut lengths = vec![no_path(); points * points];
         lengths
             .iter_mut()
             .step_by(points + 1)
@@ -99,7 +83,7 @@ impl<W: Word> Distances<W> {
         links
             .iter()
             .for_each(|link| alarms[against(link)] = alarms[against(link)].max(-link.weight));
-        Some(Self {
+        Self {
             points,
             lengths,
             last_change: vec![NO_CHANGE; points * points],
@@ -108,10 +92,11 @@ impl<W: Word> Distances<W> {
             changes: Vec::new(),
             level_starts: Vec::new(),
             pending: (0..links.len() as u32).collect(),
-            targets: Vec::new(),
+            targets: vec![(0, W::ZERO); points],
+            improved: vec![(0, W::ZERO); points],
             segments: Vec::new(),
             links,
-        })
+        }
     }
 
     fn add(&mut self, index: u32, domains: &mut Domains<W>) -> Outcome {
@@ -120,38 +105,42 @@ impl<W: Word> Distances<W> {
         if self.lengths[from * points + to] <= link.weight {
             return Ok(());
         }
-        let exists = |length: W| length < Self::unreachable();
-        self.targets.clear();
-        let rows = self.lengths[to * points..][..points]
+        let onward = &self.lengths[to * points..][..points];
+        let mut targets = 0;
+        for (target, (&onward, &direct)) in onward
             .iter()
-            .zip(&self.lengths[from * points..][..points]);
-        for (target, (&onward, &direct)) in rows.enumerate() {
-            if exists(onward) & (link.weight + onward < direct) {
-                self.targets.push((target as u32, link.weight + onward));
-            }
+            .zip(&self.lengths[from * points..])
+            .enumerate()
+        {
+            self.targets[targets] = (target as u32, link.weight + onward);
+            targets += usize::from(is_shortcut(onward, link.weight, direct));
         }
-        domains.ticks += 2 * points as u64;
+        domains.ticks += points as u64;
         let first_change = self.changes.len();
         for row in (0..points).map(|source| source * points) {
             let approach = self.lengths[row + from];
-            if !(exists(approach) & (approach + link.weight < self.lengths[row + to])) {
+            if !is_shortcut(approach, link.weight, self.lengths[row + to]) {
                 continue;
             }
-            domains.ticks += self.targets.len() as u64;
-            for &(target, onward) in &self.targets {
+            domains.ticks += targets as u64;
+            // Whether a path improves is unpredictable, so those that do are gathered without a branch.
+            let lengths = &mut self.lengths[row..][..points];
+            let mut count = 0;
+            for &(target, onward) in &self.targets[..targets] {
+                self.improved[count] = (target, approach + onward);
+                count += usize::from(approach + onward < lengths[target as usize]);
+            }
+            for &(target, length) in &self.improved[..count] {
                 let cell = row + target as usize;
-                let old = self.lengths[cell];
-                if approach + onward < old {
-                    self.lengths[cell] = approach + onward;
-                    let previous =
-                        std::mem::replace(&mut self.last_change[cell], self.changes.len() as u32);
-                    self.changes.push(Change {
-                        cell: cell as u32,
-                        link: index,
-                        old,
-                        previous,
-                    });
-                }
+                let old = std::mem::replace(&mut lengths[target as usize], length);
+                let previous =
+                    std::mem::replace(&mut self.last_change[cell], self.changes.len() as u32);
+                self.changes.push(Change {
+                    cell: cell as u32,
+                    link: index,
+                    old,
+                    previous,
+                });
             }
         }
         for (number, change) in self.changes.iter().enumerate().skip(first_change) {

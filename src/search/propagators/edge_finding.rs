@@ -1,11 +1,18 @@
 //! Edge-finding: if a task and a set of tasks cannot all finish by the set's deadline, the task
 //! comes after the whole set. The mirrored pass finds the tasks that come before a set.
 //!
-//! Two flat passes per deadline beat a balanced tree at the sizes that machines have.
+//! At the sizes that machines have, flat passes beat a balanced tree. They run for several
+//! deadlines at once in vector lanes, and only a deadline with an inference is looked at alone.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
 
 use super::Interval;
 use crate::search::core::{Cost, Domains, Lit, Outcome, Propagator, Subscriptions, Term, Word};
 use crate::search::encode::Machine;
+
+const LANES: usize = 8;
 
 /// A task as one direction of time sees it, with its least duration.
 #[derive(Clone, Copy)]
@@ -17,19 +24,64 @@ struct Window<W> {
     task: u32,
 }
 
+/// A task's bounds, read once for both directions.
+#[derive(Clone, Copy)]
+struct Span<W> {
+    release: W,
+    deadline: W,
+    length: W,
+    /// Whether it is sure to occupy the machine.
+    is_certain: bool,
+}
+
 /// Reasoning on one machine.
 pub struct EdgeFinding<W> {
     tasks: Vec<Interval<W>>,
+    /// The machine's ordering literals, if it has any.
+    before: Vec<Lit<W>>,
+    by_task: Vec<Span<W>>,
     /// By direction, sorted by release. They stay nearly sorted between calls.
     windows: [Vec<Window<W>>; 2],
     causes: Vec<Lit<W>>,
 }
 
-/// The tasks of one direction, during one pass.
+/// For each deadline: the work of the tasks due by it, when they can be done, and whether that
+/// is too late or forces another task to wait.
+#[multiversion(targets("x86_64+avx2"))]
+fn screen<W: Word>(windows: &[Window<W>], deadlines: &[W; LANES]) -> [[W; LANES]; 3] {
+    let never = W::narrow(-4 * W::LIMIT);
+    let mask = |condition: bool| -W::narrow(condition.into());
+    let (mut total, mut completion) = ([W::ZERO; LANES], [never; LANES]);
+    for window in windows.iter().rev() {
+        for lane in 0..LANES {
+            let inside = mask(window.deadline <= deadlines[lane]);
+            total[lane] += window.length & inside;
+            completion[lane] =
+                completion[lane].max((window.release + total[lane]) & inside | never & !inside);
+        }
+    }
+    let (mut work, mut finish, mut alarm) = (total, [never; LANES], [W::ZERO; LANES]);
+    for window in windows {
+        for lane in 0..LANES {
+            let inside = mask(window.deadline <= deadlines[lane]);
+            let latest = finish[lane].max(window.release + work[lane]);
+            let waits = mask(latest + window.length > deadlines[lane])
+                & mask(window.release < completion[lane]);
+            alarm[lane] = alarm[lane] | waits & !inside | mask(completion[lane] > deadlines[lane]);
+            finish[lane] = latest & inside | finish[lane] & !inside;
+            work[lane] -= window.length & inside;
+        }
+    }
+    [total, completion, alarm]
+}
+
+/// The tasks of one direction, and those of them that are due by a deadline: the set.
 struct Pass<'a, W> {
     tasks: &'a [Interval<W>],
+    before: &'a [Lit<W>],
     windows: &'a [Window<W>],
-    mirrored: bool,
+    direction: usize,
+    deadline: W,
     causes: &'a mut Vec<Lit<W>>,
 }
 
@@ -42,119 +94,119 @@ impl<W: Word> EdgeFinding<W> {
             task,
         };
         let windows: Vec<Window<W>> = (0..machine.tasks.len() as u32).map(blank).collect();
-        let tasks = machine.tasks.iter().map(Interval::from).collect();
         Self {
-            tasks,
+            tasks: machine.tasks.iter().map(Interval::from).collect(),
+            before: machine
+                .before
+                .iter()
+                .flat_map(|before| before.iter())
+                .map(|&literal| literal.into())
+                .collect(),
+            by_task: vec![
+                Span {
+                    release: W::ZERO,
+                    deadline: W::ZERO,
+                    length: W::ZERO,
+                    is_certain: false
+                };
+                windows.len()
+            ],
             windows: [windows.clone(), windows],
             causes: Vec::new(),
         }
     }
-}
 
-fn start_of<W: Word>(task: &Interval<W>, length: W, mirrored: bool) -> Term<W> {
-    if mirrored {
-        Term {
-            var: -task.start.var,
-            offset: -task.start.offset - length,
+    fn read_windows(&mut self, domains: &Domains<W>) {
+        for (task, window) in self.tasks.iter().zip(&mut self.by_task) {
+            let is_present = task.present == Lit::TRUE || domains.is_true(task.present);
+            window.length = if is_present || !domains.is_false(task.present) {
+                domains.min(task.duration)
+            } else {
+                W::ZERO
+            };
+            window.release = domains.min(task.start);
+            window.deadline = domains.max(task.start) + window.length;
+            window.is_certain = is_present && window.length > W::ZERO;
         }
-    } else {
-        task.start
+        resort(&mut self.windows[0], &self.by_task, |own| {
+            (own.release, own.deadline)
+        });
+        resort(&mut self.windows[1], &self.by_task, |own| {
+            (-own.deadline, -own.release)
+        });
     }
 }
 
-impl<W: Word> Pass<'_, W> {
+/// Brings the windows of one direction up to date, by insertion since few change places.
+#[inline]
+fn resort<W: Word>(
+    windows: &mut [Window<W>],
+    by_task: &[Span<W>],
+    ends: impl Fn(&Span<W>) -> (W, W),
+) {
+    for mut place in 0..windows.len() {
+        let task = windows[place].task;
+        let span = &by_task[task as usize];
+        let (release, deadline) = ends(span);
+        while place > 0 && windows[place - 1].release > release {
+            windows[place] = windows[place - 1];
+            place -= 1;
+        }
+        let deadline = if span.is_certain {
+            deadline
+        } else {
+            W::max_value()
+        };
+        windows[place] = Window {
+            release,
+            deadline,
+            length: span.length,
+            task,
+        };
+    }
+}
+
+impl<'a, W: Word> Pass<'a, W> {
     fn start(&self, window: Window<W>) -> Term<W> {
-        start_of(
-            &self.tasks[window.task as usize],
-            window.length,
-            self.mirrored,
-        )
+        self.tasks[window.task as usize].start_in(self.direction, window.length)
     }
 
-    fn run(&mut self, domains: &mut Domains<W>) -> Outcome {
-        let longest = self
-            .windows
+    fn members(&self, range: Range<usize>) -> impl Iterator<Item = Window<W>> + use<'a, W> {
+        let deadline = self.deadline;
+        self.windows[range]
             .iter()
-            .map(|window| window.length)
-            .fold(W::ZERO, W::max);
-        for deadline in self
-            .windows
-            .iter()
-            .map(|window| window.deadline)
-            .filter(|&d| d < W::max_value())
-        {
-            let (mut work, mut completion) = (W::ZERO, W::min_value());
-            for window in self.windows.iter().rev() {
-                let inside = window.deadline <= deadline;
-                work += if inside { window.length } else { W::ZERO };
-                completion = completion.max(if inside {
-                    window.release + work
-                } else {
-                    W::min_value()
-                });
-            }
-            if completion + longest > deadline {
-                self.examine(deadline, work, completion, domains)?;
-            }
-        }
-        Ok(())
+            .copied()
+            .filter(move |window| window.deadline <= deadline)
     }
 
-    /// The tasks due by `deadline` hold `work`, and cannot be done before `completion`.
-    fn examine(
-        &mut self,
-        deadline: W,
-        mut work: W,
-        completion: W,
-        domains: &mut Domains<W>,
-    ) -> Outcome {
-        // The latest finish of a set that begins at a task seen so far, and that task.
-        let (mut finish, mut first) = (W::min_value(), 0);
+    /// The set holds `work`, and cannot be done before `completion`.
+    fn examine(&mut self, mut work: W, completion: W, domains: &mut Domains<W>) -> Outcome {
+        // The latest finish of a part of the set that begins at a task seen so far, and that task.
+        let mut tightest = (W::min_value(), 0);
         for (index, &window) in self.windows.iter().enumerate() {
-            if window.deadline <= deadline {
-                if window.release + work >= finish {
-                    (finish, first) = (window.release + work, index);
-                }
-                if finish > deadline {
-                    self.explain_set(
-                        first..self.windows.len(),
-                        deadline,
-                        window.release,
-                        finish - W::ONE,
-                    );
+            let (finish, first) = tightest.max((window.release + work, index));
+            if window.deadline <= self.deadline {
+                if finish > self.deadline {
+                    self.explain_set(first..self.windows.len(), window.release, finish - W::ONE);
                     return domains.fail(self.causes.drain(..));
                 }
+                tightest = (finish, first);
                 work -= window.length;
             } else if window.release >= completion {
                 break;
-            } else if window.length > W::ZERO {
-                let (finish, first) = if window.release + work >= finish {
-                    (window.release + work, index)
-                } else {
-                    (finish, first)
-                };
-                if finish + window.length > deadline && completion <= deadline {
-                    self.put_last(
-                        window,
-                        first,
-                        finish + window.length - W::ONE,
-                        deadline,
-                        domains,
-                    )?;
-                }
+            } else if finish + window.length > self.deadline && completion <= self.deadline {
+                self.put_last(window, first, finish + window.length - W::ONE, domains)?;
             }
         }
         Ok(())
     }
 
     /// The task of `window` cannot be done by `limit` along with the set from `first` on.
-    #[cold]
     fn put_last(
         &mut self,
         window: Window<W>,
         first: usize,
         limit: W,
-        deadline: W,
         domains: &mut Domains<W>,
     ) -> Outcome {
         let (task, start, end) = (
@@ -163,14 +215,13 @@ impl<W: Word> Pass<'_, W> {
             self.windows.len(),
         );
         let release = self.windows[first].release;
-        let own = [
-            start.at_least(release),
-            task.duration.at_least(window.length),
-        ];
+        let own = [start.at_least(release)]
+            .into_iter()
+            .chain(task.lasts(window.length));
         if !domains.is_true(task.present) {
             let done = start.at_most(limit - window.length);
             if domains.is_true(done) && !domains.is_false(task.present) {
-                self.explain_set(first..end, deadline, release, limit);
+                self.explain_set(first..end, release, limit);
                 return domains.imply(
                     !task.present,
                     self.causes.drain(..).chain(own).chain([done]),
@@ -179,44 +230,56 @@ impl<W: Word> Pass<'_, W> {
             return Ok(());
         }
         let (mut work, mut completion, mut tight) = (W::ZERO, W::min_value(), first);
-        for (index, other) in self
-            .windows
-            .iter()
-            .enumerate()
-            .skip(first)
+        for index in (first..end)
             .rev()
-            .filter(|(_, w)| w.deadline <= deadline)
+            .filter(|&index| self.windows[index].deadline <= self.deadline)
         {
-            work += other.length;
-            if other.release + work > completion {
-                (completion, tight) = (other.release + work, index);
-            }
+            work += self.windows[index].length;
+            (completion, tight) =
+                (completion, tight).max((self.windows[index].release + work, index));
         }
-        if completion <= domains.min(start) {
+        if completion <= domains.min(start) || window.length == W::ZERO {
             return Ok(());
         }
-        self.explain_set(first..tight, deadline, release, limit);
-        self.explain_set(tight..end, deadline, self.windows[tight].release, limit);
-        domains.imply(
-            start.at_least(completion),
-            self.causes.drain(..).chain(own).chain([task.present]),
-        )
+        self.explain_set(first..end, release, limit);
+        self.causes.extend(own.chain([task.present]));
+        // Going through the orderings gives conflict analysis literals that hold in more schedules.
+        if !self.before.is_empty() {
+            let reason = domains.store(self.causes.drain(..));
+            self.members(first..end)
+                .try_for_each(|member| domains.set(self.precedes(member, window), reason))?;
+            self.causes.extend(task.lasts(window.length));
+            for member in self.members(tight..end) {
+                self.causes.push(self.precedes(member, window));
+                self.causes
+                    .extend(self.tasks[member.task as usize].lasts(member.length));
+            }
+        }
+        for member in self.members(tight..end) {
+            self.causes
+                .push(self.start(member).at_least(self.windows[tight].release));
+        }
+        domains.imply(start.at_least(completion), self.causes.drain(..))
     }
 
-    /// Says that the tasks in `range` that are due by `deadline` run between `from` and `to`.
-    fn explain_set(&mut self, range: std::ops::Range<usize>, deadline: W, from: W, to: W) {
-        for &window in self.windows[range]
-            .iter()
-            .filter(|window| window.deadline <= deadline)
-        {
-            let (task, start) = (self.tasks[window.task as usize], self.start(window));
+    fn precedes(&self, first: Window<W>, second: Window<W>) -> Lit<W> {
+        let (first, second) = if self.direction == 0 {
+            (first, second)
+        } else {
+            (second, first)
+        };
+        self.before[first.task as usize * self.tasks.len() + second.task as usize]
+    }
+
+    /// Says that the set's tasks in `range` run between `from` and `to`.
+    fn explain_set(&mut self, range: Range<usize>, from: W, to: W) {
+        for member in self.members(range) {
+            let (task, start) = (self.tasks[member.task as usize], self.start(member));
             self.causes
-                .extend([start.at_least(from), start.at_most(to - window.length)]);
-            let rest = [task.duration.at_least(window.length), task.present];
-            self.causes.extend(
-                rest.into_iter()
-                    .filter(|cause| cause.var.var() != crate::model::Var::ZERO),
-            );
+                .extend([start.at_least(from), start.at_most(to - member.length)]);
+            self.causes.extend(task.lasts(member.length));
+            self.causes
+                .extend((task.present != Lit::TRUE).then_some(task.present));
         }
     }
 }
@@ -235,37 +298,36 @@ impl<W: Word> Propagator<W> for EdgeFinding<W> {
     }
 
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
-        domains.ticks += (self.tasks.len() * (self.tasks.len() + 8)) as u64;
-        for (windows, mirrored) in self.windows.iter_mut().zip([false, true]) {
-            for window in windows.iter_mut() {
-                let task = &self.tasks[window.task as usize];
-                let length = if domains.is_false(task.present) {
-                    W::ZERO
-                } else {
-                    domains.min(task.duration)
-                };
-                let start = start_of(task, length, mirrored);
-                let counts = length > W::ZERO && domains.is_true(task.present);
-                let deadline = if counts {
-                    domains.max(start) + length
-                } else {
-                    W::max_value()
-                };
-                *window = Window {
-                    release: domains.min(start),
-                    deadline,
-                    length,
-                    task: window.task,
-                };
-            }
-            windows.sort_by_key(|window| window.release);
-            Pass {
-                tasks: &self.tasks,
+        domains.ticks += (self.tasks.len() * (self.tasks.len() / 4 + 6)) as u64;
+        self.read_windows(domains);
+        for direction in 0..2 {
+            let Self {
+                tasks,
+                before,
                 windows,
-                mirrored,
-                causes: &mut self.causes,
+                causes,
+                ..
+            } = self;
+            let windows = &windows[direction][..];
+            for chunk in windows.chunks(LANES) {
+                let mut deadlines = [W::max_value(); LANES];
+                deadlines
+                    .iter_mut()
+                    .zip(chunk)
+                    .for_each(|(deadline, window)| *deadline = window.deadline);
+                let [work, completion, alarm] = screen(windows, &deadlines);
+                for lane in (0..LANES).filter(|&lane| alarm[lane] != W::ZERO) {
+                    let mut pass = Pass {
+                        tasks,
+                        before,
+                        windows,
+                        direction,
+                        deadline: deadlines[lane],
+                        causes,
+                    };
+                    pass.examine(work[lane], completion[lane], domains)?;
+                }
             }
-            .run(domains)?;
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ pub use power::power;
 use super::core::{Lit, Propagator, Term, Word};
 use super::encode::{Encoding, Post};
 use super::{Settings, Technique};
-use crate::model::Task;
+use crate::model::{Task, Var};
 
 /// The propagators for an encoding.
 pub fn instantiate<W: Word>(
@@ -53,10 +53,15 @@ pub fn instantiate<W: Word>(
             Post::Cumulative(resource) => Box::new(cumulative::TimeTable::new(resource)),
         });
     }
-    if settings.uses(Technique::Distances)
-        && let Some(distances) = distances::Distances::new(encoding)
+    if let Some(network) = encoding
+        .network
+        .as_ref()
+        .filter(|_| settings.uses(Technique::Distances))
     {
-        all.push(Box::new(distances));
+        all.push(Box::new(distances::Distances::new(
+            network,
+            &encoding.edges,
+        )));
     }
     all
 }
@@ -76,5 +81,25 @@ impl<W: Word> From<&Task> for Interval<W> {
             duration: task.duration.into(),
             present: task.present.into(),
         }
+    }
+}
+
+impl<W: Word> Interval<W> {
+    /// The start of the task cut to `length`, in time that runs forward (0) or backward (1).
+    #[inline]
+    fn start_in(&self, direction: usize, length: W) -> Term<W> {
+        match direction {
+            0 => self.start,
+            _ => Term {
+                var: -self.start.var,
+                offset: -self.start.offset - length,
+            },
+        }
+    }
+
+    /// The literal that the task lasts at least `length`, unless its duration is a constant.
+    #[inline]
+    fn lasts(&self, length: W) -> Option<Lit<W>> {
+        (self.duration.var.var() != Var::ZERO).then(|| self.duration.at_least(length))
     }
 }

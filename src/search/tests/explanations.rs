@@ -56,7 +56,7 @@ fn check(model: &Model, rng: &mut Rng) -> usize {
         outputs: (0..model.variables.len()).map(Var::new).collect(),
         ..model.clone()
     };
-    let encoding = encode(model, &Stop::default()).unwrap();
+    let encoding = encode(model, &Settings::default(), &Stop::default()).unwrap();
     let (mut engine, outcome) = load::<i128>(&encoding, &Settings::default(), &Stop::default());
     if outcome.is_err() {
         assert!(all_solutions(model).is_empty(), "{model:#?}");

@@ -13,7 +13,7 @@ pub fn settings(seed: u64) -> Settings {
     Settings {
         guidance,
         seed,
-        threads: 1 + usize::from(seed % 8 == 0),
+        threads: 1 + usize::from(seed.is_multiple_of(8)),
         restless: seed % 4 != 1,
         ..Settings::default()
     }

@@ -1,21 +1,18 @@
 //! One thread's search: it takes turns between tactics, and tightens the objective at each solution.
 
+mod slices;
+
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::branching::Scoring;
+use super::Problem;
 use super::core::{Lit, Term, Word};
 use super::exchange::{Exchange, Solution};
 use super::improve::{Neighbourhoods, Population, Shop};
-use super::restarts::Restarts;
+use super::profile::Profile;
 use super::searcher::{Branching, Dive, End, Searcher};
 use super::tactics::{Tactic, Tactics};
-use super::{Guidance, Problem, Technique, knob};
-use crate::model::{Restart, Status, Stop, Var, View};
-
-/// A complete search looks up from its work after this many conflicts.
-const CONFLICTS_PER_SLICE: u64 = 200;
-const TICKS_PER_TABU_SLICE: u64 = 2_000_000;
-const TRIAL_TICKS: u64 = 3_000_000;
+use crate::model::{Status, Stop};
+use slices::Run;
 
 /// What a worker has to say.
 pub enum News {
@@ -31,23 +28,6 @@ pub struct Effort {
     pub conflicts: u64,
     pub restarts: u64,
     pub propagations: u64,
-}
-
-/// A complete search with its own restarts.
-struct Run {
-    restarts: Restarts,
-    /// The conflicts until its next restart.
-    left: u64,
-}
-
-impl Run {
-    fn new(policy: Restart) -> Self {
-        let mut restarts = Restarts::new(policy);
-        Self {
-            left: restarts.next_length(),
-            restarts,
-        }
-    }
 }
 
 /// A searcher, the tactics that use it, and the best solution that it knows.
@@ -80,59 +60,21 @@ impl<'a, W: Word> Worker<'a, W> {
         report: &'a mut dyn FnMut(News) -> ControlFlow<()>,
     ) -> Self {
         let settings = problem.settings;
-        let has_machines = !problem.encoding.machines.is_empty();
-        let scoring = if knob(18) > 0 {
-            Scoring::Decaying(knob(18) as f32 / 1000.0)
-        } else if has_machines == (index % 2 == 0) || knob(18) < 0 {
-            Scoring::LearningRate
-        } else {
-            Scoring::Decaying(0.95)
-        };
+        let profile = Profile::new(problem, shop.is_some(), index);
         let mut searcher = Searcher::new(
             problem,
-            scoring,
+            profile.scoring,
             settings.seed.wrapping_add(index as u64),
             stop,
         );
         searcher.exports = exchange.is_shared().then(Vec::new);
-        let mut shares = Vec::new();
-        if problem.follows_annotation() {
-            shares.push((Tactic::Annotation, 1.0));
-        } else {
-            shares.extend(shop.map(|_| (Tactic::Tabu, 0.1)));
-            let annotation_share = if has_machines {
-                0.01
-            } else if problem.objective.is_some() {
-                0.2
-            } else {
-                0.5
-            };
-            shares.extend(
-                (!problem.phases.is_empty()).then_some((Tactic::Annotation, annotation_share)),
-            );
-            shares.push((Tactic::Activity, 1.0));
-            if settings.uses(Technique::Neighbourhoods) && shop.is_none() {
-                shares.push((Tactic::Neighbourhoods, 0.1));
-            }
-        }
-        let own_policy = match (knob(19), knob(20)) {
-            _ if settings.restless => Restart::Constant { scale: 2 },
-            (0, _) => Restart::Luby { scale: 100 },
-            (scale, 0) => Restart::Luby {
-                scale: scale as u64,
-            },
-            (scale, base) => Restart::Geometric {
-                base: base as f64 / 100.0,
-                scale: scale as u64,
-            },
-        };
         Self {
             population: shop.map(|shop| Population::new(shop, &mut searcher.rng)),
             neighbourhoods: Neighbourhoods::new(problem),
-            tactics: Tactics::new(shares, if settings.restless { 1 } else { TRIAL_TICKS }),
+            tactics: Tactics::new(&profile.shares),
             runs: [
                 Run::new(problem.model.strategy.restart),
-                Run::new(own_policy),
+                Run::new(profile.restart),
             ],
             objective: problem.objective.map(Term::from),
             best: None,
@@ -151,13 +93,6 @@ impl<'a, W: Word> Worker<'a, W> {
     pub fn run(mut self) -> Status {
         let Break(status) = self.work();
         let _ = self.report_effort();
-        log::debug!(
-            "worker {} spent {:?} glue {:.1} length {:.1}",
-            self.index,
-            self.tactics.spent().collect::<Vec<_>>(),
-            self.searcher.glue,
-            self.searcher.length
-        );
         status
     }
 
@@ -166,9 +101,12 @@ impl<'a, W: Word> Worker<'a, W> {
         let mut previous = None;
         loop {
             let has_best = self.best.is_some();
-            let tactic = self
-                .tactics
-                .next(|tactic| has_best || tactic != Tactic::Neighbourhoods);
+            let idle = if has_best {
+                Tactic::Dispatch
+            } else {
+                Tactic::Neighbourhoods
+            };
+            let tactic = self.tactics.next(|tactic| tactic != idle);
             if previous.replace(tactic) != Some(tactic) {
                 self.restart()?;
             }
@@ -176,6 +114,7 @@ impl<'a, W: Word> Worker<'a, W> {
             match tactic {
                 Tactic::Annotation => self.search(Branching::Annotation)?,
                 Tactic::Activity => self.search(Branching::Activity)?,
+                Tactic::Dispatch => self.dispatch()?,
                 Tactic::Neighbourhoods => self.search_neighbourhood()?,
                 Tactic::Tabu => self.search_tabu()?,
             }
@@ -184,11 +123,6 @@ impl<'a, W: Word> Worker<'a, W> {
                 self.ticks() - ticks,
                 objective != self.best.as_ref().map(|best| best.0),
             );
-            if knob(21) > 0 {
-                self.tactics.set_base(Tactic::Tabu, knob(21) as f64 / 100.0);
-                self.tactics
-                    .set_base(Tactic::Neighbourhoods, knob(21) as f64 / 100.0);
-            }
             self.share()?;
         }
     }
@@ -287,7 +221,9 @@ impl<'a, W: Word> Worker<'a, W> {
         // It is told before it is offered, so that no one proves it optimal before it is heard.
         self.tell(News::Solution(solution.clone()))?;
         let Some(objective) = self.problem.objective.map(|view| view.value(&solution)) else {
-            self.searcher.exports = None;
+            if !self.problem.enumerates() {
+                return Break(Status::Stopped);
+            }
             self.searcher.exclude_solution(&self.problem.model.outputs);
             return Continue(());
         };
@@ -300,7 +236,7 @@ impl<'a, W: Word> Worker<'a, W> {
             .objective
             .expect("only solutions under an objective are adopted");
         self.searcher.restart();
-        self.searcher.polarity.adopt(&solution);
+        self.searcher.adopt(&solution);
         self.searcher
             .import(vec![objective.at_most(W::narrow(value - 1))]);
         if let Some(population) = &mut self.population {
@@ -310,110 +246,6 @@ impl<'a, W: Word> Worker<'a, W> {
             && !self.problem.encoding.machines.is_empty()
         {
             self.searcher.probe_objective(objective);
-        }
-        self.restart()
-    }
-
-    fn try_warm_start(&mut self) -> ControlFlow<Status> {
-        let hinted = self
-            .problem
-            .warm_start()
-            .map(|(var, value)| (View::from(var), value));
-        let hints: Vec<Lit<W>> = hinted
-            .flat_map(|(view, value)| [view.at_most(value), view.at_least(value)])
-            .map(Lit::from)
-            .collect();
-        if !hints.is_empty() {
-            self.dive(Branching::Annotation, &hints, 5 * CONFLICTS_PER_SLICE)?;
-        }
-        Continue(())
-    }
-
-    /// A slice of complete search, which goes on from the last if nothing came between.
-    fn search(&mut self, branching: Branching) -> ControlFlow<Status> {
-        let run = branching as usize;
-        let slice = if self.problem.settings.restless {
-            2
-        } else {
-            CONFLICTS_PER_SLICE
-        };
-        let before = self.searcher.conflicts;
-        let target = self.target();
-        let end = self.dive(branching, target.as_slice(), slice.min(self.runs[run].left))?;
-        let conflicts = self.searcher.conflicts - before;
-        // An easy gain suggests a larger one, so the objective never creeps down by single units.
-        let was_easy = end == End::Solution && conflicts < slice / 4 && self.objective.is_some();
-        self.stride = if was_easy {
-            (self.stride + self.stride)
-                .max(W::ONE)
-                .min(W::narrow(W::LIMIT))
-        } else {
-            self.stride >> 2
-        };
-        let run = &mut self.runs[run];
-        run.left = run.left.saturating_sub(conflicts);
-        let is_over = run.left == 0;
-        if is_over {
-            run.left = run.restarts.next_length();
-        }
-        if is_over || target.is_some() || self.searcher.is_crowded() {
-            self.restart()?;
-        }
-        Continue(())
-    }
-
-    /// A bolder bound to try on the objective, at most halfway to its lower bound.
-    fn target(&self) -> Option<Lit<W>> {
-        let (objective, domains) = (self.objective?, &self.searcher.engine.domains);
-        let gain =
-            (self.stride >> 2).min((domains.max(objective) - domains.min(objective) + W::ONE) >> 1);
-        let is_free =
-            self.problem.settings.guidance != Guidance::Fixed || self.stride.wide() > 1 << 10;
-        (gain > W::ZERO && domains.level() == 0 && is_free)
-            .then(|| objective.at_most(domains.max(objective) - gain))
-    }
-
-    fn search_neighbourhood(&mut self) -> ControlFlow<Status> {
-        let (_, best) = self
-            .best
-            .clone()
-            .expect("neighbourhoods wait for a solution");
-        let kept = self.neighbourhoods.next(&best, &mut self.searcher.rng);
-        self.searcher.engine.domains.ticks += (best.len() + 30 * kept.len()) as u64;
-        let end = self.dive(
-            Branching::Activity,
-            &kept,
-            if knob(22) > 0 { knob(22) as u64 } else { 100 },
-        )?;
-        if end != End::Solution {
-            self.neighbourhoods.adapt(end == End::Blocked);
-        }
-        self.restart()
-    }
-
-    fn search_tabu(&mut self) -> ControlFlow<Status> {
-        let population = self.population.as_mut().expect("tabu search needs a shop");
-        let ticks = if self.problem.settings.restless {
-            100
-        } else {
-            TICKS_PER_TABU_SLICE.max(4 * self.searcher.engine.size())
-        };
-        let lower = self.lower.map_or(i128::MIN, Word::wide);
-        self.searcher.engine.domains.ticks += ticks / 100;
-        let Some(values) = population.run(ticks, lower, &mut self.searcher.rng) else {
-            return Continue(());
-        };
-        let views = values
-            .into_iter()
-            .enumerate()
-            .map(|(index, value)| (View::from(Var::new(index)), value));
-        if self.searcher.try_all(
-            views
-                .flat_map(|(view, value)| [view.at_most(value), view.at_least(value)])
-                .map(Lit::from),
-        ) && self.searcher.complete()
-        {
-            self.accept()?;
         }
         self.restart()
     }

@@ -1,0 +1,116 @@
+//! How each worker of a portfolio searches. The first suits the model best; the others differ from
+//! it and from each other, so that their strengths add up.
+
+use super::branching::Scoring;
+use super::tactics::{Share, Tactic};
+use super::{Problem, Technique};
+use crate::model::Restart;
+
+/// About a hundredth of a second.
+const TRIAL_TICKS: f64 = 3e6;
+
+/// A worker's heuristics, and its division of time.
+pub struct Profile {
+    pub scoring: Scoring,
+    pub restart: Restart,
+    pub shares: Vec<Share>,
+}
+
+impl Profile {
+    pub fn new(problem: &Problem, has_tabu: bool, worker: usize) -> Self {
+        let is_temporal = !problem.resources().is_empty() || problem.encoding.network.is_some();
+        let scoring = match (is_temporal, worker % 4) {
+            (true, 0 | 1) | (false, 1) => Scoring::LearningRate,
+            (false, 0 | 2) => Scoring::Decaying(0.95),
+            _ => Scoring::Decaying(0.99),
+        };
+        let restart = match worker % 3 {
+            _ if problem.settings.restless => Restart::Constant { scale: 2 },
+            0 => Restart::Luby { scale: 100 },
+            1 => Restart::Luby { scale: 50 },
+            _ => Restart::Geometric {
+                base: 1.05,
+                scale: 200,
+            },
+        };
+        Self {
+            scoring,
+            restart,
+            shares: shares(problem, has_tabu, worker),
+        }
+    }
+}
+
+fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
+    let share = |tactic, base, eagerness| Share {
+        tactic,
+        base,
+        eagerness,
+        trial: TRIAL_TICKS,
+        delay: 0.0,
+    };
+    if problem.follows_annotation() {
+        return vec![share(Tactic::Annotation, 1.0, 0.0)];
+    }
+    // In a portfolio, even workers lean toward proofs and odd ones toward solutions.
+    let lean = match (problem.workers(), worker % 2) {
+        (1, _) => 1.0,
+        (_, 0) => 0.5,
+        _ => 2.0,
+    };
+    let machines = &problem.encoding.machines;
+    // The chance of a proof falls steeply with the number of pairs to order, and with it the time
+    // that is better spent on a proof than on a solution.
+    let pairs: usize = machines
+        .iter()
+        .map(|machine| machine.tasks.len().pow(2) / 2)
+        .sum();
+    let hardness = (pairs as f64 / 1100.0).powi(3).min(200.0);
+    let trial = TRIAL_TICKS * (1.0 + 10.0 * hardness);
+    let mut shares = Vec::new();
+    if has_tabu {
+        shares.push(Share {
+            trial,
+            ..share(
+                Tactic::Tabu,
+                lean * 0.15,
+                lean * (0.5 * hardness).clamp(1.0, 15.0),
+            )
+        });
+    }
+    if !problem.model.strategy.phases.is_empty() {
+        shares.push(match (machines.is_empty(), problem.objective) {
+            (false, _) => share(Tactic::Annotation, 0.02, 0.1),
+            (true, Some(_)) => share(Tactic::Annotation, lean * 0.2, 2.0),
+            (true, None) => share(Tactic::Annotation, lean * 0.5, 2.0),
+        });
+    }
+    if !problem.resources().is_empty() {
+        shares.push(share(Tactic::Dispatch, 0.05, 2.0));
+    }
+    shares.push(share(
+        Tactic::Activity,
+        1.0,
+        if machines.is_empty() { 1.0 } else { 0.0 },
+    ));
+    if problem.settings.uses(Technique::Neighbourhoods) && !has_tabu {
+        shares.push(match machines.is_empty() {
+            true => share(Tactic::Neighbourhoods, lean * 0.1, lean * 2.0),
+            // Led by the best solution, the complete search is as good at first.
+            false => Share {
+                trial,
+                delay: if problem.settings.restless {
+                    0.0
+                } else {
+                    30.0 * TRIAL_TICKS
+                },
+                ..share(
+                    Tactic::Neighbourhoods,
+                    lean * 0.05,
+                    lean * (0.05 * hardness).clamp(0.3, 2.0),
+                )
+            },
+        });
+    }
+    shares
+}

@@ -1,0 +1,99 @@
+//! What happens between dives: restarts, thinning the clauses, and adding facts.
+
+use super::{Branching, Searcher};
+use crate::search::core::{Engine, Lit, Outcome, Term, Word};
+
+impl<W: Word> Searcher<'_, W> {
+    /// Whether the learnt clauses are due for thinning, which takes a restart.
+    pub fn is_crowded(&self) -> bool {
+        self.engine.forgettable() >= self.clause_limit
+            && self.engine.domains.ticks - self.simplified_at
+                >= 20 * self.engine.size().min(1000 * self.clause_limit as u64)
+    }
+
+    /// Returns to the root and propagates it.
+    pub fn restart(&mut self) {
+        if self.pending.is_err() && self.engine.domains.level() > 0 {
+            self.pending = Ok(());
+            self.resolve_conflict();
+        }
+        let crowded = self.is_crowded();
+        if crowded {
+            self.engine.credit_branch();
+        }
+        self.backtrack(0);
+        self.polarity.restart();
+        self.at_root(|_| Ok(()));
+        // Compacting also fits the watch lists to the clauses, so it pays even with nothing to forget.
+        let is_due = self.engine.domains.ticks - self.simplified_at >= 100 * self.engine.size();
+        if (crowded || is_due) && self.pending.is_ok() {
+            if crowded {
+                self.clause_limit += 2 * self.clause_limit.isqrt();
+            }
+            self.engine.simplify(crowded);
+            self.simplified_at = self.engine.domains.ticks;
+        }
+    }
+
+    fn at_root(&mut self, change: impl FnOnce(&mut Engine<W>) -> Outcome) {
+        if self.pending.is_ok() {
+            self.pending = change(&mut self.engine).and_then(|()| self.engine.propagate());
+        }
+    }
+
+    /// At the root, changes between the scores for neighbourhoods and those for the complete search.
+    pub fn swap_activities(&mut self) {
+        debug_assert_eq!(self.engine.domains.level(), 0);
+        std::mem::swap(&mut self.activity, &mut self.other_activity);
+    }
+
+    /// Whether the root is known to be contradictory.
+    pub fn is_refuted(&self) -> bool {
+        self.pending.is_err() && self.engine.domains.level() == 0
+    }
+
+    /// At the root, adds a clause that holds in every solution still wanted.
+    pub fn import(&mut self, mut clause: Vec<Lit<W>>) {
+        let glue = clause.len() as u32;
+        self.at_root(|engine| engine.import(&mut clause, glue));
+    }
+
+    /// At the root, tries all of `literals` at once. They stay in force if they hold.
+    pub fn try_all(&mut self, literals: impl IntoIterator<Item = Lit<W>>) -> bool {
+        let holds = self.pending.is_ok() && self.engine.try_all(literals).is_ok();
+        if !holds {
+            self.engine.backtrack(0);
+        }
+        holds
+    }
+
+    /// Fixes what [`Self::try_all`] left open, and says whether that gave a solution. It learns
+    /// nothing, since a level of many decisions cannot be analysed.
+    pub fn complete(&mut self) -> bool {
+        while let Some(lit) = self.choose(Branching::Activity) {
+            self.engine.decide(lit);
+            if self.engine.propagate().is_err() || self.engine.is_stopped() {
+                return false;
+            }
+        }
+        !self.engine.is_stopped()
+    }
+
+    /// At the root, raises the objective's lower bound as far as propagation alone refutes.
+    pub fn probe_objective(&mut self, objective: Term<W>) {
+        let mut unrefuted = self.engine.domains.max(objective);
+        while self.pending.is_ok()
+            && self.engine.domains.min(objective) < unrefuted
+            && !self.engine.is_stopped()
+        {
+            let lower = self.engine.domains.min(objective);
+            let middle = lower + ((unrefuted - lower) >> 1);
+            if self.try_all([objective.at_most(middle)]) {
+                self.engine.backtrack(0);
+                unrefuted = middle;
+            } else {
+                self.import(vec![objective.at_least(middle + W::ONE)]);
+            }
+        }
+    }
+}

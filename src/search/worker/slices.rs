@@ -1,0 +1,143 @@
+//! One turn of each tactic.
+
+use std::ops::ControlFlow::{self, Continue};
+
+use super::Worker;
+use crate::model::{Restart, Status, Var, View};
+use crate::search::Guidance;
+use crate::search::core::{Lit, Word};
+use crate::search::restarts::Restarts;
+use crate::search::searcher::{Branching, End};
+
+/// A complete search looks up from its work after this many conflicts.
+const CONFLICTS_PER_SLICE: u64 = 200;
+const CONFLICTS_PER_NEIGHBOURHOOD: u64 = 100;
+const TICKS_PER_TABU_SLICE: u64 = 2_000_000;
+
+/// A complete search with its own restarts.
+pub(super) struct Run {
+    restarts: Restarts,
+    /// The conflicts until its next restart.
+    left: u64,
+}
+
+impl Run {
+    pub(super) fn new(policy: Restart) -> Self {
+        let mut restarts = Restarts::new(policy);
+        Self {
+            left: restarts.next_length(),
+            restarts,
+        }
+    }
+}
+
+/// The literals that give variables their values.
+fn fixing<W: Word>(values: impl Iterator<Item = (Var, i128)>) -> impl Iterator<Item = Lit<W>> {
+    values
+        .flat_map(|(var, value)| {
+            [
+                View::from(var).at_most(value),
+                View::from(var).at_least(value),
+            ]
+        })
+        .map(Lit::from)
+}
+
+impl<W: Word> Worker<'_, W> {
+    pub(super) fn try_warm_start(&mut self) -> ControlFlow<Status> {
+        let hints: Vec<Lit<W>> = fixing(self.problem.warm_start()).collect();
+        if !hints.is_empty() {
+            self.dive(Branching::Annotation, &hints, 5 * CONFLICTS_PER_SLICE)?;
+        }
+        Continue(())
+    }
+
+    /// A slice of complete search, which goes on from the last if nothing came between.
+    pub(super) fn search(&mut self, branching: Branching) -> ControlFlow<Status> {
+        let run = branching as usize;
+        let slice = if self.problem.settings.restless {
+            2
+        } else if branching == Branching::Annotation {
+            CONFLICTS_PER_SLICE / 4
+        } else {
+            CONFLICTS_PER_SLICE
+        };
+        let before = self.searcher.conflicts;
+        let target = self.target();
+        let end = self.dive(branching, target.as_slice(), slice.min(self.runs[run].left))?;
+        let conflicts = self.searcher.conflicts - before;
+        // An easy gain suggests a larger one, so the objective never creeps down by single units.
+        let was_easy = end == End::Solution && conflicts < slice / 4 && self.objective.is_some();
+        self.stride = if was_easy {
+            (self.stride + self.stride)
+                .max(W::ONE)
+                .min(W::narrow(W::LIMIT))
+        } else {
+            self.stride >> 2
+        };
+        let run = &mut self.runs[run];
+        run.left = run.left.saturating_sub(conflicts);
+        let is_over = run.left == 0;
+        if is_over {
+            run.left = run.restarts.next_length();
+        }
+        if is_over || target.is_some() || self.searcher.is_crowded() {
+            self.restart()?;
+        }
+        Continue(())
+    }
+
+    /// A bolder bound to try on the objective, at most halfway to its lower bound.
+    fn target(&self) -> Option<Lit<W>> {
+        let (objective, domains) = (self.objective?, &self.searcher.engine.domains);
+        let gain =
+            (self.stride >> 2).min((domains.max(objective) - domains.min(objective) + W::ONE) >> 1);
+        // Under a fixed search, only to end a creep that would never finish.
+        let is_free =
+            self.problem.settings.guidance != Guidance::Fixed || self.stride.wide() > 1 << 10;
+        (gain > W::ZERO && domains.level() == 0 && is_free)
+            .then(|| objective.at_most(domains.max(objective) - gain))
+    }
+
+    pub(super) fn search_neighbourhood(&mut self) -> ControlFlow<Status> {
+        let (_, best) = self
+            .best
+            .clone()
+            .expect("neighbourhoods wait for a solution");
+        let kept = self.neighbourhoods.next(&best, &mut self.searcher.rng);
+        self.searcher.engine.domains.ticks += (best.len() + 30 * kept.len()) as u64;
+        self.searcher.swap_activities();
+        let end = self.dive(Branching::Activity, &kept, CONFLICTS_PER_NEIGHBOURHOOD)?;
+        if end != End::Solution {
+            self.neighbourhoods.adapt(end == End::Blocked);
+        }
+        self.restart()?;
+        self.searcher.swap_activities();
+        Continue(())
+    }
+
+    pub(super) fn search_tabu(&mut self) -> ControlFlow<Status> {
+        let population = self.population.as_mut().expect("tabu search needs a shop");
+        let ticks = if self.problem.settings.restless {
+            100
+        } else {
+            TICKS_PER_TABU_SLICE.max(4 * self.searcher.engine.size())
+        };
+        let lower = self.lower.map_or(i128::MIN, Word::wide);
+        // A turn costs something even if there is no move to make.
+        self.searcher.engine.domains.ticks += ticks / 100;
+        let Some(values) = population.run(ticks, lower, &mut self.searcher.rng) else {
+            return Continue(());
+        };
+        let variables = (0..).map(Var::new);
+        if self.searcher.try_all(fixing(variables.zip(values))) && self.searcher.complete() {
+            self.accept()?;
+        }
+        self.restart()
+    }
+
+    pub(super) fn dispatch(&mut self) -> ControlFlow<Status> {
+        self.dive(Branching::Dispatch, &[], CONFLICTS_PER_SLICE)?;
+        Continue(())
+    }
+}
