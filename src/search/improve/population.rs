@@ -48,7 +48,7 @@ fn member(schedule: &Schedule) -> Member {
 
 impl<'a> Population<'a> {
     pub fn new(shop: &'a Shop, rng: &mut Rng) -> Self {
-        let current = dispatch(shop, 0.0, rng);
+        let current = greedy_schedule(shop, 0.0, rng);
         Self {
             shop,
             tabu: Tabu::new(shop),
@@ -111,7 +111,7 @@ impl<'a> Population<'a> {
             self.capacity += self.capacity / 2;
         }
         self.current = if self.pool.len() < self.capacity {
-            dispatch(self.shop, 0.3, rng)
+            greedy_schedule(self.shop, 0.3, rng)
         } else {
             rng.shuffle(&mut self.pool);
             let weight = 0.3 + 0.4 * rng.f64();
@@ -157,9 +157,9 @@ impl<'a> Population<'a> {
     }
 }
 
-/// A greedy schedule: of the operations that can start first, the one with the most work after it,
+/// Takes, of the operations that can start first, the one with the most work after it,
 /// which `noise` blurs.
-fn dispatch<'a>(shop: &'a Shop, noise: f64, rng: &mut Rng) -> Schedule<'a> {
+fn greedy_schedule<'a>(shop: &'a Shop, noise: f64, rng: &mut Rng) -> Schedule<'a> {
     let mut remaining = vec![0; shop.nodes()];
     for &node in shop.order.iter().rev() {
         let onward = shop.successors[node as usize]

@@ -11,6 +11,9 @@ pub const NONE: u32 = u32::MAX;
 /// Times stay far below overflow if all lags and durations sum to less than this.
 const LONGEST_HORIZON: i128 = 1 << 60;
 
+/// The tabu search remembers something of each ordered pair on a machine.
+const MOST_PAIRS: usize = 50_000_000;
+
 /// The other end of a lag, and its length.
 #[derive(Clone, Copy)]
 pub struct Lag {
@@ -125,7 +128,8 @@ impl Shop {
             goal,
         };
         shop.sort_nodes();
-        (shop.order.len() == nodes && !shop.machine_sizes.is_empty()).then_some(shop)
+        let pairs: usize = shop.machine_sizes.iter().map(|size| size * size).sum();
+        (shop.order.len() == nodes && (1..=MOST_PAIRS).contains(&pairs)).then_some(shop)
     }
 
     pub fn nodes(&self) -> usize {

@@ -18,6 +18,9 @@ use super::encode::{Encoding, Post};
 use super::{Settings, Technique};
 use crate::model::{Task, Var};
 
+/// One round of edge-finding is quadratic, and beyond this it would hold up the search.
+const MOST_EDGE_FINDING_TASKS: usize = 2000;
+
 /// The propagators for an encoding.
 pub fn instantiate<W: Word>(
     encoding: &Encoding,
@@ -48,7 +51,12 @@ pub fn instantiate<W: Word>(
             Post::Times(views) => Box::new(times::Times(views.map(Term::from))),
             Post::Power(views) => Box::new(power::Power(views.map(Term::from))),
             Post::Circuit(arcs) => Box::new(circuit::Circuit::new(arcs)),
-            Post::Machine(_) if !settings.uses(Technique::EdgeFinding) => continue,
+            Post::Machine(machine)
+                if machine.tasks.len() > MOST_EDGE_FINDING_TASKS
+                    || !settings.uses(Technique::EdgeFinding) =>
+            {
+                continue;
+            }
             Post::Machine(machine) => Box::new(edge_finding::EdgeFinding::new(machine)),
             Post::Cumulative(resource) => Box::new(cumulative::TimeTable::new(resource)),
         });

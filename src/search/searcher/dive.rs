@@ -150,7 +150,12 @@ impl<W: Word> Searcher<'_, W> {
             exports.push(clause.clone());
         }
         self.backtrack(*level);
-        self.engine.learn(&self.analysis.clause, self.analysis.glue);
+        let glue = if self.is_restless {
+            u32::MAX
+        } else {
+            self.analysis.glue
+        };
+        self.engine.learn(&self.analysis.clause, glue);
         true
     }
 

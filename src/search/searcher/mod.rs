@@ -35,6 +35,8 @@ pub struct Searcher<'a, W> {
     /// A conflict met outside the loop, which the next dive starts from.
     pending: Outcome,
     clause_limit: usize,
+    /// Whether every learnt clause may be forgotten, and at once.
+    is_restless: bool,
     simplified_at: u64,
     /// Short learnt clauses, for other threads if there are any.
     pub exports: Option<Vec<Vec<Lit<W>>>>,
@@ -122,6 +124,7 @@ impl<'a, W: Word> Searcher<'a, W> {
             } else {
                 FIRST_CLAUSE_LIMIT
             },
+            is_restless: settings.restless,
             simplified_at: 0,
             exports: None,
             conflicts: 0,

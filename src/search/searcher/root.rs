@@ -6,9 +6,10 @@ use crate::search::core::{Engine, Lit, Outcome, Term, Word};
 impl<W: Word> Searcher<'_, W> {
     /// Whether the learnt clauses are due for thinning, which takes a restart.
     pub fn is_crowded(&self) -> bool {
-        self.engine.forgettable() >= self.clause_limit
-            && self.engine.domains.ticks - self.simplified_at
-                >= 20 * self.engine.size().min(1000 * self.clause_limit as u64)
+        // Thinning visits every clause, so a large model has to earn it with some search.
+        let cost = self.engine.size().min(1000 * self.clause_limit as u64);
+        let is_earned = self.engine.domains.ticks - self.simplified_at >= 20 * cost;
+        self.engine.forgettable() >= self.clause_limit && (is_earned || self.is_restless)
     }
 
     /// Returns to the root and propagates it.

@@ -1,8 +1,11 @@
 //! Shops and temporal problems, large enough for every technique to take part.
 
+use std::collections::BTreeSet;
+
 use clap::ValueEnum;
 use fastrand::Rng;
 
+use super::oracle::all_solutions;
 use super::solutions::settings;
 use super::{optimum, run};
 use crate::model::*;
@@ -263,4 +266,108 @@ fn a_seed_gives_the_same_run() {
         (first.solutions, first.failures),
         (second.solutions, second.failures)
     );
+}
+
+#[test]
+fn a_temporal_problem_lists_each_solution_once() {
+    for seed in 0..150 {
+        let model = temporal_problem(3, 3, 5, &mut Rng::with_seed(seed));
+        let times = |values: &Vec<i128>| values[1..4].to_vec();
+        let expected: BTreeSet<_> = all_solutions(&model).iter().map(times).collect();
+        let (status, record) = run(
+            &model,
+            &Settings {
+                enumerate: true,
+                ..settings(seed)
+            },
+            usize::MAX,
+        );
+        let mut found: Vec<_> = record.solutions.iter().map(times).collect();
+        found.sort();
+        assert_eq!(status, Status::Exhausted);
+        assert!(found.iter().eq(&expected), "seed {seed}");
+    }
+}
+
+/// Ten operations with release dates and tails. Each runs on one of two machines, and is quicker
+/// if it is rushed, which at most two are.
+fn flexible_shop(rng: &mut Rng) -> Model {
+    let mut model = Model::default();
+    let makespan = model.add_variable(Variable::integer(0, 200));
+    let mut machines = [Vec::new(), Vec::new()];
+    let mut rushed = Vec::new();
+    for _ in 0..10 {
+        let start = model.add_variable(Variable::integer(rng.i128(0..12), 200));
+        let (first, rush) = (model.add_boolean(), model.add_variable(Variable::BOOLEAN));
+        rushed.push((1, rush));
+        let tail = rng.i128(0..12);
+        for (tasks, present) in machines.iter_mut().zip([first, !first]) {
+            let length = rng.i128(1..9);
+            tasks.push(Task {
+                start: start.into(),
+                duration: -View::from(rush) + length,
+                present,
+            });
+            let terms = vec![(1, start), (-1, rush), (-1, makespan)];
+            let ends = Linear {
+                condition: present,
+                terms,
+                relation: Relation::AtMost,
+                bound: -length - tail,
+            };
+            model.post(Constraint::Linear(Box::new(ends)), Origin::Derived);
+        }
+    }
+    let few = Linear {
+        condition: Literal::TRUE,
+        terms: rushed,
+        relation: Relation::AtMost,
+        bound: 2,
+    };
+    model.post(Constraint::Linear(Box::new(few)), Origin::Derived);
+    for tasks in machines {
+        model.post(
+            Constraint::Disjunctive(Disjunctive { tasks }),
+            Origin::Derived,
+        );
+    }
+    model.goal = Goal::Minimize(makespan.into());
+    model
+}
+
+#[test]
+fn no_technique_changes_the_optimum_of_a_flexible_shop() {
+    let plain = Settings {
+        disabled: Technique::value_variants().to_vec(),
+        ..Settings::default()
+    };
+    for seed in 0..25 {
+        let model = flexible_shop(&mut Rng::with_seed(seed));
+        assert_eq!(
+            optimum(&model, &settings(seed)),
+            optimum(&model, &plain),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_long_cascade_reaches_the_longest_path() {
+    let mut model = Model::default();
+    let points: Vec<Var> = (0..5000)
+        .map(|_| model.add_variable(Variable::integer(0, 1_000_000)))
+        .collect();
+    for (place, &point) in points.iter().enumerate().rev() {
+        for (skip, gap) in [(1, 1), (2, 3), (50, 1)] {
+            points
+                .get(place + skip)
+                .into_iter()
+                .for_each(|&later| precede(&mut model, Literal::TRUE, point, gap, later));
+        }
+    }
+    let choice = model.add_boolean();
+    precede(&mut model, choice, points[0], 20, points[1]);
+    precede(&mut model, !choice, points[0], 10, points[1]);
+    model.goal = Goal::Minimize(points[4999].into());
+    assert_eq!(optimum(&model, &Settings::default()), Some(10 + 3 * 2499));
 }

@@ -122,3 +122,20 @@ fn a_wide_objective_does_not_creep() {
     assert_eq!(status, Status::Exhausted);
     assert_eq!(record.solutions.last().unwrap()[y.index()], 1 << 49);
 }
+
+#[test]
+fn a_wide_domain_is_not_refuted_one_value_at_a_time() {
+    let mut model = Model::default();
+    let [x, y] = [0; 2].map(|_| model.add_variable(Variable::integer(0, 1 << 50)));
+    for (sign, bound) in [(1, 1 << 50), (-1, 6)] {
+        let linear = Linear {
+            condition: Literal::TRUE,
+            terms: vec![(1, x), (sign, y)],
+            relation: Relation::AtMost,
+            bound,
+        };
+        model.post(Constraint::Linear(Box::new(linear)), Origin::Derived);
+    }
+    model.goal = Goal::Minimize(-View::from(x));
+    assert_eq!(optimum(&model, &Settings::default()), Some(-(1 << 49) - 3));
+}
