@@ -1,12 +1,9 @@
 //! Shops and temporal problems, large enough for every technique to take part.
 
-use std::collections::BTreeSet;
-
 use clap::ValueEnum;
 use fastrand::Rng;
 
-use super::oracle::all_solutions;
-use super::solutions::settings;
+use super::solutions::{assert_lists_each_once, settings};
 use super::{optimum, run};
 use crate::model::*;
 use crate::search::{Settings, Technique};
@@ -272,20 +269,7 @@ fn a_seed_gives_the_same_run() {
 fn a_temporal_problem_lists_each_solution_once() {
     for seed in 0..150 {
         let model = temporal_problem(3, 3, 5, &mut Rng::with_seed(seed));
-        let times = |values: &Vec<i128>| values[1..4].to_vec();
-        let expected: BTreeSet<_> = all_solutions(&model).iter().map(times).collect();
-        let (status, record) = run(
-            &model,
-            &Settings {
-                enumerate: true,
-                ..settings(seed)
-            },
-            usize::MAX,
-        );
-        let mut found: Vec<_> = record.solutions.iter().map(times).collect();
-        found.sort();
-        assert_eq!(status, Status::Exhausted);
-        assert!(found.iter().eq(&expected), "seed {seed}");
+        assert_lists_each_once(&model, seed);
     }
 }
 

@@ -19,6 +19,34 @@ pub fn settings(seed: u64) -> Settings {
     }
 }
 
+pub fn assert_lists_each_once(model: &Model, seed: u64) {
+    let project = |values: &Vec<i128>| {
+        model
+            .outputs
+            .iter()
+            .map(|var| values[var.index()])
+            .collect::<Vec<_>>()
+    };
+    let expected: BTreeSet<_> = all_solutions(model).iter().map(project).collect();
+    let (status, record) = run(
+        model,
+        &Settings {
+            enumerate: true,
+            ..settings(seed)
+        },
+        usize::MAX,
+    );
+    let mut found: Vec<_> = record.solutions.iter().map(project).collect();
+    found.sort();
+    assert_eq!(status, Status::Exhausted);
+    assert!(
+        found.iter().eq(&expected),
+        "seed {seed}: {} for {} in {model:#?}",
+        found.len(),
+        expected.len()
+    );
+}
+
 #[test]
 fn every_assignment_of_the_outputs_is_listed_once() {
     for seed in 0..2500 {
@@ -27,32 +55,7 @@ fn every_assignment_of_the_outputs_is_listed_once() {
             .model
             .outputs
             .retain(|_| generator.rng.u8(..5) > 0);
-        let model = generator.model;
-        let project = |values: &Vec<i128>| {
-            model
-                .outputs
-                .iter()
-                .map(|var| values[var.index()])
-                .collect::<Vec<_>>()
-        };
-        let expected: BTreeSet<_> = all_solutions(&model).iter().map(project).collect();
-        let (status, record) = run(
-            &model,
-            &Settings {
-                enumerate: true,
-                ..settings(seed)
-            },
-            usize::MAX,
-        );
-        let mut found: Vec<_> = record.solutions.iter().map(project).collect();
-        found.sort();
-        assert_eq!(status, Status::Exhausted);
-        assert!(
-            found.iter().eq(&expected),
-            "seed {seed}: {} for {} in {model:#?}",
-            found.len(),
-            expected.len()
-        );
+        assert_lists_each_once(&generator.model, seed);
     }
 }
 
