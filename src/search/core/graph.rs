@@ -29,6 +29,11 @@ pub struct Edge<W> {
 }
 
 impl<W: Word> Edge<W> {
+    /// Whether it bounds a difference rather than a sum.
+    pub fn is_plain(&self) -> bool {
+        self.source.is_negated() == self.target.is_negated()
+    }
+
     pub fn mirror(self) -> Self {
         Self {
             source: -self.target,

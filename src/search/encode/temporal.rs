@@ -7,12 +7,12 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Encoder, Post};
 use crate::model::{Literal, SignedVar, View};
-use crate::search::core::Lit;
+use crate::search::core::{Edge, Lit};
 
 /// The matrix of path lengths grows with the square of this.
 const MOST_POINTS: usize = 1024;
 
-/// The time points of a temporal problem.
+/// The time points of a temporal problem: the ends of its plain differences.
 pub struct Network {
     pub points: IndexSet<SignedVar, FxBuildHasher>,
     /// No path is longer.
@@ -52,7 +52,7 @@ impl Encoder<'_> {
             return None;
         }
         let mut points = IndexSet::default();
-        for edge in &out.edges {
+        for edge in out.edges.iter().filter(|edge| edge.is_plain()) {
             points.extend([edge.source, edge.target]);
             if points.len() > MOST_POINTS {
                 return None;
@@ -63,7 +63,9 @@ impl Encoder<'_> {
         let is_wide = |&point: &SignedVar| {
             4 * (self.upper(point.into()) - self.lower(point.into())) >= longest_path
         };
-        let is_loose = self.model.goal.objective().is_none() && points.iter().all(is_wide);
+        let is_loose = self.model.goal.objective().is_none()
+            && out.edges.iter().all(Edge::is_plain)
+            && points.iter().all(is_wide);
         Some(Network {
             points,
             longest_path,

@@ -71,7 +71,11 @@ impl<W: Word> Distances<W> {
             to: place(edge.target),
             weight: W::narrow(edge.weight),
         };
-        let links: Vec<Link<W>> = edges.iter().map(link).collect();
+        let links: Vec<Link<W>> = edges
+            .iter()
+            .filter(|edge| edge.is_plain())
+            .map(link)
+            .collect();
         let points = network.points.len();
         let against = |link: &Link<W>| link.to as usize * points + link.from as usize;
         let mut lengths = vec![no_path(); points * points];

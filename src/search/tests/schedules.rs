@@ -355,3 +355,27 @@ fn a_long_cascade_reaches_the_longest_path() {
     model.goal = Goal::Minimize(points[4999].into());
     assert_eq!(optimum(&model, &Settings::default()), Some(10 + 3 * 2499));
 }
+
+#[test]
+fn a_temporal_problem_may_also_choose_among_sums() {
+    for seed in 0..100 {
+        let mut rng = Rng::with_seed(seed);
+        let mut model = temporal_problem(3, 2, 4, &mut rng);
+        let atoms = [model.add_boolean(), model.add_boolean()];
+        for (condition, sign) in atoms.into_iter().zip([1, -1]) {
+            let terms = vec![
+                (sign, model.outputs[0]),
+                (sign, model.outputs[rng.usize(1..3)]),
+            ];
+            let sum = Linear {
+                condition,
+                terms,
+                relation: Relation::AtMost,
+                bound: 4 * sign - rng.i128(0..4),
+            };
+            model.post(Constraint::Linear(Box::new(sum)), Origin::Derived);
+        }
+        model.post(Constraint::Clause(atoms.to_vec()), Origin::Derived);
+        assert_lists_each_once(&model, seed);
+    }
+}
