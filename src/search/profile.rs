@@ -12,6 +12,9 @@ const TRIAL_TICKS: f64 = 3e6;
 /// A worker's heuristics, and its division of time.
 pub struct Profile {
     pub scoring: Scoring,
+    /// Whether to decide against the best solution. In a proof, that keeps two workers from
+    /// refuting the same branches.
+    pub is_contrary: bool,
     pub restart: Restart,
     pub shares: Vec<Share>,
 }
@@ -24,10 +27,12 @@ impl Profile {
             (false, 0 | 2) => Scoring::Decaying(0.95),
             _ => Scoring::Decaying(0.99),
         };
-        let restart = match worker % 3 {
+        let restart = match worker % 4 {
             _ if problem.settings.restless => Restart::Constant { scale: 2 },
-            0 => Restart::Luby { scale: 100 },
-            1 => Restart::Luby { scale: 50 },
+            _ if problem.workers() == 1 => Restart::Luby { scale: 100 },
+            // Clauses from other workers come in at restarts.
+            0 | 1 => Restart::Luby { scale: 30 },
+            2 => Restart::Luby { scale: 100 },
             _ => Restart::Geometric {
                 base: 1.05,
                 scale: 200,
@@ -35,6 +40,7 @@ impl Profile {
         };
         Self {
             scoring,
+            is_contrary: worker % 4 == 1 && !problem.encoding.machines.is_empty(),
             restart,
             shares: shares(problem, has_tabu, worker),
         }
@@ -55,8 +61,8 @@ fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
     // In a portfolio, even workers lean toward proofs and odd ones toward solutions.
     let lean = match (problem.workers(), worker % 2) {
         (1, _) => 1.0,
-        (_, 0) => 0.5,
-        _ => 2.0,
+        (_, 0) => 0.1,
+        _ => 1.5,
     };
     let machines = &problem.encoding.machines;
     // The chance of a proof falls steeply with the number of pairs to order, and with it the time

@@ -103,7 +103,12 @@ impl<W: Word> Searcher<'_, W> {
         }
         let is_needless = |var: Var| domains.is_true(self.excuses[var.index()]);
         if let Some(lit) = self.activity.best(domains, is_needless) {
-            return Some(self.polarity.orient(lit));
+            let preferred = self.polarity.orient(lit);
+            return Some(if self.is_contrary && !self.is_in_neighbourhood {
+                !preferred
+            } else {
+                preferred
+            });
         }
         self.completion.decide(domains, &self.polarity, is_needless)
     }

@@ -10,6 +10,7 @@ use fastrand::Rng;
 use super::branching::{Activity, Annotation, Completion, Polarity, Scoring};
 use super::core::{Analysis, Domains, Edge, Engine, Lit, Outcome, Word};
 use super::encode::Encoding;
+use super::profile::Profile;
 use super::{Problem, Settings, Technique, propagators};
 use crate::model::{Stop, Task, Var};
 
@@ -23,7 +24,9 @@ pub struct Searcher<'a, W> {
     activity: Activity<W>,
     /// The scores not in use. Searching near one solution would spoil those of the complete search.
     other_activity: Activity<W>,
+    is_in_neighbourhood: bool,
     polarity: Polarity<W>,
+    is_contrary: bool,
     annotation: Annotation<'a>,
     resources: Vec<(&'a [Task], bool)>,
     completion: Completion,
@@ -86,7 +89,7 @@ pub fn load<W: Word>(
 }
 
 impl<'a, W: Word> Searcher<'a, W> {
-    pub fn new(problem: &'a Problem, scoring: Scoring, seed: u64, stop: &Stop) -> Self {
+    pub fn new(problem: &'a Problem, profile: &Profile, seed: u64, stop: &Stop) -> Self {
         let Problem {
             encoding, settings, ..
         } = problem;
@@ -109,7 +112,7 @@ impl<'a, W: Word> Searcher<'a, W> {
                 engine.domains.sides(),
                 settings.uses(Technique::Minimization),
             ),
-            activity: Activity::new(scoring, branchable.clone()),
+            activity: Activity::new(profile.scoring, branchable.clone()),
             other_activity: Activity::new(Scoring::Decaying(0.95), branchable),
             annotation: Annotation::new(&problem.model.strategy.phases, encoding),
             polarity,
@@ -125,6 +128,8 @@ impl<'a, W: Word> Searcher<'a, W> {
                 FIRST_CLAUSE_LIMIT
             },
             is_restless: settings.restless,
+            is_in_neighbourhood: false,
+            is_contrary: profile.is_contrary,
             simplified_at: 0,
             exports: None,
             conflicts: 0,

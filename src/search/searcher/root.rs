@@ -46,6 +46,7 @@ impl<W: Word> Searcher<'_, W> {
     pub fn swap_activities(&mut self) {
         debug_assert_eq!(self.engine.domains.level(), 0);
         std::mem::swap(&mut self.activity, &mut self.other_activity);
+        self.is_in_neighbourhood ^= true;
     }
 
     /// Whether the root is known to be contradictory.

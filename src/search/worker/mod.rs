@@ -63,7 +63,7 @@ impl<'a, W: Word> Worker<'a, W> {
         let profile = Profile::new(problem, shop.is_some(), index);
         let mut searcher = Searcher::new(
             problem,
-            profile.scoring,
+            &profile,
             settings.seed.wrapping_add(index as u64),
             stop,
         );
