@@ -36,6 +36,15 @@ impl SignedVar {
         Self(index as u32)
     }
 
+    /// The variable of a term, with the sign of its coefficient.
+    pub const fn of_term(coefficient: i128, var: Var) -> Self {
+        if coefficient < 0 {
+            var.negative()
+        } else {
+            var.positive()
+        }
+    }
+
     /// Twice the variable's index, plus one if negated.
     pub const fn index(self) -> usize {
         self.0 as usize

@@ -1,6 +1,6 @@
 //! Drops the variables that nothing mentions any more, and numbers the rest without gaps.
 
-use super::parts::{Part, for_each_mention, for_each_part, sign, signed};
+use super::parts::{Part, for_each_mention, for_each_part, sign};
 use super::postsolve::{Fate, Step};
 use super::{Presolved, Source};
 use crate::model::{Goal, SignedVar, Sort, Var};
@@ -50,7 +50,7 @@ pub fn run(presolved: &mut Presolved) {
     let rename_signed = |side: &mut SignedVar| {
         let mut var = side.var();
         let is_kept = rename(&mut var);
-        *side = signed(sign(*side), var);
+        *side = SignedVar::of_term(sign(*side), var);
         is_kept
     };
     for (constraint, _) in &mut model.constraints {

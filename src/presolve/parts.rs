@@ -50,7 +50,7 @@ pub fn for_each_mention(constraint: &Constraint, mut visit: impl FnMut(Mention))
                 let monotone =
                     linear.relation == Relation::AtMost && var != linear.condition.var.var();
                 visit(if monotone {
-                    Mention::Summand(signed(coefficient, var))
+                    Mention::Summand(SignedVar::of_term(coefficient, var))
                 } else {
                     Mention::Number(var)
                 });
@@ -220,15 +220,6 @@ pub fn as_precedence(constraint: &Constraint) -> Option<&Difference> {
             Some(difference)
         }
         _ => None,
-    }
-}
-
-/// The variable, with the sign of the coefficient.
-pub fn signed(coefficient: i128, var: Var) -> SignedVar {
-    if coefficient < 0 {
-        var.negative()
-    } else {
-        var.positive()
     }
 }
 

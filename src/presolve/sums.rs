@@ -1,14 +1,13 @@
 //! Bounds on linear sums. `None` stands for a bound that is missing or does not fit.
 
-use super::parts::signed;
 use super::{Halt, LIMIT};
-use crate::model::{Constraint, INFINITY, Model, Origin, Var, Variable};
+use crate::model::{Constraint, INFINITY, Model, Origin, SignedVar, Var, Variable};
 
 /// The largest linear sum that the engine takes.
 const SUM_LIMIT: i128 = 1 << 125;
 
 pub fn least_product(model: &Model, (coefficient, var): (i128, Var)) -> Option<i128> {
-    let lower = model.lower(signed(coefficient, var));
+    let lower = model.lower(SignedVar::of_term(coefficient, var));
     if lower == -INFINITY {
         None
     } else {

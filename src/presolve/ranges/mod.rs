@@ -10,11 +10,12 @@ mod survey;
 
 use num_integer::Integer;
 
-use super::parts::{is_mentioned_once, sign, signed};
+use super::parts::{is_mentioned_once, sign};
 use super::sums::{check_magnitudes, greatest_sum, least_sum};
 use super::{Halt, LIMIT, Source};
 use crate::model::{
-    Constraint, Goal, INFINITY, Linear, Literal, Model, Origin, Relation, Var, Variable, View,
+    Constraint, Goal, INFINITY, Linear, Literal, Model, Origin, Relation, SignedVar, Var, Variable,
+    View,
 };
 use survey::{Survey, is_open};
 
@@ -251,7 +252,7 @@ impl Sum {
             .terms
             .iter()
             .find(|term| term.1 == var && term.0.abs() == 1)?;
-        let direction = if signed(own, var) == objective.var {
+        let direction = if SignedVar::of_term(own, var) == objective.var {
             -1
         } else {
             1

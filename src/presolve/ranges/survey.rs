@@ -1,8 +1,8 @@
 //! Checks that each constraint only compares the magnitudes of open variables, and measures by how much.
 
-use crate::model::{Constraint, INFINITY, Model, Task, Var, View};
+use crate::model::{Constraint, INFINITY, Model, SignedVar, Task, Var, View};
 use crate::presolve::Source;
-use crate::presolve::parts::{Mention, for_each_mention, signed};
+use crate::presolve::parts::{Mention, for_each_mention};
 use crate::presolve::sums::{greatest_sum, least_sum};
 
 /// Measures the constraints on open variables. Everything is rounded outward to whole units.
@@ -138,7 +138,7 @@ impl<'a> Survey<'a> {
         };
         match open[..] {
             [(a, x)] => self.compare(
-                signed(a, x).into(),
+                SignedVar::of_term(a, x).into(),
                 lower / a.abs() - 1,
                 upper / a.abs() + 1,
             ),

@@ -4,9 +4,10 @@ use num_integer::Integer;
 
 use super::{Store, Verdict};
 use crate::model::{
-    Constraint, Difference, INFINITY, Linear, Literal, Model, Origin, Relation, Var, View,
+    Constraint, Difference, INFINITY, Linear, Literal, Model, Origin, Relation, SignedVar, Var,
+    View,
 };
-use crate::presolve::parts::{sign, signed};
+use crate::presolve::parts::sign;
 use crate::presolve::sums::{greatest_sum, least_product, least_sum};
 use crate::presolve::{Halt, LIMIT};
 
@@ -165,7 +166,7 @@ fn simpler_kind(
     let Linear {
         condition, bound, ..
     } = *linear;
-    let side = |(coefficient, var): (i128, Var)| View::from(signed(coefficient, var));
+    let side = |(coefficient, var): (i128, Var)| View::from(SignedVar::of_term(coefficient, var));
     Ok(match (linear.relation, &linear.terms[..]) {
         (Relation::AtMost, &[term]) => {
             Some(Verdict::clause([!condition, side(term).at_most(bound)]))
@@ -233,7 +234,7 @@ fn split(store: &mut Store<'_>, linear: &Linear, position: usize) -> Option<Verd
     }
     let mut rest = linear.terms.clone();
     let (coefficient, var) = rest.remove(position);
-    let side = View::from(signed(coefficient, var));
+    let side = View::from(SignedVar::of_term(coefficient, var));
     let is_high = side.at_least(store.model.upper(side));
     let loose = linear
         .bound
@@ -251,7 +252,8 @@ fn split(store: &mut Store<'_>, linear: &Linear, position: usize) -> Option<Verd
     };
     let when_high = match rest[..] {
         [(factor, other)] => {
-            let bound = View::from(signed(factor, other)).at_most(tight.div_euclid(factor.abs()));
+            let bound = View::from(SignedVar::of_term(factor, other))
+                .at_most(tight.div_euclid(factor.abs()));
             Constraint::Clause(vec![!linear.condition, !is_high, bound])
         }
         [(a, x), (b, y)]
@@ -288,12 +290,12 @@ fn propagate(
     }
     if let Some((coefficient, var)) = without_least {
         return store.infer(
-            signed(coefficient, var).into(),
+            SignedVar::of_term(coefficient, var).into(),
             slack.div_euclid(coefficient.abs()),
         );
     }
     for (coefficient, var) in terms {
-        let side = View::from(signed(coefficient, var));
+        let side = View::from(SignedVar::of_term(coefficient, var));
         let upper = store
             .model
             .lower(side)

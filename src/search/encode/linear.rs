@@ -60,14 +60,6 @@ impl Equalities {
     }
 }
 
-fn signed(coefficient: i128, var: Var) -> SignedVar {
-    if coefficient < 0 {
-        var.negative()
-    } else {
-        var.positive()
-    }
-}
-
 impl Encoder<'_> {
     pub(super) fn linear(&mut self, linear: &Linear) {
         let terms: Vec<(i128, View)> = linear.terms.iter().map(|&(a, x)| (a, x.into())).collect();
@@ -120,7 +112,7 @@ impl Encoder<'_> {
         let bound = sign * bound;
         let terms: Vec<(i128, SignedVar)> = terms
             .iter()
-            .map(|&(a, x)| (a.abs(), signed(sign * a, x)))
+            .map(|&(a, x)| (a.abs(), SignedVar::of_term(sign * a, x)))
             .collect();
         let least: i128 = terms.iter().map(|&(a, x)| a * self.lower(x.into())).sum();
         let most: i128 = terms.iter().map(|&(a, x)| a * self.upper(x.into())).sum();
@@ -164,8 +156,8 @@ impl Encoder<'_> {
         if let [(a @ (1 | -1), x), (b @ (1 | -1), y)] = *terms {
             return self.equal_if(
                 condition,
-                signed(a, x).into(),
-                View::from(signed(-b, y)) + value,
+                SignedVar::of_term(a, x).into(),
+                View::from(SignedVar::of_term(-b, y)) + value,
             );
         }
         self.sum_at_most(condition, terms, 1, value);
