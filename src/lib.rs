@@ -48,6 +48,7 @@ mod model;
 mod presolve;
 mod search;
 mod solve;
+mod tuning;
 
 pub use algorithms::sets;
 pub use api::{Options, Outcome, Problem, Solution};

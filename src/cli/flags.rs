@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
 use crate::algorithms::Algorithm;
@@ -89,12 +90,20 @@ pub struct Flags {
         long,
         value_name = "NAME,...",
         value_delimiter = ',',
+        value_parser = technique_parser(),
         hide_possible_values = true
     )]
     pub without: Vec<Technique>,
     /// Show the progress line although standard error leads to the terminal only through MiniZinc
     #[arg(long, hide = true)]
     pub progress: bool,
+}
+
+fn technique_parser() -> impl TypedValueParser<Value = Technique> {
+    PossibleValuesParser::new(Technique::NAMED.iter().map(|named| named.1)).map(|name| {
+        let named = Technique::NAMED.iter().find(|named| named.1 == name);
+        named.expect("the name is a possible value").0
+    })
 }
 
 /// What the program does besides solving.

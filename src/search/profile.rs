@@ -6,9 +6,6 @@ use super::tactics::{Share, Tactic};
 use super::{Problem, Technique};
 use crate::model::Restart;
 
-/// About a hundredth of a second.
-const TRIAL_TICKS: f64 = 3e6;
-
 /// A worker's heuristics, and its division of time.
 pub struct Profile {
     pub scoring: Scoring,
@@ -27,15 +24,17 @@ impl Profile {
             (false, 0 | 2) => Scoring::Decaying(0.95),
             _ => Scoring::Decaying(0.99),
         };
+        let unit = problem.settings.pace.restart_conflicts;
         let restart = match worker % 4 {
-            _ if problem.settings.restless => Restart::Constant { scale: 2 },
-            _ if problem.workers() == 1 => Restart::Luby { scale: 100 },
+            _ if problem.workers() == 1 => Restart::Luby { scale: unit },
             // Clauses from other workers come in at restarts.
-            0 | 1 => Restart::Luby { scale: 30 },
-            2 => Restart::Luby { scale: 100 },
+            0 | 1 => Restart::Luby {
+                scale: 3 * unit / 10,
+            },
+            2 => Restart::Luby { scale: unit },
             _ => Restart::Geometric {
                 base: 1.05,
-                scale: 200,
+                scale: 2 * unit,
             },
         };
         Self {
@@ -48,11 +47,12 @@ impl Profile {
 }
 
 fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
+    let trial_ticks = problem.settings.pace.trial_ticks;
     let share = |tactic, base, eagerness| Share {
         tactic,
         base,
         eagerness,
-        trial: TRIAL_TICKS,
+        trial: trial_ticks,
         delay: 0.0,
     };
     if problem.follows_annotation() {
@@ -72,7 +72,7 @@ fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
         .map(|machine| machine.tasks.len().pow(2) / 2)
         .sum();
     let hardness = (pairs as f64 / 1100.0).powi(3).min(200.0);
-    let trial = TRIAL_TICKS * (1.0 + 10.0 * hardness);
+    let trial = trial_ticks * (1.0 + 10.0 * hardness);
     let mut shares = Vec::new();
     if has_tabu {
         shares.push(Share {
@@ -105,11 +105,7 @@ fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
             // Led by the best solution, the complete search is as good at first.
             false => Share {
                 trial,
-                delay: if problem.settings.restless {
-                    0.0
-                } else {
-                    30.0 * TRIAL_TICKS
-                },
+                delay: 30.0 * trial_ticks,
                 ..share(
                     Tactic::Neighbourhoods,
                     lean * 0.05,

@@ -1,7 +1,9 @@
 //! The one table of the engine's options.
 
+use crate::tuning::{PACE, Pace};
+
 /// A technique that can be switched off, to measure what it is worth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Technique {
     /// Tabu search on the critical path.
     Tabu,
@@ -15,6 +17,18 @@ pub enum Technique {
     Distances,
     /// Clause minimisation.
     Minimization,
+}
+
+impl Technique {
+    /// Each technique, with its name for the user.
+    pub const NAMED: &[(Self, &str)] = &[
+        (Self::Tabu, "tabu"),
+        (Self::Neighbourhoods, "neighbourhoods"),
+        (Self::EdgeFinding, "edge-finding"),
+        (Self::Cycles, "cycles"),
+        (Self::Distances, "distances"),
+        (Self::Minimization, "minimization"),
+    ];
 }
 
 /// How far to follow the model's search annotation.
@@ -38,8 +52,7 @@ pub struct Settings {
     /// Whether the listener of a satisfaction problem may ask for more than one solution.
     pub enumerate: bool,
     pub disabled: Vec<Technique>,
-    /// Restart, delete clauses and change tactic every few conflicts, so that small tests do.
-    pub restless: bool,
+    pub pace: Pace,
 }
 
 impl Default for Settings {
@@ -50,7 +63,7 @@ impl Default for Settings {
             threads: 1,
             enumerate: false,
             disabled: Vec::new(),
-            restless: false,
+            pace: PACE,
         }
     }
 }

@@ -7,12 +7,7 @@
 use super::heap::Heap;
 use crate::model::Var;
 use crate::search::core::{Domains, Lit, Word};
-
-const CANDIDATES_PER_VARIABLE_LOG: u32 = 7;
-/// How far one assignment moves a learning rate.
-const STEP: f32 = 0.05;
-/// How much of a learning rate survives each conflict that finds its literal open.
-const IDLE_SURVIVAL: f32 = 0.95;
+use crate::tuning::{CANDIDATES_PER_VARIABLE_LOG, IDLE_SURVIVAL, LEARNING_RATE_STEP};
 
 /// How conflicts turn into scores.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -171,8 +166,11 @@ impl<W: Word> Activity<W> {
                 }
                 if self.scoring == Scoring::LearningRate && interval > 0 {
                     let rate = std::mem::take(&mut candidate.involvements) / interval as f32;
-                    self.heap
-                        .set_score(index, (1.0 - STEP) * self.heap.score(index) + STEP * rate);
+                    self.heap.set_score(
+                        index,
+                        (1.0 - LEARNING_RATE_STEP) * self.heap.score(index)
+                            + LEARNING_RATE_STEP * rate,
+                    );
                 }
                 candidate.aged = self.conflicts;
                 self.heap.insert(index);

@@ -7,12 +7,7 @@ use super::Polarity;
 use crate::model::{SignedVar, Var};
 use crate::search::Problem;
 use crate::search::core::{Domains, Lit, Word};
-
-/// A variable that has been tried this often since the last solution is halved instead, since
-/// trying the same end again might refute one value at a time.
-const ATTEMPTS_BEFORE_HALVING: u8 = 16;
-/// Domains up to this size are not worth halving.
-const SMALL_DOMAIN: i128 = 256;
+use crate::tuning::{ATTEMPTS_BEFORE_HALVING, LARGEST_UNHALVED_DOMAIN};
 
 /// All variables in order, and how far the search has come.
 pub struct Completion {
@@ -86,7 +81,8 @@ impl Completion {
             domains.upper(side) - domains.lower(side),
         );
         self.attempts[place] = self.attempts[place].saturating_add(1);
-        let halves = self.attempts[place] > ATTEMPTS_BEFORE_HALVING && width.wide() > SMALL_DOMAIN;
+        let halves = self.attempts[place] > ATTEMPTS_BEFORE_HALVING
+            && width.wide() > LARGEST_UNHALVED_DOMAIN;
         let low = Lit::new(side, if halves { lower + (width >> 1) } else { lower });
         Some(match place < self.first_passive {
             true if halves => polarity.orient(low),

@@ -6,16 +6,11 @@
 use super::watches::Watches;
 use super::{Domains, Lit, Outcome, Reason, Word};
 use crate::model::SignedVar;
-
-/// The glue of a clause that is never forgotten.
-pub const PERMANENT: u32 = 0;
-/// Learnt clauses that span this few levels are kept for good.
-const KEPT_GLUE: u32 = 2;
+use crate::tuning::CLAUSE_BUMP_GROWTH;
 
 struct Record {
     start: u32,
-    /// The number of decision levels in the clause when it was learnt.
-    glue: u32,
+    is_forgettable: bool,
     activity: f32,
 }
 
@@ -64,17 +59,17 @@ impl<W: Word> Clauses<W> {
     }
 
     /// Adds a clause that watches its first two literals.
-    pub fn add(&mut self, literals: &[Lit<W>], glue: u32) -> u32 {
+    pub fn add(&mut self, literals: &[Lit<W>], is_forgettable: bool) -> u32 {
         let start = self.arena.len() as u32;
         self.arena
             .push(Self::header(literals.len(), self.records.len()));
         self.arena.extend_from_slice(literals);
         self.records.push(Record {
             start,
-            glue,
+            is_forgettable,
             activity: self.bump,
         });
-        self.forgettable += usize::from(glue > KEPT_GLUE);
+        self.forgettable += usize::from(is_forgettable);
         self.watch(start);
         start
     }
@@ -95,7 +90,7 @@ impl<W: Word> Clauses<W> {
 
     /// Makes later uses count for more than earlier ones.
     pub fn age(&mut self) {
-        self.bump *= 1.001;
+        self.bump *= CLAUSE_BUMP_GROWTH;
         if self.bump > 1e20 {
             self.records
                 .iter_mut()
@@ -162,7 +157,7 @@ impl<W: Word> Clauses<W> {
 
     /// Drops the less active half of the learnt clauses. [`Self::compact`] must follow.
     pub fn forget(&mut self) {
-        let forgettable = self.records.iter().filter(|record| record.glue > KEPT_GLUE);
+        let forgettable = self.records.iter().filter(|record| record.is_forgettable);
         let mut activities: Vec<f32> = forgettable.map(|record| record.activity).collect();
         if activities.is_empty() {
             return;
@@ -170,7 +165,7 @@ impl<W: Word> Clauses<W> {
         let middle = activities.len() / 2;
         let median = *activities.select_nth_unstable_by(middle, f32::total_cmp).1;
         self.records
-            .retain(|record| record.glue <= KEPT_GLUE || record.activity >= median);
+            .retain(|record| !record.is_forgettable || record.activity >= median);
     }
 
     /// At a propagated root, drops satisfied clauses and false literals, and lays out the watches anew.
@@ -205,7 +200,7 @@ impl<W: Word> Clauses<W> {
         self.forgettable = self
             .records
             .iter()
-            .filter(|record| record.glue > KEPT_GLUE)
+            .filter(|record| record.is_forgettable)
             .count();
         self.watches.reset(domains, &expected);
         for index in 0..self.records.len() {

@@ -1,10 +1,11 @@
 //! Joins the bounds, the clauses, the graph and the propagators: propagate, explain, backtrack.
 
-use super::clauses::{Clauses, PERMANENT};
+use super::clauses::Clauses;
 use super::graph::{Edge, Graph};
 use super::propagator::Agenda;
 use super::{Domains, Lit, Outcome, Propagator, Reason, Word};
 use crate::model::Stop;
+use crate::tuning::LONGEST_ROOT_TRAIL;
 
 /// A set of constraints under a stack of decisions.
 pub struct Engine<W> {
@@ -58,8 +59,7 @@ impl<W: Word> Engine<W> {
             if self.clauses.head < self.domains.trail().len() {
                 continue;
             }
-            if self.domains.level() == 0 && self.agenda.head > 1 << 20 {
-                // Slow convergence at the root would otherwise fill the memory with events.
+            if self.domains.level() == 0 && self.agenda.head > LONGEST_ROOT_TRAIL {
                 self.agenda.announce(&mut self.domains);
                 self.settle_root();
             }
@@ -120,11 +120,11 @@ impl<W: Word> Engine<W> {
 
     /// At the root, adds a clause of the model, whose literals are on distinct signed variables.
     pub fn add_clause(&mut self, literals: &mut Vec<Lit<W>>) -> Outcome {
-        self.import(literals, PERMANENT)
+        self.import(literals, false)
     }
 
-    /// At the root, adds a clause that may be forgotten unless its `glue` is small.
-    pub fn import(&mut self, literals: &mut Vec<Lit<W>>, glue: u32) -> Outcome {
+    /// At the root, adds a clause that follows from the others.
+    pub fn import(&mut self, literals: &mut Vec<Lit<W>>, is_forgettable: bool) -> Outcome {
         debug_assert_eq!(self.domains.level(), 0);
         if literals.iter().any(|&lit| self.domains.is_true(lit)) {
             return Ok(());
@@ -134,17 +134,17 @@ impl<W: Word> Engine<W> {
             [] => self.domains.fail([]),
             [lit] => self.domains.set(lit, Reason::Given),
             _ => {
-                self.clauses.add(literals, glue);
+                self.clauses.add(literals, is_forgettable);
                 Ok(())
             }
         }
     }
 
     /// Adds a clause whose first literal is open, and whose second turned false last.
-    pub fn learn(&mut self, literals: &[Lit<W>], glue: u32) {
+    pub fn learn(&mut self, literals: &[Lit<W>], is_forgettable: bool) {
         let reason = match literals {
             [_] => Reason::Given,
-            _ => Reason::Clause(self.clauses.add(literals, glue)),
+            _ => Reason::Clause(self.clauses.add(literals, is_forgettable)),
         };
         self.clauses.age();
         self.domains
@@ -157,7 +157,7 @@ impl<W: Word> Engine<W> {
         let reason = match literals {
             [] => return self.domains.fail([]),
             [_] => self.domains.store([]),
-            _ => Reason::Clause(self.clauses.add(literals, PERMANENT)),
+            _ => Reason::Clause(self.clauses.add(literals, false)),
         };
         self.domains.set(literals[0], reason)
     }

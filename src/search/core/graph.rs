@@ -11,13 +11,7 @@ use std::ops::Range;
 use super::{Domains, Lit, Outcome, Past, Reason, Word};
 use crate::model::Grouped;
 use crate::model::SignedVar;
-
-/// After this many bound changes in a round, and at each doubling, look for a negative cycle.
-const FIRST_CYCLE_CHECK: u64 = 32;
-
-/// Short cascades are fastest in the order of the trail. A longer one takes the largest gain first,
-/// as Dijkstra's algorithm does, which moves each bound about once.
-const LONGEST_UNSORTED_ROUND: u64 = 4096;
+use crate::tuning::{FIRST_CYCLE_CHECK, LONGEST_UNSORTED_ROUND};
 
 /// `condition -> target <= source + weight`.
 #[derive(Clone, Copy, Debug)]

@@ -3,10 +3,7 @@
 //! It knows bounds: `x <= 5` in the nogood covers `x <= 7` in a reason.
 
 use super::{Engine, Lit, Reason, Word};
-
-const DEEPEST_RECURSION: u32 = 30;
-/// Longer reasons are rarely covered, and dear to expand.
-const LONGEST_REASON: usize = 64;
+use crate::tuning::{DEEPEST_MINIMIZATION, LONGEST_MINIMIZED_REASON};
 
 #[derive(Clone, Copy)]
 enum Verdict<W> {
@@ -92,14 +89,14 @@ impl<W: Word> Minimizer<W> {
         let event = &engine.domains.trail()[position];
         let reason = event.reason;
         let is_first_of_level = position as u32 <= self.earliest[event.level as usize];
-        if reason == Reason::Given || is_first_of_level || depth > DEEPEST_RECURSION {
+        if reason == Reason::Given || is_first_of_level || depth > DEEPEST_MINIMIZATION {
             return false;
         }
         let start = self.causes.len();
         engine.explain(lit, reason, position, &mut self.causes);
         let causes = start..self.causes.len();
         engine.domains.ticks += 4 + 2 * causes.len() as u64;
-        let implied = (depth == 0 || causes.len() <= LONGEST_REASON)
+        let implied = (depth == 0 || causes.len() <= LONGEST_MINIMIZED_REASON)
             && causes.into_iter().all(|index| {
                 let cause = self.causes[index];
                 // Only an earlier member may cover a cause, or two could each excuse the other.

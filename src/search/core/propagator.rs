@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::{Domains, Lit, Outcome, Past, Term, Word};
 use crate::model::Grouped;
 use crate::model::{SignedVar, Var};
+use crate::tuning::{FRUITLESS_RUNS_PER_SKIP, MOST_SKIPS};
 
 /// When a propagator runs, relative to the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,10 +91,6 @@ impl Subscriptions {
     }
 }
 
-/// An optional propagator that has been fruitless for `n` runs skips `n / PATIENCE` wake-ups.
-const PATIENCE: u32 = 64;
-const MOST_SKIPS: u32 = 64;
-
 struct Slot<W> {
     propagator: Box<dyn Propagator<W>>,
     cost: Cost,
@@ -161,8 +158,12 @@ impl<W: Word> Agenda<W> {
             } else {
                 slot.fruitless + 1
             };
-            slot.fruitless = slot.fruitless.min(MOST_SKIPS * PATIENCE);
-            slot.skips = if paid { 0 } else { slot.fruitless / PATIENCE };
+            slot.fruitless = slot.fruitless.min(MOST_SKIPS * FRUITLESS_RUNS_PER_SKIP);
+            slot.skips = if paid {
+                0
+            } else {
+                slot.fruitless / FRUITLESS_RUNS_PER_SKIP
+            };
         }
         Some(outcome)
     }

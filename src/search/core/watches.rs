@@ -8,9 +8,7 @@ use std::ops::RangeInclusive;
 
 use super::{Domains, Lit, Word};
 use crate::model::SignedVar;
-
-const WATCHES_PER_LIST: u32 = 4;
-const MOST_LISTS_PER_VARIABLE: u32 = 1024;
+use crate::tuning::{MOST_LISTS_PER_VARIABLE, WATCHES_PER_LIST};
 
 /// Wakes a clause when its variable falls to `threshold`.
 #[derive(Clone, Copy)]

@@ -2,10 +2,22 @@
 
 use super::{Encoder, Post, Support};
 use crate::model::{Literal, Operator, Relation, View};
-use crate::search::propagators::power;
+use crate::tuning::LARGEST_OPERATOR_TABLE;
 
-/// With at most this many pairs of operands, a table propagates better than bounds do.
-const LARGEST_OPERATOR_TABLE: i128 = 256;
+/// Stands for every power that is beyond all bounds.
+const HUGE: i128 = 1 << 124;
+
+/// The power as FlatZinc defines it, with its magnitude capped; `None` for a division by zero.
+pub fn power(base: i128, exponent: i128) -> Option<i128> {
+    let sign = if base < 0 && exponent % 2 != 0 { -1 } else { 1 };
+    let magnitude = match (base.abs(), exponent) {
+        (0, ..0) => return None,
+        (1, _) | (_, 0) => 1,
+        (0, _) | (_, ..0) => 0,
+        (base, _) => base.saturating_pow(exponent.min(127) as u32).min(HUGE),
+    };
+    Some(sign * magnitude)
+}
 
 impl Encoder<'_> {
     pub(super) fn maximum(&mut self, result: View, arguments: &[View]) {

@@ -7,12 +7,7 @@ use super::Encoder;
 use crate::model::Grouped;
 use crate::model::{Literal, SignedVar};
 use crate::search::core::{Edge, Lit};
-
-/// How many pairs of ends may be looked up in all, which limits how far paths are followed.
-const MOST_LOOKUPS: usize = 300_000;
-const LONGEST_REACH: usize = 20;
-/// Between two ends, an edge is opposed to this many edges, those nearest to being compatible.
-const MOST_OPPONENTS: usize = 16;
+use crate::tuning::{LONGEST_CYCLE_REACH, MOST_CYCLE_LOOKUPS, MOST_OPPONENTS};
 
 /// For each node, up to `reach` nodes that unconditional arcs lead to, with the length of a path.
 fn short_paths(
@@ -40,9 +35,9 @@ impl Encoder<'_> {
         let edges = std::mem::take(&mut self.out.edges);
         let (fixed, conditional): (Vec<&Edge<i128>>, Vec<_>) =
             edges.iter().partition(|edge| edge.condition == Lit::TRUE);
-        let reach = (MOST_LOOKUPS / conditional.len().max(1))
+        let reach = (MOST_CYCLE_LOOKUPS / conditional.len().max(1))
             .isqrt()
-            .clamp(1, LONGEST_REACH);
+            .clamp(1, LONGEST_CYCLE_REACH);
 
         let both = fixed.iter().flat_map(|edge| [**edge, edge.mirror()]);
         let sides = 2 * self.out.space.variables.len();

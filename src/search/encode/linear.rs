@@ -4,15 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::{Encoder, Post};
 use crate::model::{Constraint, Linear, Literal, Model, Relation, SignedVar, Var, View};
-
-/// Equalities pass single values along only on domains up to this size,
-const LARGEST_CHANNELLED_DOMAIN: i128 = 256;
-/// and on smaller ones still if there would be more values than this in all.
-const MOST_CHANNELLED_VALUES: i128 = 300_000;
-/// A disequality removes single values from domains up to this size.
-const LARGEST_PUNCTURED_DOMAIN: i128 = 1024;
-/// The most combinations tried when an index is tabulated from its coordinates.
-const LARGEST_INDEX_TABLE: i128 = 10_000;
+use crate::tuning::{
+    LARGEST_CHANNELLED_DOMAIN, LARGEST_CLAUSAL_DISEQUALITY, LARGEST_INDEX_TABLE,
+    LARGEST_PAIRWISE_CHOICE, LARGEST_PUNCTURED_DOMAIN, MOST_CHANNELLED_VALUES,
+};
 
 /// How much of the model's equalities can be afforded value by value.
 pub(super) struct Equalities {
@@ -244,7 +239,7 @@ impl Encoder<'_> {
                     self.clause([!condition, !equal]);
                 }
             }
-            [(a, x), (b, y)] if sizes[0].min(sizes[1]) <= 8 => {
+            [(a, x), (b, y)] if sizes[0].min(sizes[1]) <= LARGEST_CLAUSAL_DISEQUALITY => {
                 let [(a, x), (b, y)] = if sizes[0] <= sizes[1] {
                     [(a, x), (b, y)]
                 } else {
@@ -291,7 +286,7 @@ impl Encoder<'_> {
 
     pub(super) fn at_most_one(&mut self, mut literals: Vec<Literal>) {
         literals.retain(|&literal| self.truth(literal) != Some(false));
-        if literals.len() > 6 {
+        if literals.len() > LARGEST_PAIRWISE_CHOICE {
             return self.post(Post::AtMostOne(literals));
         }
         for (index, &first) in literals.iter().enumerate() {

@@ -16,6 +16,7 @@ mod values;
 
 use std::sync::Arc;
 
+pub use arithmetic::power;
 pub use post::{Machine, Post, Support};
 pub use temporal::Network;
 pub use values::Values;

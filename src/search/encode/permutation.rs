@@ -4,11 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Encoder, Machine, Post};
 use crate::model::{Literal, Task, View};
-
-/// Beyond this many literals, or this many values per variable, distinct values are kept apart as
-/// tasks on a machine.
-const MOST_VALUE_LITERALS: i128 = 1_000_000;
-const MOST_VALUES_PER_VARIABLE: i128 = 2_000;
+use crate::tuning::{MOST_VALUE_LITERALS, MOST_VALUES_PER_VARIABLE};
 
 impl Encoder<'_> {
     pub(super) fn all_different(&mut self, views: &[View]) {

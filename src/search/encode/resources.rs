@@ -5,10 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Encoder, Machine, Post};
 use crate::model::{Constraint, Cumulative, Literal, Relation, SignedVar, Task, View};
-
-/// A larger machine does without ordering literals, as do all once there are this many pairs.
-const LARGEST_ORDERED_MACHINE: usize = 200;
-const MOST_PAIRS: usize = 600_000;
+use crate::tuning::{LARGEST_ORDERED_MACHINE, MOST_PAIRS};
 
 /// The ordering literals made so far, and what the model offers toward more.
 #[derive(Default)]

@@ -8,9 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::{Encoder, Post};
 use crate::model::{Literal, SignedVar, View};
 use crate::search::core::{Edge, Lit};
-
-/// The matrix of path lengths grows with the square of this.
-const MOST_POINTS: usize = 1024;
+use crate::tuning::MOST_NETWORK_POINTS;
 
 /// The time points of a temporal problem: the ends of its plain differences.
 pub struct Network {
@@ -54,7 +52,7 @@ impl Encoder<'_> {
         let mut points = IndexSet::default();
         for edge in out.edges.iter().filter(|edge| edge.is_plain()) {
             points.extend([edge.source, edge.target]);
-            if points.len() > MOST_POINTS {
+            if points.len() > MOST_NETWORK_POINTS {
                 return None;
             }
         }

@@ -4,6 +4,7 @@ use num_traits::{ConstOne, ConstZero};
 
 use crate::model::{Literal, SignedVar};
 use crate::search::core::{Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Word};
+use crate::tuning::MOST_CHEAP_TERMS;
 
 /// A sum with positive coefficients and a variable in each term.
 pub struct AtMost<W: Word> {
@@ -28,7 +29,7 @@ impl<W: Word> AtMost<W> {
 
 impl<W: Word> Propagator<W> for AtMost<W> {
     fn cost(&self) -> Cost {
-        if self.terms.len() <= 8 {
+        if self.terms.len() <= MOST_CHEAP_TERMS {
             Cost::Low
         } else {
             Cost::Medium

@@ -11,15 +11,11 @@ mod power;
 mod supported;
 mod times;
 
-pub use power::power;
-
 use super::core::{Lit, Propagator, Term, Word};
 use super::encode::{Encoding, Post};
 use super::{Settings, Technique};
 use crate::model::{Task, Var};
-
-/// One round of edge-finding is quadratic, and beyond this it would hold up the search.
-const MOST_EDGE_FINDING_TASKS: usize = 2000;
+use crate::tuning::MOST_EDGE_FINDING_TASKS;
 
 /// The propagators for an encoding.
 pub fn instantiate<W: Word>(

@@ -1,21 +1,7 @@
 //! `base ^ exponent = result` on domains too large for a table.
 
 use crate::search::core::{Cost, Domains, Outcome, Propagator, Subscriptions, Term, Word};
-
-/// Stands for every power that is beyond all bounds.
-const HUGE: i128 = 1 << 124;
-
-/// The power as FlatZinc defines it, with its magnitude capped; `None` for a division by zero.
-pub fn power(base: i128, exponent: i128) -> Option<i128> {
-    let sign = if base < 0 && exponent % 2 != 0 { -1 } else { 1 };
-    let magnitude = match (base.abs(), exponent) {
-        (0, ..0) => return None,
-        (1, _) | (_, 0) => 1,
-        (0, _) | (_, ..0) => 0,
-        (base, _) => base.saturating_pow(exponent.min(127) as u32).min(HUGE),
-    };
-    Some(sign * magnitude)
-}
+use crate::search::encode::power;
 
 /// The base, the exponent and the result.
 pub struct Power<W>(pub [Term<W>; 3]);

@@ -6,6 +6,7 @@ use crate::search::core::{
     Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Term, Word,
 };
 use crate::search::encode::Support;
+use crate::tuning::MOST_CHEAP_TERMS;
 
 /// The tag of a subscription to the result's lower bound; supports have those above.
 const RESULT: u32 = 1;
@@ -45,7 +46,7 @@ impl<W: Word> Supported<W> {
 
 impl<W: Word> Propagator<W> for Supported<W> {
     fn cost(&self) -> Cost {
-        if self.supports.len() <= 8 {
+        if self.supports.len() <= MOST_CHEAP_TERMS {
             Cost::Low
         } else {
             Cost::Medium

@@ -4,9 +4,7 @@ use super::Searcher;
 use crate::model::Var;
 use crate::search::branching::dispatch;
 use crate::search::core::{Analysis, Lit, Word};
-
-/// Only clauses this short are worth another thread's time.
-const LONGEST_SHARED_CLAUSE: usize = 12;
+use crate::tuning::LONGEST_SHARED_CLAUSE;
 
 /// Who makes the decisions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,12 +153,8 @@ impl<W: Word> Searcher<'_, W> {
             exports.push(clause.clone());
         }
         self.backtrack(*level);
-        let glue = if self.is_restless {
-            u32::MAX
-        } else {
-            self.analysis.glue
-        };
-        self.engine.learn(&self.analysis.clause, glue);
+        let is_forgettable = self.analysis.glue > self.pace.kept_glue;
+        self.engine.learn(&self.analysis.clause, is_forgettable);
         true
     }
 

@@ -13,9 +13,7 @@ use super::encode::Encoding;
 use super::profile::Profile;
 use super::{Problem, Settings, Technique, propagators};
 use crate::model::{Stop, Task, Var};
-
-/// The learnt clauses are halved when there are this many, a limit that slowly grows.
-const FIRST_CLAUSE_LIMIT: usize = 3000;
+use crate::tuning::{Pace, SCORE_SURVIVAL};
 
 /// The engine with its heuristics.
 pub struct Searcher<'a, W> {
@@ -38,8 +36,7 @@ pub struct Searcher<'a, W> {
     /// A conflict met outside the loop, which the next dive starts from.
     pending: Outcome,
     clause_limit: usize,
-    /// Whether every learnt clause may be forgotten, and at once.
-    is_restless: bool,
+    pace: Pace,
     simplified_at: u64,
     /// Short learnt clauses, for other threads if there are any.
     pub exports: Option<Vec<Vec<Lit<W>>>>,
@@ -113,7 +110,7 @@ impl<'a, W: Word> Searcher<'a, W> {
                 settings.uses(Technique::Minimization),
             ),
             activity: Activity::new(profile.scoring, branchable.clone()),
-            other_activity: Activity::new(Scoring::Decaying(0.95), branchable),
+            other_activity: Activity::new(Scoring::Decaying(SCORE_SURVIVAL), branchable),
             annotation: Annotation::new(&problem.model.strategy.phases, encoding),
             polarity,
             resources: problem.resources(),
@@ -122,12 +119,8 @@ impl<'a, W: Word> Searcher<'a, W> {
             excuses,
             rng: Rng::with_seed(seed),
             pending,
-            clause_limit: if settings.restless {
-                2
-            } else {
-                FIRST_CLAUSE_LIMIT
-            },
-            is_restless: settings.restless,
+            clause_limit: settings.pace.first_clause_limit,
+            pace: settings.pace,
             is_in_neighbourhood: false,
             is_contrary: profile.is_contrary,
             simplified_at: 0,

@@ -2,14 +2,16 @@
 
 use super::{Branching, Searcher};
 use crate::search::core::{Engine, Lit, Outcome, Term, Word};
+use crate::tuning::SEARCH_PER_COMPACTION;
 
 impl<W: Word> Searcher<'_, W> {
     /// Whether the learnt clauses are due for thinning, which takes a restart.
     pub fn is_crowded(&self) -> bool {
         // Thinning visits every clause, so a large model has to earn it with some search.
         let cost = self.engine.size().min(1000 * self.clause_limit as u64);
-        let is_earned = self.engine.domains.ticks - self.simplified_at >= 20 * cost;
-        self.engine.forgettable() >= self.clause_limit && (is_earned || self.is_restless)
+        let is_earned =
+            self.engine.domains.ticks - self.simplified_at >= self.pace.search_per_halving * cost;
+        self.engine.forgettable() >= self.clause_limit && is_earned
     }
 
     /// Returns to the root and propagates it.
@@ -26,7 +28,8 @@ impl<W: Word> Searcher<'_, W> {
         self.polarity.restart();
         self.at_root(|_| Ok(()));
         // Compacting also fits the watch lists to the clauses, so it pays even with nothing to forget.
-        let is_due = self.engine.domains.ticks - self.simplified_at >= 100 * self.engine.size();
+        let is_due = self.engine.domains.ticks - self.simplified_at
+            >= SEARCH_PER_COMPACTION * self.engine.size();
         if (crowded || is_due) && self.pending.is_ok() {
             if crowded {
                 self.clause_limit += 2 * self.clause_limit.isqrt();
@@ -56,8 +59,8 @@ impl<W: Word> Searcher<'_, W> {
 
     /// At the root, adds a clause that holds in every solution still wanted.
     pub fn import(&mut self, mut clause: Vec<Lit<W>>) {
-        let glue = clause.len() as u32;
-        self.at_root(|engine| engine.import(&mut clause, glue));
+        let is_forgettable = clause.len() as u32 > self.pace.kept_glue;
+        self.at_root(|engine| engine.import(&mut clause, is_forgettable));
     }
 
     /// At the root, tries all of `literals` at once. They stay in force if they hold.

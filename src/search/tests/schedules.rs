@@ -1,12 +1,15 @@
 //! Shops and temporal problems, large enough for every technique to take part.
 
-use clap::ValueEnum;
 use fastrand::Rng;
 
 use super::solutions::{assert_lists_each_once, settings};
 use super::{optimum, run};
 use crate::model::*;
 use crate::search::{Settings, Technique};
+
+pub fn all_techniques() -> Vec<Technique> {
+    Technique::NAMED.iter().map(|named| named.0).collect()
+}
 
 fn precede(model: &mut Model, condition: Literal, x: Var, gap: i128, y: Var) {
     model.post(
@@ -158,7 +161,7 @@ fn small_job_shops_have_the_optimum_of_brute_force() {
 
 #[test]
 fn no_technique_or_thread_changes_an_optimum() {
-    let all = Technique::value_variants();
+    let all = &all_techniques();
     for seed in 0..12 {
         let model = job_shop(
             &random_jobs(6, 5, &mut Rng::with_seed(seed)),
@@ -322,7 +325,7 @@ fn flexible_shop(rng: &mut Rng) -> Model {
 #[test]
 fn no_technique_changes_the_optimum_of_a_flexible_shop() {
     let plain = Settings {
-        disabled: Technique::value_variants().to_vec(),
+        disabled: all_techniques(),
         ..Settings::default()
     };
     for seed in 0..25 {

@@ -7,6 +7,18 @@ use super::oracle::all_solutions;
 use super::{optimum, run};
 use crate::model::*;
 use crate::search::{Guidance, Settings};
+use crate::tuning::{PACE, Pace};
+
+/// Restarts, forgets and changes tactic every few conflicts, so that small models do.
+pub const RESTLESS: Pace = Pace {
+    restart_conflicts: 1,
+    slice_conflicts: 2,
+    slice_ticks: 100,
+    trial_ticks: 100.0,
+    first_clause_limit: 2,
+    search_per_halving: 0,
+    kept_glue: 0,
+};
 
 pub fn settings(seed: u64) -> Settings {
     let guidance = [Guidance::Adaptive, Guidance::Free, Guidance::Fixed][seed as usize % 3];
@@ -14,7 +26,7 @@ pub fn settings(seed: u64) -> Settings {
         guidance,
         seed,
         threads: 1 + usize::from(seed.is_multiple_of(8)),
-        restless: seed % 4 != 1,
+        pace: if seed % 4 == 1 { PACE } else { RESTLESS },
         ..Settings::default()
     }
 }
@@ -95,7 +107,7 @@ fn an_annotation_decides_the_first_solution() {
         let (_, record) = run(
             &model,
             &Settings {
-                restless: true,
+                pace: RESTLESS,
                 ..Settings::default()
             },
             1,

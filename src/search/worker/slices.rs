@@ -8,11 +8,9 @@ use crate::search::Guidance;
 use crate::search::core::{Lit, Word};
 use crate::search::restarts::Restarts;
 use crate::search::searcher::{Branching, End};
+use crate::tuning::PACE;
 
-/// A complete search looks up from its work after this many conflicts.
-const CONFLICTS_PER_SLICE: u64 = 200;
 const CONFLICTS_PER_NEIGHBOURHOOD: u64 = 100;
-const TICKS_PER_TABU_SLICE: u64 = 2_000_000;
 
 /// A complete search with its own restarts.
 pub(super) struct Run {
@@ -47,7 +45,7 @@ impl<W: Word> Worker<'_, W> {
     pub(super) fn try_warm_start(&mut self) -> ControlFlow<Status> {
         let hints: Vec<Lit<W>> = fixing(self.problem.warm_start()).collect();
         if !hints.is_empty() {
-            self.dive(Branching::Annotation, &hints, 5 * CONFLICTS_PER_SLICE)?;
+            self.dive(Branching::Annotation, &hints, 5 * PACE.slice_conflicts)?;
         }
         Continue(())
     }
@@ -55,12 +53,9 @@ impl<W: Word> Worker<'_, W> {
     /// A slice of complete search, which goes on from the last if nothing came between.
     pub(super) fn search(&mut self, branching: Branching) -> ControlFlow<Status> {
         let run = branching as usize;
-        let slice = if self.problem.settings.restless {
-            2
-        } else if branching == Branching::Annotation {
-            CONFLICTS_PER_SLICE / 4
-        } else {
-            CONFLICTS_PER_SLICE
+        let slice = match branching {
+            Branching::Annotation => self.problem.settings.pace.slice_conflicts.div_ceil(4),
+            _ => self.problem.settings.pace.slice_conflicts,
         };
         let before = self.searcher.conflicts;
         let target = self.target();
@@ -118,11 +113,7 @@ impl<W: Word> Worker<'_, W> {
 
     pub(super) fn search_tabu(&mut self) -> ControlFlow<Status> {
         let population = self.population.as_mut().expect("tabu search needs a shop");
-        let ticks = if self.problem.settings.restless {
-            100
-        } else {
-            TICKS_PER_TABU_SLICE.max(4 * self.searcher.engine.size())
-        };
+        let ticks = (self.problem.settings.pace.slice_ticks).max(4 * self.searcher.engine.size());
         let lower = self.lower.map_or(i128::MIN, Word::wide);
         // A turn costs something even if there is no move to make.
         self.searcher.engine.domains.ticks += ticks / 100;
@@ -137,7 +128,7 @@ impl<W: Word> Worker<'_, W> {
     }
 
     pub(super) fn dispatch(&mut self) -> ControlFlow<Status> {
-        self.dive(Branching::Dispatch, &[], CONFLICTS_PER_SLICE)?;
+        self.dive(Branching::Dispatch, &[], PACE.slice_conflicts)?;
         Continue(())
     }
 }

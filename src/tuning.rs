@@ -1,0 +1,119 @@
+//! Every tuned number, with its reason. None of them changes an answer, only how soon it comes.
+//!
+//! Work is counted in ticks, of which a few hundred million make a second.
+
+// ---- Search: pace ----
+
+/// How often the search restarts, forgets and changes tactic. It is a value, so that a small model
+/// can be made to do all three.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    /// The unit of the restart policies, in conflicts.
+    pub restart_conflicts: u64,
+    /// A complete search looks up from its work after this many conflicts.
+    pub slice_conflicts: u64,
+    /// A turn of local search lasts at least this long.
+    pub slice_ticks: u64,
+    /// A new tactic has the benefit of the doubt for this long.
+    pub trial_ticks: f64,
+    /// The learnt clauses are halved when there are this many, a limit that slowly grows.
+    pub first_clause_limit: usize,
+    /// Halving visits every clause, so it waits for this many times its cost in search.
+    pub search_per_halving: u64,
+    /// Learnt clauses that span this few levels are kept for good.
+    pub kept_glue: u32,
+}
+
+pub const PACE: Pace = Pace {
+    restart_conflicts: 100,
+    slice_conflicts: 200,
+    slice_ticks: 2_000_000,
+    trial_ticks: 3e6,
+    first_clause_limit: 3000,
+    search_per_halving: 20,
+    kept_glue: 2,
+};
+
+// ---- Search: clauses ----
+
+/// Each conflict makes later uses of a clause count this much more than earlier ones.
+pub const CLAUSE_BUMP_GROWTH: f32 = 1.001;
+/// Compacting fits the watch lists to the clauses, which pays after this many times its cost.
+pub const SEARCH_PER_COMPACTION: u64 = 100;
+/// A move of a bound visits whole watch lists, so they are kept about this short,
+pub const WATCHES_PER_LIST: u32 = 4;
+/// but a long move crosses all of them, so there are no more than this.
+pub const MOST_LISTS_PER_VARIABLE: u32 = 1024;
+/// Minimisation rarely succeeds deeper than this.
+pub const DEEPEST_MINIMIZATION: u32 = 30;
+/// Longer reasons are rarely covered in minimisation, and dear to expand.
+pub const LONGEST_MINIMIZED_REASON: usize = 64;
+/// Only clauses this short are worth another thread's time.
+pub const LONGEST_SHARED_CLAUSE: usize = 12;
+
+// ---- Search: propagation ----
+
+/// After this many bound changes in a round, and at each doubling, look for a negative cycle.
+pub const FIRST_CYCLE_CHECK: u64 = 32;
+/// Short cascades are fastest in the order of the trail. A longer one takes the largest gain first,
+/// as Dijkstra's algorithm does, which moves each bound about once.
+pub const LONGEST_UNSORTED_ROUND: u64 = 4096;
+/// Slow convergence at the root would fill the memory with events, so this many are dropped.
+pub const LONGEST_ROOT_TRAIL: usize = 1 << 20;
+/// An optional propagator skips one wake-up for each this many fruitless runs,
+pub const FRUITLESS_RUNS_PER_SKIP: u32 = 64;
+/// up to this many, so that it notices when it would pay again.
+pub const MOST_SKIPS: u32 = 64;
+/// A propagator over this few terms is about as cheap as a clause, and runs before the others.
+pub const MOST_CHEAP_TERMS: usize = 8;
+/// One round of edge-finding is quadratic, and beyond this it would hold up the search.
+pub const MOST_EDGE_FINDING_TASKS: usize = 2000;
+
+// ---- Search: branching ----
+
+/// A wide variable has two to the power of this many scores, each for a range of thresholds.
+pub const CANDIDATES_PER_VARIABLE_LOG: u32 = 7;
+/// How far one assignment moves a learning rate.
+pub const LEARNING_RATE_STEP: f32 = 0.05;
+/// How much of a learning rate survives each conflict that finds its literal open.
+pub const IDLE_SURVIVAL: f32 = 0.95;
+/// How much of a decaying score survives each conflict.
+pub const SCORE_SURVIVAL: f32 = 0.95;
+/// A variable that has been tried this often since the last solution is halved instead, since
+/// trying the same end again might refute one value at a time.
+pub const ATTEMPTS_BEFORE_HALVING: u8 = 16;
+/// Domains up to this size are not worth halving.
+pub const LARGEST_UNHALVED_DOMAIN: i128 = 256;
+
+// ---- Search: encoding ----
+
+/// Equalities pass single values along only on domains up to this size,
+pub const LARGEST_CHANNELLED_DOMAIN: i128 = 256;
+/// and on smaller ones still if there would be more values than this in all.
+pub const MOST_CHANNELLED_VALUES: i128 = 300_000;
+/// A disequality removes single values from domains up to this size.
+pub const LARGEST_PUNCTURED_DOMAIN: i128 = 1024;
+/// A disequality with a variable of this few values is cheaper as clauses.
+pub const LARGEST_CLAUSAL_DISEQUALITY: i128 = 8;
+/// At most one of this few literals is cheaper as a clause for each pair.
+pub const LARGEST_PAIRWISE_CHOICE: usize = 6;
+/// The most combinations tried when an index is tabulated from its coordinates.
+pub const LARGEST_INDEX_TABLE: i128 = 10_000;
+/// With at most this many pairs of operands, a table propagates better than bounds do.
+pub const LARGEST_OPERATOR_TABLE: i128 = 256;
+/// Beyond this many literals, distinct values are kept apart as tasks on a machine,
+pub const MOST_VALUE_LITERALS: i128 = 1_000_000;
+/// as they are beyond this many values per variable.
+pub const MOST_VALUES_PER_VARIABLE: i128 = 2_000;
+/// A larger machine does without ordering literals,
+pub const LARGEST_ORDERED_MACHINE: usize = 200;
+/// as do all once there are this many pairs.
+pub const MOST_PAIRS: usize = 600_000;
+/// The matrix of path lengths grows with the square of this.
+pub const MOST_NETWORK_POINTS: usize = 1024;
+/// The search for cycles of two choices looks up this many pairs of ends in all,
+pub const MOST_CYCLE_LOOKUPS: usize = 300_000;
+/// and follows fixed edges to at most this many points from each end.
+pub const LONGEST_CYCLE_REACH: usize = 20;
+/// Between two ends, an edge is opposed to this many edges, those nearest to being compatible.
+pub const MOST_OPPONENTS: usize = 16;
