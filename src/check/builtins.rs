@@ -50,6 +50,7 @@ impl Assignment<'_> {
             Builtin::Table => self.table(arguments.array(0), arguments.array(1)),
             Builtin::Circuit => self.circuit(arguments.array(0), self.integer(arguments.scalar(1))),
             Builtin::Disjunctive { strict } => self.disjunctive(arguments, strict),
+            Builtin::Rectangles { strict } => self.rectangles(arguments, strict),
             Builtin::Cumulative => self.cumulative(arguments),
         }
     }

@@ -67,6 +67,24 @@ impl Assignment<'_> {
         })
     }
 
+    pub(super) fn rectangles(&self, arguments: Arguments, strict: bool) -> bool {
+        let [x, y, widths, heights] =
+            [0, 1, 2, 3].map(|place| self.integers(arguments.array(place)).collect::<Vec<_>>());
+        if widths.iter().chain(&heights).any(|&size| size < 0) {
+            return false;
+        }
+        let mut by_x: Vec<usize> = (0..x.len())
+            .filter(|&i| strict || widths[i].min(heights[i]) > 0)
+            .collect();
+        by_x.sort_unstable_by_key(|&i| (x[i], widths[i]));
+        by_x.iter().enumerate().all(|(place, &i)| {
+            by_x[place + 1..]
+                .iter()
+                .take_while(|&&j| x[j] < x[i] + widths[i])
+                .all(|&j| y[i] + heights[i] <= y[j] || y[j] + heights[j] <= y[i])
+        })
+    }
+
     /// The position, start and end of each present task, unless some duration is negative.
     fn present_tasks(
         &self,

@@ -22,6 +22,9 @@ pub fn scope(constraint: &Constraint) -> Vec<usize> {
         } => [&[**index, **result], array.as_slice()].concat(),
         Constraint::Table { views, .. } | Constraint::Circuit(views) => views.clone(),
         Constraint::Disjunctive(machine) => of_tasks(&machine.tasks),
+        Constraint::Rectangles(rectangles) => {
+            [of_tasks(&rectangles.across), of_tasks(&rectangles.up)].concat()
+        }
         Constraint::Cumulative(resource) => [
             &of_tasks(&resource.tasks),
             &resource.demands,

@@ -28,6 +28,8 @@ const LIBRARY: &[(&str, &str)] = embed![
     "fzn_circuit_reif.mzn",
     "fzn_cumulative.mzn",
     "fzn_cumulative_opt.mzn",
+    "fzn_diffn.mzn",
+    "fzn_diffn_nonstrict.mzn",
     "fzn_disjunctive.mzn",
     "fzn_disjunctive_opt.mzn",
     "fzn_disjunctive_strict.mzn",

@@ -65,6 +65,10 @@ pub enum Builtin {
     },
     /// `(starts, durations, demands, capacity)`, then perhaps whether each task is present.
     Cumulative,
+    /// `(x, y, widths, heights)`, of which no size is negative.
+    Rectangles {
+        strict: bool,
+    },
 }
 
 /// How a constraint relates to its last argument.
@@ -263,6 +267,8 @@ fn function_or_global(name: &str) -> Option<Signature> {
         "dlrs_disjunctive_strict_opt" => (Disjunctive { strict: true }, vec![INTS, INTS, BOOLS]),
         "fzn_cumulative" => (Cumulative, vec![INTS, INTS, INTS, INT]),
         "dlrs_cumulative_opt" => (Cumulative, vec![INTS, INTS, INTS, INT, BOOLS]),
+        "dlrs_diffn" => (Rectangles { strict: true }, vec![INTS; 4]),
+        "dlrs_diffn_nonstrict" => (Rectangles { strict: false }, vec![INTS; 4]),
         _ => return None,
     })
 }

@@ -49,6 +49,16 @@ pub struct Cumulative {
     pub capacity: View,
 }
 
+/// Rectangles, each a task along either axis. Any two present ones lie apart along some axis: one
+/// ends there no later than the other starts.
+///
+/// The two tasks of a rectangle have the same presence.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Rectangles {
+    pub across: Vec<Task>,
+    pub up: Vec<Task>,
+}
+
 /// A non-linear operator. Where it is undefined, its constraint is false.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
@@ -105,4 +115,5 @@ pub enum Constraint {
     Circuit(Vec<View>),
     Disjunctive(Disjunctive),
     Cumulative(Box<Cumulative>),
+    Rectangles(Box<Rectangles>),
 }

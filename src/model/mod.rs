@@ -11,7 +11,9 @@ mod value;
 mod view;
 
 pub use answer::{Listener, Status, Stop};
-pub use constraint::{Constraint, Cumulative, Difference, Disjunctive, Inequality, Operator, Task};
+pub use constraint::{
+    Constraint, Cumulative, Difference, Disjunctive, Inequality, Operator, Rectangles, Task,
+};
 pub use grouped::Grouped;
 pub use linear::{Linear, Relation};
 pub use strategy::{Phase, Restart, Strategy, ValueChoice, VariableChoice};

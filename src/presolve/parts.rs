@@ -85,6 +85,10 @@ pub fn for_each_mention(constraint: &Constraint, mut visit: impl FnMut(Mention))
         Constraint::Disjunctive(machine) => {
             machine.tasks.iter().flat_map(task_vars).for_each(number)
         }
+        Constraint::Rectangles(rectangles) => {
+            let tasks = rectangles.across.iter().chain(&rectangles.up);
+            tasks.flat_map(task_vars).for_each(number);
+        }
         Constraint::Cumulative(resource) => {
             let amounts = resource
                 .demands
@@ -178,6 +182,10 @@ pub fn for_each_part(constraint: &mut Constraint, mut visit: impl FnMut(Part<'_>
             .iter_mut()
             .flat_map(task_parts)
             .for_each(visit),
+        Constraint::Rectangles(rectangles) => {
+            let tasks = rectangles.across.iter_mut().chain(&mut rectangles.up);
+            tasks.flat_map(task_parts).for_each(visit);
+        }
         Constraint::Cumulative(resource) => {
             let amounts = resource
                 .demands

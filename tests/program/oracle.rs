@@ -165,6 +165,8 @@ fn globals() -> Vec<Builtin> {
         builtin("dlrs_disjunctive_strict_opt", "IIB", |a| {
             disjunctive(a, true)
         }),
+        builtin("dlrs_diffn", "IIII", |a| rectangles(a, true)),
+        builtin("dlrs_diffn_nonstrict", "IIII", |a| rectangles(a, false)),
         builtin("fzn_cumulative", "IIIi", cumulative),
         builtin("dlrs_cumulative_opt", "IIIiB", cumulative),
     ]
@@ -212,4 +214,13 @@ fn cumulative(a: Arguments) -> bool {
     };
     length.iter().chain(demand).all(|&amount| amount >= 0.0)
         && start.iter().all(|&time| load(time) <= capacity)
+}
+
+fn rectangles(a: Arguments, strict: bool) -> bool {
+    let counts = |i: usize| strict || a[2][i] * a[3][i] > 0.0;
+    let precedes =
+        |i: usize, j: usize| (0..2).any(|axis| a[axis][i] + a[axis + 2][i] <= a[axis][j]);
+    a[2].iter().chain(&a[3]).all(|&size| size >= 0.0)
+        && pairs(a[0].len())
+            .all(|(i, j)| !counts(i) || !counts(j) || precedes(i, j) || precedes(j, i))
 }

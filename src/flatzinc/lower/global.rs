@@ -2,7 +2,7 @@
 
 use super::{Guard, Lowering};
 use crate::flatzinc::{Arguments, Atom};
-use crate::model::{Constraint, Cumulative, Disjunctive, Literal, Task};
+use crate::model::{Constraint, Cumulative, Disjunctive, Literal, Rectangles, Task};
 
 impl Lowering<'_> {
     pub(super) fn table(&mut self, tuple: &[Atom], rows: &[Atom]) {
@@ -63,6 +63,29 @@ impl Lowering<'_> {
             demands,
             capacity,
         })));
+    }
+
+    pub(super) fn rectangles(&mut self, arguments: Arguments, strict: bool) {
+        let [x, y, widths, heights] = [0, 1, 2, 3].map(|place| self.views(arguments.array(place)));
+        let (mut across, mut up) = (Vec::new(), Vec::new());
+        for (position, (&width, &height)) in widths.iter().zip(&heights).enumerate() {
+            self.require(width.at_least(0));
+            self.require(height.at_least(0));
+            let present = match strict {
+                true => Literal::TRUE,
+                false => self.both(width.at_least(1), height.at_least(1)),
+            };
+            let task = |start, duration| Task {
+                start,
+                duration,
+                present,
+            };
+            across.push(task(x[position], width));
+            up.push(task(y[position], height));
+        }
+        if across.len() > 1 {
+            self.post(Constraint::Rectangles(Box::new(Rectangles { across, up })));
+        }
     }
 
     /// The tasks whose starts and durations are the first two arguments.

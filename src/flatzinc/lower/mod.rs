@@ -205,6 +205,7 @@ impl Lowering<'_> {
             Builtin::Table => self.table(arguments.array(0), arguments.array(1)),
             Builtin::Circuit => self.circuit(arguments.array(0), scalar(1)),
             Builtin::Disjunctive { strict } => self.disjunctive(arguments, strict),
+            Builtin::Rectangles { strict } => self.rectangles(arguments, strict),
             Builtin::Cumulative => self.cumulative(arguments),
             Builtin::Between => unreachable!("only floats have it"),
         }

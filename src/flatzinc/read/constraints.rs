@@ -175,11 +175,12 @@ impl Reader {
         let first = lengths.next().unwrap_or(0);
         let name = &predicate.name;
         match predicate.builtin {
-            Builtin::Linear(_) | Builtin::Disjunctive { .. } | Builtin::Cumulative => {
-                lengths.find(|&length| length != first).map(|other| {
-                    format!("the arrays of `{name}` have different lengths: {first} and {other}")
-                })
-            }
+            Builtin::Linear(_)
+            | Builtin::Disjunctive { .. }
+            | Builtin::Cumulative
+            | Builtin::Rectangles { .. } => lengths.find(|&length| length != first).map(|other| {
+                format!("the arrays of `{name}` have different lengths: {first} and {other}")
+            }),
             Builtin::Table => lengths
                 .find(|length| !length.is_multiple_of(first))
                 .map(|other| {

@@ -79,6 +79,9 @@ impl<'a> Survey<'a> {
             }
             Constraint::AllDifferent(views) => self.family(views.iter(), 0),
             Constraint::Disjunctive(machine) => self.tasks(&machine.tasks),
+            Constraint::Rectangles(rectangles) => {
+                self.tasks(&rectangles.across) && self.tasks(&rectangles.up)
+            }
             Constraint::Cumulative(resource) => {
                 let total = resource.demands.iter().fold(0, |total, &demand| {
                     INFINITY.min(total + self.model.upper(demand))

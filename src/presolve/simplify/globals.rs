@@ -2,7 +2,7 @@
 
 use super::linear::equation;
 use super::{Store, Verdict};
-use crate::model::{Constraint, Cumulative, INFINITY, Literal, Var, View};
+use crate::model::{Constraint, Cumulative, INFINITY, Literal, Rectangles, Var, View};
 use crate::presolve::Halt;
 
 pub fn is_zero(store: &mut Store<'_>, literal: Literal, view: View) -> Result<Verdict, Halt> {
@@ -150,6 +150,18 @@ pub fn cumulative(store: &Store<'_>, resource: &mut Cumulative) -> Verdict {
         total.saturating_add(model.upper(demand))
     });
     if resource.tasks.is_empty() || total <= model.lower(resource.capacity) {
+        Verdict::Drop
+    } else {
+        Verdict::Keep
+    }
+}
+
+pub fn rectangles(rectangles: &mut Rectangles) -> Verdict {
+    (rectangles.across, rectangles.up) = std::iter::zip(&rectangles.across, &rectangles.up)
+        .filter(|(across, _)| across.present != Literal::FALSE)
+        .map(|(across, up)| (*across, *up))
+        .unzip();
+    if rectangles.across.len() < 2 {
         Verdict::Drop
     } else {
         Verdict::Keep

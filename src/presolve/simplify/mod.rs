@@ -177,6 +177,7 @@ fn rewrite(store: &mut Store<'_>, constraint: &mut Constraint) -> Result<Verdict
                 Verdict::Keep
             })
         }
+        Constraint::Rectangles(rectangles) => Ok(globals::rectangles(rectangles)),
         Constraint::Cumulative(resource) => Ok(globals::cumulative(store, resource)),
     }
 }

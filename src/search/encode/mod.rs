@@ -10,6 +10,7 @@ mod extensional;
 mod linear;
 mod permutation;
 mod post;
+mod rectangles;
 mod resources;
 mod temporal;
 mod values;
@@ -87,7 +88,7 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
         Constraint::Member { .. } => 0,
         Constraint::IsZero { .. } => 1,
         Constraint::Disjunctive(_) => 3,
-        Constraint::Cumulative(_) => 4,
+        Constraint::Cumulative(_) | Constraint::Rectangles(_) => 4,
         _ => 2,
     };
     for current in 0..=4 {
@@ -152,6 +153,7 @@ impl<'m> Encoder<'m> {
             Constraint::Table { views, rows } => self.table(views, rows),
             Constraint::Circuit(successors) => self.circuit(successors),
             Constraint::Disjunctive(machine) => self.disjunctive(&machine.tasks),
+            Constraint::Rectangles(rectangles) => self.rectangles(rectangles),
             Constraint::Cumulative(resource) => self.cumulative(resource),
         }
     }

@@ -34,7 +34,7 @@ impl Orderings {
 }
 
 impl Encoder<'_> {
-    fn take_orderings(&mut self) -> Orderings {
+    pub(super) fn take_orderings(&mut self) -> Orderings {
         self.orderings.take().unwrap_or_else(|| {
             let mut orderings = Orderings::default();
             for (constraint, _) in &self.model.constraints {
@@ -227,7 +227,13 @@ impl Encoder<'_> {
         Some([literal, !literal])
     }
 
-    fn precede_if(&mut self, orderings: &Orderings, condition: Literal, first: Task, second: Task) {
+    pub(super) fn precede_if(
+        &mut self,
+        orderings: &Orderings,
+        condition: Literal,
+        first: Task,
+        second: Task,
+    ) {
         self.at_most_if(
             condition,
             first.start + self.lower(first.duration),

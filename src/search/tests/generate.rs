@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::model::*;
 
-pub const KINDS: usize = 14;
+pub const KINDS: usize = 15;
 
 pub struct Generator {
     pub rng: Rng,
@@ -200,6 +200,16 @@ impl Generator {
             12 => Constraint::Disjunctive(Disjunctive {
                 tasks: self.tasks(),
             }),
+            13 => {
+                let across = self.tasks();
+                let upright = |task: &Task| Task {
+                    start: self.view(),
+                    duration: self.amount(3),
+                    ..*task
+                };
+                let up = across.iter().map(upright).collect();
+                Constraint::Rectangles(Box::new(Rectangles { across, up }))
+            }
             _ => {
                 let tasks = self.tasks();
                 let demands = tasks.iter().map(|_| self.amount(3)).collect();

@@ -89,6 +89,16 @@ fn holds(constraint: &Constraint, values: &[i128]) -> bool {
             (0..spans.len())
                 .all(|i| (0..i).all(|j| spans[i].1 <= spans[j].0 || spans[j].1 <= spans[i].0))
         }
+        Constraint::Rectangles(rectangles) => {
+            let boxes = rectangles.across.iter().zip(&rectangles.up);
+            let boxes: Vec<_> = boxes
+                .filter_map(|(x, y)| Some((span(x)?, span(y)?)))
+                .collect();
+            let apart = |a: (i128, i128), b: (i128, i128)| a.1 <= b.0 || b.1 <= a.0;
+            (0..boxes.len()).all(|i| {
+                (0..i).all(|j| apart(boxes[i].0, boxes[j].0) || apart(boxes[i].1, boxes[j].1))
+            })
+        }
         Constraint::Cumulative(resource) => {
             let uses = resource.tasks.iter().zip(&resource.demands);
             let uses: Vec<_> = uses

@@ -1,0 +1,20 @@
+predicate dlrs_diffn(
+  array [int] of var int: x,
+  array [int] of var int: y,
+  array [int] of var int: width,
+  array [int] of var int: height
+);
+
+% MiniZinc allows negative sizes, which are no rectangles.
+predicate fzn_diffn(
+  array [int] of var int: x,
+  array [int] of var int: y,
+  array [int] of var int: width,
+  array [int] of var int: height
+) =
+  if forall (size in width ++ height) (has_bounds(size) /\ lb(size) >= 0) then
+    dlrs_diffn(x, y, width, height)
+  else forall (i, j in index_set(x) where i < j) (
+    x[i] + width[i] <= x[j] \/ x[j] + width[j] <= x[i] \/
+    y[i] + height[i] <= y[j] \/ y[j] + height[j] <= y[i]
+  ) endif;
