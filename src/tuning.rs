@@ -2,6 +2,54 @@
 //!
 //! Work is counted in ticks, of which a few hundred million make a second.
 
+// ---- Presolve ----
+
+/// What takes more sweeps than this is slow convergence, which the engine handles better.
+pub const MOST_SWEEPS: usize = 40;
+/// A large model gets as many sweeps as visit this many constraints,
+pub const SWEEP_VISITS: usize = 3_000_000;
+/// but at least enough to see through MiniZinc's layers of names.
+pub const FEWEST_SWEEPS: usize = 6;
+/// How often shortest paths may scan each edge, on average. The engine finishes what is left.
+pub const SCANS_PER_EDGE: usize = 40;
+/// Resolution stops at clauses of this length, which keeps a long chain of links linear.
+pub const LONGEST_RESOLVENT: usize = 16;
+/// Dropping the halves of reifications stays linear by looking at each occurrence this often.
+pub const LOOKS_PER_OCCURRENCE: usize = 60;
+/// The proof that a float is one of some constants may visit this many constraints: enough for a
+/// long table.
+pub const DISCRETE_FLOAT_VISITS: usize = 200_000;
+
+// ---- Classifier ----
+
+/// Resolving a Boolean away may add this many clauses, so the formula stays near the size of the model.
+pub const CLAUSES_PER_GUARD: usize = 16;
+/// A report stays quick by writing out at most this many pairs of tasks for its treewidth,
+pub const REPORTED_PAIRS: usize = 200_000;
+/// and by joining at most this many pairs of neighbours.
+pub const REPORTED_FILL: usize = 20_000_000;
+
+// ---- Specialists ----
+
+/// Before the search is built, any model can spare this many steps on specialists: about 5 ms,
+pub const FIRST_TURN_STEPS: usize = 1_000_000;
+/// and this many for each constraint: a fraction of the time that it took to read it.
+pub const FIRST_TURN_STEPS_PER_CONSTRAINT: usize = 240;
+/// Specialists lose on large resources, so more pairs than this are not written out on the off chance.
+pub const MOST_SPECULATIVE_PAIRS: usize = 1000;
+/// A fixed variable adds no inequalities, so `median` tries this many values before it seeks a strip.
+pub const MEDIAN_GUESSES: usize = 16;
+/// This many of them lie well inside the bounds, where fractions are short; the rest are the bounds.
+pub const INNER_GUESSES: usize = 3;
+/// `median` checks this many of a bound's causes for having been overtaken; all would be quadratic.
+pub const OVERTAKEN_LOOK_BACK: usize = 256;
+/// `bounded` approximates sums of sets with more pairs of ranges, since halving is then cheaper.
+pub const LARGEST_EXACT_SUM: usize = 1 << 14;
+/// `split` composes relations for every triangle, so those with more pairs of ranges go by their hulls.
+pub const LARGEST_EXACT_COMPOSITION: usize = 64;
+/// A clause on at most this many points is checked within one bag, which costs less than a record.
+pub const LONGEST_INLINE_CLAUSE: usize = 4;
+
 // ---- Search: pace ----
 
 /// How often the search restarts, forgets and changes tactic. It is a value, so that a small model

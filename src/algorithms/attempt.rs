@@ -2,16 +2,18 @@
 
 use std::ops::ControlFlow;
 
-use super::budget::{Budget, Halt};
 use super::drive::Driver;
 use super::objective::Objective;
 use super::request::Algorithm;
 use super::{paths, peek};
-use crate::classify::number::Number;
-use crate::classify::{Classification, ENDLESS, Formula, Language, Reading};
-use crate::model::{Constraint, Goal, INFINITY, Listener, Model, Origin, Rational, Status, Value};
+use crate::classify::{Classification, Language};
+use crate::exact::Number;
+use crate::formula::{ENDLESS, Formula, Reading};
+use crate::model::{
+    Abort, Budget, Constraint, Goal, INFINITY, Listener, Model, Origin, Rational, Status, Value,
+};
 
-const WIDE_SOLUTION: Halt = Halt::Limit("an integer of the solution exceeds 2^120");
+const WIDE_SOLUTION: Abort = Abort::Limit("an integer of the solution exceeds 2^120");
 
 /// The most pairs of tasks that a specialist writes out as clauses.
 const MOST_PAIRS: usize = 2_000_000;
@@ -24,12 +26,12 @@ pub enum Decline {
         origin: Origin,
         reason: &'static str,
     },
-    Halt(Halt),
+    Abort(Abort),
 }
 
-impl From<Halt> for Decline {
-    fn from(halt: Halt) -> Self {
-        Self::Halt(halt)
+impl From<Abort> for Decline {
+    fn from(abort: Abort) -> Self {
+        Self::Abort(abort)
     }
 }
 
@@ -90,7 +92,7 @@ fn prepare<'m>(
     let is_huge = classification.omitted_pairs() > MOST_PAIRS;
     if is_huge {
         check(classification.outline(), model, algorithm, lists, budget)?;
-        return Err(Halt::Limit(
+        return Err(Abort::Limit(
             "its machines and all-different constraints have over two million pairs",
         )
         .into());
@@ -168,7 +170,7 @@ fn solve_network(
     model: &Model,
     budget: &mut Budget,
     listener: &mut dyn Listener<Value>,
-) -> Result<Status, Halt> {
+) -> Result<Status, Abort> {
     let objective = match model.goal {
         Goal::Minimize(view) => Some(view.var),
         Goal::Satisfy => None,

@@ -4,17 +4,10 @@
 //! of time, so that runs repeat exactly. docs/algorithms.md has the measurements behind the choice.
 
 use super::request::{Algorithm, Request};
-use crate::classify::{Atom, Classification, ENDLESS, Language};
+use crate::classify::{Classification, Language};
+use crate::formula::{Atom, ENDLESS};
 use crate::model::{Goal, ValueChoice};
-
-/// The steps that any model can spare on all its attempts: about 5 ms.
-const FIXED_STEPS: usize = 1_000_000;
-
-/// The further steps for each constraint: a fraction of the time that it took to read it.
-const STEPS_PER_CONSTRAINT: usize = 240;
-
-/// The most pairs of tasks that are written out for an attempt with a budget.
-const MOST_PAIRS: usize = 1000;
+use crate::tuning::{FIRST_TURN_STEPS, FIRST_TURN_STEPS_PER_CONSTRAINT, MOST_SPECULATIVE_PAIRS};
 
 /// One try at a model.
 #[derive(Clone, Copy)]
@@ -83,13 +76,14 @@ pub fn plan(classification: &Classification<'_>, request: Request) -> Vec<Attemp
         {
             vec![attempt(Algorithm::Peek, None)]
         }
-        _ if classification.omitted_pairs() > MOST_PAIRS
+        _ if classification.omitted_pairs() > MOST_SPECULATIVE_PAIRS
             || !classification.outline().atoms().any(has_island) =>
         {
             Vec::new()
         }
         _ => {
-            let steps = FIXED_STEPS + STEPS_PER_CONSTRAINT * model.constraints.len();
+            let steps =
+                FIRST_TURN_STEPS + FIRST_TURN_STEPS_PER_CONSTRAINT * model.constraints.len();
             let candidates: &[_] = if classification.outline().fits(Language::Binary) {
                 &[Algorithm::Bounded, Algorithm::Treewidth]
             } else {

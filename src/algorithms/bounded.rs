@@ -7,13 +7,11 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::budget::{Budget, Halt};
 use super::grid::{Instance, Placement};
 use super::peek::points::{self, Signs};
-use crate::classify::{Ranges, add_ends};
-
-/// Sums of sets with more pairs of ranges than this are approximated.
-const LARGEST_SUM: usize = 1 << 14;
+use crate::formula::{Ranges, add_ends};
+use crate::model::{Abort, Budget};
+use crate::tuning::LARGEST_EXACT_SUM;
 
 /// A constraint on `x - y`, listed under `y`.
 struct Link {
@@ -23,7 +21,7 @@ struct Link {
     wholes: Ranges,
 }
 
-pub fn solve(instance: &Instance, budget: &mut Budget) -> Result<Option<Placement>, Halt> {
+pub fn solve(instance: &Instance, budget: &mut Budget) -> Result<Option<Placement>, Abort> {
     let Some(mut floors) = Floors::new(instance) else {
         return Ok(None);
     };
@@ -141,7 +139,7 @@ impl Floors {
         }
     }
 
-    fn propagate(&mut self, changed: &[usize], budget: &mut Budget) -> Result<bool, Halt> {
+    fn propagate(&mut self, changed: &[usize], budget: &mut Budget) -> Result<bool, Abort> {
         let mut queue = VecDeque::from(changed.to_vec());
         let mut queued = vec![false; self.domains.len()];
         changed.iter().for_each(|&point| queued[point] = true);
@@ -169,7 +167,7 @@ impl Floors {
     }
 
     /// Ranks for the fractions that satisfy the constraints between points with fixed integer parts.
-    fn fractions(&self, budget: &mut Budget) -> Result<Option<Vec<usize>>, Halt> {
+    fn fractions(&self, budget: &mut Budget) -> Result<Option<Vec<usize>>, Abort> {
         if self.is_closed {
             return Ok(Some(vec![0; self.domains.len()]));
         }
@@ -203,9 +201,9 @@ impl Floors {
 }
 
 /// All sums of a member of each set, or more if that would take long and `domain` is not one value.
-fn sums(domain: &Ranges, steps: &Ranges, budget: &mut Budget) -> Result<Ranges, Halt> {
+fn sums(domain: &Ranges, steps: &Ranges, budget: &mut Budget) -> Result<Ranges, Abort> {
     let hull = [domain.hull()];
-    let is_small = domain.as_slice().len() * steps.as_slice().len() <= LARGEST_SUM;
+    let is_small = domain.as_slice().len() * steps.as_slice().len() <= LARGEST_EXACT_SUM;
     let ranges = if is_small { domain.as_slice() } else { &hull };
     budget.spend(16 + 8 * ranges.len() * steps.as_slice().len())?;
     let add = |&(lower, upper): &(i128, i128)| {

@@ -7,16 +7,16 @@ use std::ops::ControlFlow;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::budget::{Budget, Decision, Halt};
 use super::objective::{Objective, Optimum};
 use super::request::Algorithm;
 use super::{bounded, enumerate, grid, median, paths, peek, split, treewidth};
-use crate::classify::number::{Number, to_rational};
-use crate::classify::{Atom, Clause, Formula, Line, Ranges, Simple, cell_of};
-use crate::model::Status;
+use crate::algorithms::Decision;
+use crate::exact::{Number, to_rational};
+use crate::formula::{Atom, Clause, Formula, Line, Ranges, Simple, cell_of};
+use crate::model::{Abort, Budget, Status};
 
 /// Takes each solution, and says whether to look for more.
-type Receiver<'a> = dyn FnMut(&[Number]) -> Result<ControlFlow<()>, Halt> + 'a;
+type Receiver<'a> = dyn FnMut(&[Number]) -> Result<ControlFlow<()>, Abort> + 'a;
 
 /// One algorithm at work on one formula.
 pub struct Driver<'a, 's> {
@@ -63,7 +63,7 @@ impl Driver<'_, '_> {
     }
 
     /// Reports one solution.
-    pub fn satisfy(&mut self) -> Result<Status, Halt> {
+    pub fn satisfy(&mut self) -> Result<Status, Abort> {
         let Some(solution) = self.decide(None)? else {
             return Ok(Status::Exhausted);
         };
@@ -74,7 +74,7 @@ impl Driver<'_, '_> {
     ///
     /// Between such exact questions come bolder ones, so that the objective does not creep. An infimum is
     /// that of the objective's point, without the view's offset.
-    pub fn minimise(&mut self, objective: Objective) -> Result<Status, Halt> {
+    pub fn minimise(&mut self, objective: Objective) -> Result<Status, Abort> {
         let Some(mut solution) = self.decide(None)? else {
             return Ok(Status::Exhausted);
         };
@@ -148,7 +148,7 @@ impl Driver<'_, '_> {
         &mut self,
         solution: Vec<Number>,
         objective: Objective,
-    ) -> Result<Option<Optimum>, Halt> {
+    ) -> Result<Option<Optimum>, Abort> {
         // A constant cannot improve, and linear programming says nothing of integers on a slope.
         if objective.point == 0 || self.algorithm == Algorithm::Peek {
             let value = objective.value(&solution);
@@ -176,7 +176,7 @@ impl Driver<'_, '_> {
 
     /// Reports every assignment of the integer outputs, and for rational outputs one solution for each
     /// certificate (Theorem 8): each way to lie on the sides of the disjunctions' inequalities.
-    pub fn enumerate(&mut self, outputs: &[usize]) -> Result<Status, Halt> {
+    pub fn enumerate(&mut self, outputs: &[usize]) -> Result<Status, Abort> {
         let coordinates = self.coordinates(outputs);
         let needs_memory = coordinates
             .iter()

@@ -6,9 +6,9 @@
 //! the region is cut in two along an atom of that clause. The regions are disjoint and each holds a
 //! grid point, so the paper's bound stands.
 
-use super::budget::{Budget, Halt};
 use super::grid::{Instance, Placement};
-use crate::classify::{ENDLESS, Simple};
+use crate::formula::{ENDLESS, Simple};
+use crate::model::{Abort, Budget};
 
 /// A region takes memory for every pair of points.
 const MOST_POINTS: usize = 2048;
@@ -21,10 +21,10 @@ struct Cut {
     bound: i128,
 }
 
-pub fn solve(instance: &Instance, budget: &mut Budget) -> Result<Option<Placement>, Halt> {
+pub fn solve(instance: &Instance, budget: &mut Budget) -> Result<Option<Placement>, Abort> {
     let points = instance.points;
     if points > MOST_POINTS {
-        return Err(Halt::Limit("it takes at most 2048 variables"));
+        return Err(Abort::Limit("it takes at most 2048 variables"));
     }
     budget.spend(points * points)?;
     let parts = instance.parts();
@@ -86,7 +86,7 @@ impl Region {
     }
 
     /// Applies a cut that leaves some of the region, and says whether it removed any.
-    fn restrict(&mut self, Cut { x, y, bound }: Cut, budget: &mut Budget) -> Result<bool, Halt> {
+    fn restrict(&mut self, Cut { x, y, bound }: Cut, budget: &mut Budget) -> Result<bool, Abort> {
         if bound >= self.greatest(x, y) {
             return Ok(false);
         }
@@ -131,7 +131,7 @@ impl Region {
     }
 
     /// Applies the clauses that have one viable atom. Returns false if one has none.
-    fn narrow(&mut self, clauses: &[Vec<Simple>], budget: &mut Budget) -> Result<bool, Halt> {
+    fn narrow(&mut self, clauses: &[Vec<Simple>], budget: &mut Budget) -> Result<bool, Abort> {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for clause in clauses {

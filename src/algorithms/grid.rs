@@ -4,9 +4,10 @@
 //! Logic": a satisfiable instance on n points, with integer constants up to k, has a solution in
 //! multiples of 1/n that spans less than n(k + 1). Without strict atoms, integers do (Lemma 37).
 
-use super::budget::{Budget, Decision, Halt, WIDE_CONSTANTS};
-use crate::classify::number::fraction;
-use crate::classify::{Atom, Formula, Ranges, Simple};
+use crate::algorithms::{Decision, WIDE_CONSTANTS};
+use crate::exact::fraction;
+use crate::formula::{Atom, Formula, Ranges, Simple};
+use crate::model::{Abort, Budget};
 
 /// Clauses over differences. Its solutions can be shifted, so point 0 is like any other.
 pub struct Instance {
@@ -21,7 +22,7 @@ pub struct Placement {
 }
 
 /// Decides an instance.
-pub type Solver = fn(&Instance, &mut Budget) -> Result<Option<Placement>, Halt>;
+pub type Solver = fn(&Instance, &mut Budget) -> Result<Option<Placement>, Abort>;
 
 /// Decides a formula of differences by a solver of instances.
 pub fn decide(formula: &Formula, solver: Solver, budget: &mut Budget) -> Decision {
@@ -43,7 +44,7 @@ pub fn on_grid(cells: &Ranges, parts: i128) -> Ranges {
 }
 
 impl Instance {
-    pub fn new(formula: &Formula) -> Result<Self, Halt> {
+    pub fn new(formula: &Formula) -> Result<Self, Abort> {
         let simple = |atom: &Atom| match atom {
             Atom::Simple(simple) => Ok(simple.clone()),
             Atom::Line(_) => Err(WIDE_CONSTANTS),

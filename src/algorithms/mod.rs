@@ -6,10 +6,8 @@
 mod attempt;
 mod auto;
 mod bounded;
-mod budget;
 mod drive;
 mod enumerate;
-mod graph;
 mod grid;
 mod median;
 mod objective;
@@ -27,10 +25,16 @@ pub use peek::sets;
 pub use request::{Algorithm, Refusal, Request};
 
 use crate::classify::{Classification, Report};
-use crate::model::{Listener, Origin, Status, Stop, Value};
+use crate::exact::Number;
+use crate::model::{Abort, Budget, Listener, Origin, Status, Stop, Value};
 use attempt::Decline;
 use auto::Attempt;
-use budget::{Budget, Halt};
+
+const WIDE_CONSTANTS: Abort =
+    Abort::Limit("the constants are too large or too precise for its 128-bit grid");
+
+/// A solution, with one value per point, or `None` if there is none.
+type Decision = Result<Option<Vec<Number>>, Abort>;
 
 /// Solves the classified model with a specialist, and names the one that gave the status.
 ///
@@ -105,7 +109,7 @@ fn make(
     let status = match outcome {
         Ok(_) if attempt.only_refutes && held.is_some() => return Ok(None),
         Ok(status) => status,
-        Err(Decline::Halt(Halt::Stopped)) => Status::Stopped,
+        Err(Decline::Abort(Abort::Stopped)) => Status::Stopped,
         Err(_) if request.algorithm == Algorithm::Auto && !has_spoken => return Ok(None),
         Err(decline) => return Err(refusal(attempt.algorithm, decline)),
     };
@@ -140,9 +144,9 @@ fn refusal(algorithm: Algorithm, decline: Decline) -> Refusal {
                 "algorithm {name} does not apply: it needs {needs}, and the model has {reason}"
             ),
         },
-        Decline::Halt(halt) => Refusal {
+        Decline::Abort(abort) => Refusal {
             origin: Origin::Derived,
-            message: format!("algorithm {name} cannot solve this model: {halt}"),
+            message: format!("algorithm {name} cannot solve this model: {abort}"),
         },
     }
 }

@@ -1,6 +1,6 @@
 //! What minimisation asks of an algorithm.
 
-use crate::classify::number::Number;
+use crate::exact::Number;
 
 /// `sign * point`, to be minimised.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use crate::model::Origin;
 
 /// A way to solve.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Algorithm {
     /// Choose by the model's language.
     #[default]
@@ -27,6 +27,18 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
+    pub const ALL: [Self; 9] = [
+        Self::Auto,
+        Self::Paths,
+        Self::Median,
+        Self::Split,
+        Self::Bounded,
+        Self::Enumerate,
+        Self::Treewidth,
+        Self::Peek,
+        Self::Search,
+    ];
+
     /// The name on the command line and in statistics.
     pub const fn name(self) -> &'static str {
         match self {

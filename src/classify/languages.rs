@@ -1,9 +1,7 @@
 //! What each language allows in a clause.
 
-use super::atom::{Atom, Simple};
-use super::formula::{Clause, Formula};
-use super::ranges::{ENDLESS, Ranges};
 use super::report::{Language, Obstacle};
+use crate::formula::{Atom, Clause, ENDLESS, Formula, Ranges, Simple};
 
 impl Formula {
     /// The first constraint outside a language, if there is one.

@@ -4,32 +4,18 @@
 //! every run is classified, the two commonest verdicts take one scan and no formula: a model with a
 //! side constraint, and a plain network of integer differences.
 
-mod atom;
-mod decomposition;
-mod formula;
-mod guards;
 mod languages;
-pub mod number;
-mod ranges;
-mod reading;
 mod report;
-mod scope;
-mod translate;
 
 use std::cell::OnceCell;
 
-pub use atom::{Atom, Line, Simple, cell_of};
-pub use decomposition::Decomposition;
-pub use formula::{Clause, Formula};
 pub use languages::is_median_closed;
-pub use ranges::{ENDLESS, Ranges, add_ends};
-pub use reading::Reading;
 pub use report::{Language, Report};
 
+use crate::exact::{Number, to_rational};
+use crate::formula::{Atom, Clause, Decomposition, Formula, Pairs, Reading, read, side_reason};
 use crate::model::{Constraint, Model, Sort, Var};
-use number::{Number, to_rational};
-use reading::read;
-use translate::{Pairs, side_reason};
+use crate::tuning::{REPORTED_FILL, REPORTED_PAIRS};
 
 /// The languages that restrict anything, easiest first.
 const RESTRICTED: [Language; 5] = [
@@ -39,12 +25,6 @@ const RESTRICTED: [Language; 5] = [
     Language::Binary,
     Language::General,
 ];
-
-/// The most pairs of tasks that are written out for a report's treewidth.
-const REPORTED_PAIRS: usize = 200_000;
-
-/// The most pairs of neighbours that are joined for a report's treewidth.
-const REPORTED_FILL: usize = 20_000_000;
 
 /// What is known of a model's language. Each part is worked out when first asked for.
 pub struct Classification<'m> {

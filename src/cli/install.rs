@@ -4,7 +4,6 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
 use serde_json::json;
 
 use crate::algorithms::Algorithm;
@@ -123,7 +122,7 @@ fn folder(chosen: Option<&Path>) -> Result<PathBuf, String> {
 }
 
 fn configuration(executable: &str) -> serde_json::Value {
-    let algorithms: Vec<_> = Algorithm::value_variants()
+    let algorithms: Vec<_> = Algorithm::ALL
         .iter()
         .map(|algorithm| algorithm.name())
         .collect();

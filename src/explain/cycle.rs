@@ -1,11 +1,12 @@
-//! Finds a cycle of precedences that is too long, by Bellman and Ford's method on exact numbers.
+//! Finds a cycle of precedences that is too long, in exact numbers.
 
 use num_traits::{Signed, Zero};
-use rustc_hash::FxHashMap;
 
+use crate::digraph::{Digraph, NegativeCycle};
+use crate::exact::{Limit, from_rational};
 use crate::flatzinc::Decimal;
 use crate::model::{
-    Constraint, INFINITY, Literal, Model, Origin, Rational, Relation, Stop, Value, Var,
+    Budget, Constraint, INFINITY, Literal, Model, Origin, Rational, Relation, Stop, Value, Var,
 };
 
 /// `before + lag <= after`, or `<` if strict.
@@ -65,40 +66,22 @@ fn number(value: &Rational) -> String {
 /// A cycle among the unconditional differences and the bounds of a model.
 pub fn find(model: &Model, stop: &Stop) -> Option<Cycle> {
     let precedences = precedences(model);
-    // The earliest time of each variable, as a number and a count of infinitesimals.
-    let mut times = vec![(Rational::zero(), 0u64); model.variables.len()];
-    let mut causes: FxHashMap<Var, &Precedence> = FxHashMap::default();
-    while !stop.is_requested() {
-        let mut last_moved = None;
-        for precedence in &precedences {
-            let (time, infinitesimals) = &times[precedence.before.index()];
-            let time = (
-                time + &precedence.lag,
-                infinitesimals + u64::from(precedence.strict),
-            );
-            if time > times[precedence.after.index()] {
-                times[precedence.after.index()] = time;
-                causes.insert(precedence.after, precedence);
-                last_moved = Some(precedence.after);
-            }
-        }
-        if let Some(cycle) = cycle_behind(last_moved?, &causes) {
-            return Some(cycle);
-        }
-    }
-    None
-}
-
-/// The cycle that following causes leads into, if it does.
-fn cycle_behind(mut var: Var, causes: &FxHashMap<Var, &Precedence>) -> Option<Cycle> {
-    for _ in 0..causes.len() {
-        var = causes.get(&var)?.before;
-    }
-    let mut steps = vec![(*causes.get(&var)?).clone()];
-    while let Some(step) = steps.last().filter(|step| step.before != var) {
-        steps.push(causes[&step.before].clone());
-    }
-    steps.reverse();
+    // The negated earliest times fall along the precedences.
+    let length = |precedence: &Precedence| Limit {
+        real: -from_rational(&precedence.lag),
+        epsilons: (-i8::from(precedence.strict)).into(),
+    };
+    let lengths: Vec<Limit> = precedences.iter().map(length).collect();
+    let ends = precedences
+        .iter()
+        .map(|step| (step.before.index(), step.after.index()));
+    let mut times = vec![Limit::default(); model.variables.len()];
+    let NegativeCycle(edges) = Digraph::numbered(times.len(), ends)
+        .lower_along(&lengths, &mut times, &mut Budget::new(stop, usize::MAX))
+        .ok()?
+        .err()?;
+    let step = |edge: u32| precedences[edge as usize].clone();
+    let mut steps: Vec<Precedence> = edges.into_iter().map(step).collect();
     let first = (0..steps.len()).min_by_key(|&position| steps[position].before)?;
     steps.rotate_left(first);
     Some(Cycle { steps })

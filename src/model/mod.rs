@@ -3,6 +3,7 @@
 //! Nothing here solves anything, and nothing here knows FlatZinc.
 
 mod answer;
+mod budget;
 mod constraint;
 mod grouped;
 mod linear;
@@ -11,6 +12,7 @@ mod value;
 mod view;
 
 pub use answer::{Listener, Status, Stop};
+pub use budget::{Abort, Budget};
 pub use constraint::{
     Constraint, Cumulative, Difference, Disjunctive, Inequality, Operator, Rectangles, Task,
 };

@@ -7,18 +7,18 @@
 mod compact;
 mod floats;
 mod halt;
+mod halves;
+mod open;
 mod parts;
-mod polarity;
 mod postsolve;
-mod ranges;
 mod simplify;
 mod structure;
 mod sums;
 
 pub use floats::Grid;
 pub use halt::{Error, Halt};
+pub use open::OpenVariables;
 pub use postsolve::Postsolve;
-pub use ranges::Ranges;
 pub use sums::check_magnitudes;
 
 use crate::model::{Goal, Model, Sort, Stop, Var};
@@ -89,7 +89,7 @@ pub fn presolve(mut model: Model, needs: Needs, stop: &Stop) -> Result<Presolved
 impl Presolved {
     /// Puts the floats on the grid, recovers machines, and adds the differences that others imply.
     ///
-    /// Bounds may still be missing afterwards; [`Ranges`] supplies them.
+    /// Bounds may still be missing afterwards; [`OpenVariables`] supplies them.
     pub fn prepare_for_search(&mut self) -> Result<Grid, Halt> {
         let mut grid = Grid::default();
         if self.has_floats() {
@@ -112,7 +112,7 @@ impl Presolved {
                 simplify::run(self)?;
             }
         }
-        if polarity::run(self)? {
+        if halves::run(self)? {
             simplify::run(self)?;
         }
         compact::run(self);

@@ -8,7 +8,7 @@ mod tests;
 use crate::algorithms::{self, Algorithm, Refusal, Request};
 use crate::classify::{self, Language, Report};
 use crate::model::{Constraint, Goal, Listener, Model, Origin, Status, Stop};
-use crate::presolve::{self, Halt, Needs, Presolved, Ranges};
+use crate::presolve::{self, Halt, Needs, OpenVariables, Presolved};
 use crate::search::{self, Guidance, Settings};
 use relay::{FromGrid, Restorer};
 
@@ -152,8 +152,8 @@ fn run(
     };
     let mut restoring = restorer.after(&postsolve);
     let mut from_grid = FromGrid::new(model.goal, grid, &mut restoring);
-    let status = match Ranges::of(&model, &sources) {
-        Some(ranges) => open::solve(model, &ranges, &settings, stop, &mut from_grid)?,
+    let status = match OpenVariables::of(&model, &sources) {
+        Some(open) => open::solve(model, &open, &settings, stop, &mut from_grid)?,
         None => {
             presolve::check_magnitudes(&model)?;
             search::solve(&model, &settings, stop, &mut from_grid)

@@ -9,7 +9,7 @@ use crate::model::{
     Constraint, Goal, Listener, Literal, Model, Origin, Rational, Status, Stop, Value, Var,
     Variable, View,
 };
-use crate::presolve::{Halt, Needs, Presolved, Ranges, presolve};
+use crate::presolve::{Halt, Needs, OpenVariables, Presolved, presolve};
 use crate::search::{self, Settings};
 
 /// The ranges to try without the theory, in bits: one for the 64-bit engine, and one for when that fails.
@@ -20,25 +20,25 @@ const HEADROOM: i128 = 1 << 10;
 
 pub fn solve(
     model: Model,
-    ranges: &Ranges,
+    open: &OpenVariables,
     settings: &Settings,
     stop: &Stop,
     listener: &mut dyn Listener<i128>,
 ) -> Result<Status, Halt> {
     let mut run = Run {
         model,
-        ranges,
+        open,
         settings,
         stop,
         watch: Watch {
             listener,
             last: None,
-            hears_bounds: ranges.is_proved,
+            hears_bounds: open.is_proved,
         },
     };
     match run.model.goal {
-        _ if !ranges.is_proved => run.within_wide_ranges(),
-        Goal::Minimize(objective) if ranges.is_bottomless(objective) => {
+        _ if !open.is_proved => run.within_wide_ranges(),
+        Goal::Minimize(objective) if open.is_bottomless(objective) => {
             match run.runs_away(objective)? {
                 Status::Exhausted => run.within_radius(),
                 status => Ok(status),
@@ -51,7 +51,7 @@ pub fn solve(
 
 struct Run<'a> {
     model: Model,
-    ranges: &'a Ranges,
+    open: &'a OpenVariables,
     settings: &'a Settings,
     stop: &'a Stop,
     watch: Watch<'a>,
@@ -59,7 +59,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn is_open(&self, var: Var) -> bool {
-        self.ranges.is_bottomless(var.into()) || self.ranges.is_bottomless(-View::from(var))
+        self.open.is_bottomless(var.into()) || self.open.is_bottomless(-View::from(var))
     }
 
     fn search(&mut self) -> Status {
@@ -70,11 +70,11 @@ impl Run<'_> {
     fn within_radius(&mut self) -> Result<Status, Halt> {
         log::info!(
             "unbounded variables need only range over {}..{}",
-            self.ranges.floor,
-            self.ranges.radius
+            self.open.floor,
+            self.open.radius
         );
-        self.ranges
-            .confine(&mut self.model, |_| (self.ranges.floor, self.ranges.radius))?;
+        self.open
+            .confine(&mut self.model, |_| (self.open.floor, self.open.radius))?;
         Ok(self.search())
     }
 
@@ -87,9 +87,7 @@ impl Run<'_> {
                 ControlFlow::Break(())
             }
         }
-        let target = self
-            .ranges
-            .confine_to_runaways(&mut self.model, objective)?;
+        let target = self.open.confine_to_runaways(&mut self.model, objective)?;
         self.model.post(
             Constraint::Clause(vec![objective.at_most(target)]),
             Origin::Derived,
@@ -103,8 +101,8 @@ impl Run<'_> {
     /// Lists the solutions outward from zero. Each ring is wider than the radius, so past an empty one
     /// there are none.
     fn in_rings(&mut self) -> Result<Status, Halt> {
-        let radius = self.ranges.radius;
-        let (mut lower, mut upper) = (self.ranges.floor, radius);
+        let radius = self.open.radius;
+        let (mut lower, mut upper) = (self.open.floor, radius);
         loop {
             let outputs = self.model.outputs.clone();
             let range_of = |var| {
@@ -114,7 +112,7 @@ impl Run<'_> {
                     (-upper - radius, upper + radius)
                 }
             };
-            if let Err(halt) = self.ranges.confine(&mut self.model, range_of) {
+            if let Err(halt) = self.open.confine(&mut self.model, range_of) {
                 if self.watch.last.is_none() {
                     return Err(halt);
                 }
@@ -130,7 +128,7 @@ impl Run<'_> {
                 .flat_map(|var| [var.positive(), var.negative()])
                 .map(View::from);
             let outside = sides
-                .filter(|&side| self.ranges.is_bottomless(-side))
+                .filter(|&side| self.open.is_bottomless(-side))
                 .map(|side| side.at_least(self.model.upper(side) + 1));
             self.model
                 .post(Constraint::Clause(outside.collect()), Origin::Derived);
@@ -141,7 +139,7 @@ impl Run<'_> {
 
     fn within_wide_ranges(&mut self) -> Result<Status, Halt> {
         let near_zero = self
-            .ranges
+            .open
             .bottomless()
             .map(|var| (View::from(var), Rational::default()));
         self.model.strategy.warm_start.splice(0..0, near_zero);
@@ -166,7 +164,7 @@ impl Run<'_> {
             (Goal::Minimize(objective), Some(best)) => {
                 let has_run_away =
                     objective.value(best).abs() > self.model.lower(objective).abs() / HEADROOM;
-                if self.ranges.is_bottomless(objective) && has_run_away {
+                if self.open.is_bottomless(objective) && has_run_away {
                     log::warn!(
                         "the objective went on improving up to the range of ±{tried} that unbounded variables got; it may be unbounded"
                     );
@@ -188,7 +186,7 @@ impl Run<'_> {
     /// as it often does. The search has then looked everywhere.
     fn improvements_are_confined(&self, is_better: Literal) -> bool {
         let mut model = self.model.clone();
-        self.ranges.release(&mut model);
+        self.open.release(&mut model);
         model.outputs = (0..model.variables.len())
             .map(Var::new)
             .filter(|&var| self.is_open(var))
@@ -211,13 +209,13 @@ impl Run<'_> {
     /// Confines the open variables to about so many bits, or fewer if the sums demand it, and returns the radius.
     fn confine_widely(&mut self, bits: u32) -> Result<i128, Halt> {
         let mut radius = self
-            .ranges
+            .open
             .radius
             .saturating_mul(HEADROOM)
-            .max((1 << bits) / self.ranges.finest_scale());
+            .max((1 << bits) / self.open.finest_scale());
         loop {
-            match self.ranges.confine(&mut self.model, |_| (-radius, radius)) {
-                Err(_) if radius / 2 >= self.ranges.radius => radius /= 2,
+            match self.open.confine(&mut self.model, |_| (-radius, radius)) {
+                Err(_) if radius / 2 >= self.open.radius => radius /= 2,
                 outcome => return outcome.map(|()| radius),
             }
         }

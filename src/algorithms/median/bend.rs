@@ -1,8 +1,7 @@
 //! Bends, each seen as a map from one upper bound to another, and their residues (Lemma 4.1).
 
-use super::limit::Limit;
-use crate::classify::number::Number;
-use crate::classify::{Atom, Clause, Line};
+use crate::exact::{Limit, Number};
+use crate::formula::{Atom, Clause, Line};
 
 /// A point or its negation: twice the point, plus one if negated. So `side ^ 1` is the opposite side,
 /// and a lower bound is an upper bound on the opposite side.

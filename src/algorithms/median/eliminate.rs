@@ -7,13 +7,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::bend::{Bend, Ramp, Side};
-use super::limit::Limit;
 use super::propagate::{Failure, System};
-use crate::algorithms::budget::Budget;
-use crate::classify::number::{Number, fraction};
-
-/// How many guesses lie well inside the bounds, before the bounds themselves are tried.
-const INNER_GUESSES: usize = 3;
+use crate::exact::{Limit, Number, fraction};
+use crate::model::Budget;
+use crate::tuning::INNER_GUESSES;
 
 /// Solves a system, trying at most `guesses` single values for each point before its strip is sought.
 pub fn solve(

@@ -8,22 +8,19 @@
 
 mod bend;
 mod eliminate;
-mod limit;
 mod propagate;
 
-use super::budget::{Budget, Decision, Halt};
 use super::objective::{Objective, Optimum};
-use crate::classify::Formula;
-use crate::classify::number::Number;
+use crate::algorithms::Decision;
+use crate::exact::{Limit, Number};
+use crate::formula::Formula;
+use crate::model::{Abort, Budget};
+use crate::tuning::MEDIAN_GUESSES;
 use bend::{Bend, Side};
-use limit::Limit;
 use propagate::{Failure, System};
 
-/// How many single values a variable may try before it is eliminated from a strip.
-const GUESSES: usize = 16;
-
 pub fn decide(formula: &Formula, budget: &mut Budget) -> Decision {
-    decide_with(formula, GUESSES, budget)
+    decide_with(formula, MEDIAN_GUESSES, budget)
 }
 
 /// With no guesses this is Figure 9 alone.
@@ -45,7 +42,7 @@ pub fn minimise(
     cell: &Formula,
     objective: Objective,
     budget: &mut Budget,
-) -> Result<Option<Optimum>, Halt> {
+) -> Result<Option<Optimum>, Abort> {
     let side = 2 * objective.point + usize::from(objective.sign < 0);
     let outcome = (|| {
         let mut system = System::new(formula.points(), bends(formula), budget)?;
@@ -57,7 +54,11 @@ pub fn minimise(
             system = System::new(cell.points(), bends(cell), budget)?;
         }
         let least = settle(&mut system, side, budget)?;
-        let solution = realise(formula, &eliminate::solve(system, GUESSES, budget)?, budget)?;
+        let solution = realise(
+            formula,
+            &eliminate::solve(system, MEDIAN_GUESSES, budget)?,
+            budget,
+        )?;
         Ok(Some(Optimum {
             is_attained: least.epsilons.is_zero(),
             value: least.real,
@@ -84,7 +85,7 @@ fn settle(system: &mut System, side: Side, budget: &mut Budget) -> Result<Limit,
 }
 
 /// Whether a side can fall without limit: whether it can be negative once all constants are 0.
-fn has_falling_ray(cell: &Formula, side: Side, budget: &mut Budget) -> Result<bool, Halt> {
+fn has_falling_ray(cell: &Formula, side: Side, budget: &mut Budget) -> Result<bool, Abort> {
     let homogeneous = bends(cell).map(|mut bend| {
         bend.floor
             .iter_mut()
@@ -104,16 +105,16 @@ fn bends(formula: &Formula) -> impl Iterator<Item = Bend> {
         .flat_map(|clause| bend::bends(clause, formula.scale))
 }
 
-fn unless_unsatisfiable<T>(outcome: Result<T, Failure>) -> Result<Option<T>, Halt> {
+fn unless_unsatisfiable<T>(outcome: Result<T, Failure>) -> Result<Option<T>, Abort> {
     match outcome {
         Ok(value) => Ok(Some(value)),
         Err(Failure::Unsatisfiable) => Ok(None),
-        Err(Failure::Halt(halt)) => Err(halt),
+        Err(Failure::Abort(abort)) => Err(abort),
     }
 }
 
 /// Gives ε a value small enough for every clause, and no smaller than it takes, so that it shows in print.
-fn realise(formula: &Formula, limits: &[Limit], budget: &mut Budget) -> Result<Vec<Number>, Halt> {
+fn realise(formula: &Formula, limits: &[Limit], budget: &mut Budget) -> Result<Vec<Number>, Abort> {
     let is_real = limits.iter().all(|limit| limit.epsilons.is_zero());
     let mut epsilon = Number::ONE;
     let mut values: Vec<_> = limits.iter().map(|limit| limit.at(&epsilon)).collect();

@@ -12,27 +12,25 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::bend::{Bend, Side};
-use super::limit::{Limit, estimate, is_surely_positive};
-use crate::algorithms::budget::{Budget, Halt};
-
-/// How many of a bound's causes are checked for having been overtaken.
-const LOOK_BACK: usize = 256;
+use crate::exact::{Limit, estimate, is_surely_positive};
+use crate::model::{Abort, Budget};
+use crate::tuning::OVERTAKEN_LOOK_BACK;
 
 /// Why work on a system ends early.
 pub enum Failure {
     Unsatisfiable,
-    Halt(Halt),
+    Abort(Abort),
 }
 
-impl From<Halt> for Failure {
-    fn from(halt: Halt) -> Self {
-        Self::Halt(halt)
+impl From<Abort> for Failure {
+    fn from(abort: Abort) -> Self {
+        Self::Abort(abort)
     }
 }
 
 /// A bend, with estimates that spare most of the exact arithmetic.
 #[derive(Clone)]
-struct Arc {
+struct EstimatedBend {
     bend: Rc<Bend>,
     to: Side,
     /// The slope and the offset of the ramp; a missing ramp is far below everything.
@@ -52,7 +50,7 @@ struct Step {
 
 /// Bends, and the bounds that they imply.
 pub struct System {
-    arcs: Vec<Vec<Arc>>,
+    leaving: Vec<Vec<EstimatedBend>>,
     upper: Vec<Option<Limit>>,
     estimates: Vec<f64>,
     /// The points that take no further part.
@@ -76,7 +74,7 @@ impl System {
         budget: &mut Budget,
     ) -> Result<Self, Failure> {
         let mut system = Self {
-            arcs: vec![Vec::new(); 2 * points],
+            leaving: vec![Vec::new(); 2 * points],
             upper: vec![None; 2 * points],
             estimates: vec![f64::NAN; 2 * points],
             is_eliminated: vec![false; points],
@@ -103,10 +101,10 @@ impl System {
 
     /// The bends that read a side's bound, except those on eliminated points.
     pub fn bends_from(&self, side: Side) -> impl Iterator<Item = Rc<Bend>> {
-        self.arcs[side]
+        self.leaving[side]
             .iter()
-            .filter(|arc| !self.is_eliminated[arc.to / 2])
-            .map(|arc| Rc::clone(&arc.bend))
+            .filter(|estimated| !self.is_eliminated[estimated.to / 2])
+            .map(|estimated| Rc::clone(&estimated.bend))
     }
 
     /// Adds bends for good.
@@ -164,7 +162,7 @@ impl System {
         if self.upper[bend.from].is_some() {
             self.enqueue(bend.from);
         }
-        self.arcs[bend.from].push(Arc {
+        self.leaving[bend.from].push(EstimatedBend {
             to: bend.to,
             ramp,
             bend: Rc::new(bend),
@@ -249,19 +247,20 @@ impl System {
                 .filter(|_| step.follows_cause && !step.is_resumed)
                 .map(|cause| cause.1)
         };
-        let mut chain = std::iter::successors(self.last_step[side], cause).take(LOOK_BACK);
+        let mut chain =
+            std::iter::successors(self.last_step[side], cause).take(OVERTAKEN_LOOK_BACK);
         chain.any(|index| self.last_step[self.steps[index].side] != Some(index))
     }
 
-    fn propagate(&mut self, budget: &mut Budget) -> Result<bool, Halt> {
+    fn propagate(&mut self, budget: &mut Budget) -> Result<bool, Abort> {
         while let Some(side) = self.next_due() {
             self.is_due[side] = false;
-            for index in 0..self.arcs[side].len() {
-                let Arc {
+            for index in 0..self.leaving[side].len() {
+                let EstimatedBend {
                     to,
                     ramp: (slope, offset),
                     ref bend,
-                } = self.arcs[side][index];
+                } = self.leaving[side][index];
                 let is_idle =
                     is_surely_positive([slope * self.estimates[side], offset, -self.estimates[to]]);
                 if !is_idle
@@ -276,7 +275,7 @@ impl System {
     }
 
     /// Carries a bound across a bend, and says whether the bounds are still consistent.
-    fn relax(&mut self, bend: Rc<Bend>, budget: &mut Budget) -> Result<bool, Halt> {
+    fn relax(&mut self, bend: Rc<Bend>, budget: &mut Budget) -> Result<bool, Abort> {
         budget.spend(32)?;
         let Some(source) = self.upper(bend.from).filter(|source| bend.fires(source)) else {
             return Ok(true);

@@ -9,11 +9,12 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use crate::algorithms::budget::{Budget, Decision, Halt, WIDE_CONSTANTS};
-use crate::algorithms::graph::Graph;
-use crate::classify::number::{Number, floor};
-use crate::classify::{Atom, ENDLESS, Formula, Line, Ranges, is_median_closed};
-use crate::model::Origin;
+use crate::algorithms::{Decision, WIDE_CONSTANTS};
+use crate::classify::is_median_closed;
+use crate::digraph::Digraph;
+use crate::exact::{Number, floor};
+use crate::formula::{Atom, ENDLESS, Formula, Line, Ranges};
+use crate::model::{Abort, Budget, Origin};
 
 /// The inclusive bounds of a point.
 type Interval = (i128, i128);
@@ -22,7 +23,7 @@ type Interval = (i128, i128);
 pub fn obstacle(
     formula: &Formula,
     budget: &mut Budget,
-) -> Result<Option<(Origin, &'static str)>, Halt> {
+) -> Result<Option<(Origin, &'static str)>, Abort> {
     for side in &formula.sides {
         match &side.rows {
             Some(rows) if is_closed_under_median(&usable_rows(&side.scope, rows), budget)? => {}
@@ -69,7 +70,7 @@ fn usable_rows<'r>(scope: &[usize], rows: &'r [i128]) -> Vec<&'r [i128]> {
     rows.chunks(scope.len()).filter(fits).collect()
 }
 
-fn is_closed_under_median(rows: &[&[i128]], budget: &mut Budget) -> Result<bool, Halt> {
+fn is_closed_under_median(rows: &[&[i128]], budget: &mut Budget) -> Result<bool, Abort> {
     let members: FxHashSet<&[i128]> = rows.iter().copied().collect();
     let mut median = Vec::new();
     for (index, first) in rows.iter().enumerate() {
@@ -138,7 +139,7 @@ pub fn decide(formula: &Formula, budget: &mut Budget) -> Decision {
         .flat_map(|(index, relation)| relation.scope.iter().map(move |&point| (point, index, ())));
     let mut domains = Domains {
         bounds: declared_bounds(formula),
-        uses: Graph::new(formula.points(), uses),
+        uses: Digraph::new(formula.points(), uses),
         queue: (0..relations.len()).collect(),
         queued: vec![true; relations.len()],
         relations,
@@ -188,7 +189,7 @@ struct Domains<'f> {
     bounds: Vec<Interval>,
     relations: Vec<Relation<'f>>,
     /// Leads from each point to its relations.
-    uses: Graph<()>,
+    uses: Digraph<()>,
     queue: VecDeque<usize>,
     queued: Vec<bool>,
     trail: Vec<(usize, Interval)>,
@@ -202,7 +203,7 @@ impl Domains<'_> {
         point: usize,
         interval: Interval,
         budget: &mut Budget,
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, Abort> {
         budget.count("peeks");
         let mut is_consistent = self.narrow(point, interval);
         while let Some(index) = self.queue.pop_front() {
@@ -234,7 +235,7 @@ impl Domains<'_> {
         new.0 <= new.1
     }
 
-    fn revise(&mut self, index: usize, budget: &mut Budget) -> Result<bool, Halt> {
+    fn revise(&mut self, index: usize, budget: &mut Budget) -> Result<bool, Abort> {
         for column in 0..self.relations[index].scope.len() {
             let Relation { scope, kind } = &self.relations[index];
             let point = scope[column];

@@ -7,8 +7,10 @@ mod finite;
 pub mod points;
 pub mod sets;
 
-use super::budget::{Budget, Decision};
-use crate::classify::{Formula, Language};
+use crate::algorithms::Decision;
+use crate::classify::Language;
+use crate::formula::Formula;
+use crate::model::Budget;
 
 pub use finite::obstacle as finite_obstacle;
 

@@ -5,10 +5,11 @@
 //! makes equal to the peeked one, which are those on a cycle of `<=` with it. So one peek within each
 //! strongly connected component stands for all, and the order of the components is a solution.
 
-use crate::algorithms::budget::{Budget, Decision, Halt};
-use crate::algorithms::graph::Graph;
-use crate::classify::number::{Number, fraction};
-use crate::classify::{Atom, ENDLESS, Formula, Ranges};
+use crate::algorithms::Decision;
+use crate::digraph::Digraph;
+use crate::exact::{Number, fraction};
+use crate::formula::{Atom, ENDLESS, Formula, Ranges};
+use crate::model::{Abort, Budget};
 
 /// A set of signs: those that a difference may have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,13 +65,13 @@ pub fn rank(
     points: usize,
     relations: &[(usize, usize, Signs)],
     budget: &mut Budget,
-) -> Result<Option<Vec<usize>>, Halt> {
+) -> Result<Option<Vec<usize>>, Abort> {
     let arcs = relations
         .iter()
         .flat_map(|&(x, y, signs)| [(y, x, signs), (x, y, signs.reversed())]);
     let components =
-        Graph::new(points, arcs.clone().filter(|arc| !arc.2.below)).components(budget)?;
-    let graph = Graph::new(
+        Digraph::new(points, arcs.clone().filter(|arc| !arc.2.below)).components(budget)?;
+    let graph = Digraph::new(
         points,
         arcs.filter(|arc| components.of[arc.0] == components.of[arc.1]),
     );

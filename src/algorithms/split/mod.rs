@@ -12,10 +12,10 @@
 
 mod network;
 
-use super::budget::{Budget, Halt};
 use super::grid::{Instance, Placement};
 use super::{bounded, enumerate};
-use crate::classify::{Ranges, Simple};
+use crate::formula::{Ranges, Simple};
+use crate::model::{Abort, Budget};
 use network::Network;
 
 /// Instances with fewer points are enumerated.
@@ -24,11 +24,11 @@ const BASE_CASE: usize = 8;
 /// A network takes memory for every pair of points.
 const MOST_POINTS: usize = 512;
 
-type Found = Result<Option<Placement>, Halt>;
+type Found = Result<Option<Placement>, Abort>;
 
 pub fn solve(instance: &Instance, budget: &mut Budget) -> Found {
     if instance.points > MOST_POINTS {
-        return Err(Halt::Limit("it takes at most 512 variables"));
+        return Err(Abort::Limit("it takes at most 512 variables"));
     }
     if instance.points < BASE_CASE {
         budget.count("baseCases");
@@ -196,7 +196,7 @@ impl Split {
     }
 
     /// Solves each stretch between bands, together with the bands beside it.
-    fn solve_parts(&self, budget: &mut Budget) -> Result<Option<Vec<Part>>, Halt> {
+    fn solve_parts(&self, budget: &mut Budget) -> Result<Option<Vec<Part>>, Abort> {
         let mut parts = Vec::new();
         for stretch in 0..=self.bands() {
             let before = stretch

@@ -5,12 +5,10 @@
 
 use std::collections::VecDeque;
 
-use crate::algorithms::budget::{Budget, Halt};
 use crate::algorithms::grid::Instance;
-use crate::classify::{ENDLESS, Ranges, Simple, add_ends};
-
-/// Relations with more pairs of ranges than this are composed by their hulls.
-const LARGEST_PRODUCT: usize = 64;
+use crate::formula::{ENDLESS, Ranges, Simple, add_ends};
+use crate::model::{Abort, Budget};
+use crate::tuning::LARGEST_EXACT_COMPOSITION;
 
 pub struct Network {
     points: usize,
@@ -74,7 +72,7 @@ impl Network {
     }
 
     /// Makes the network path-consistent, or returns false.
-    pub fn propagate(&mut self, budget: &mut Budget) -> Result<bool, Halt> {
+    pub fn propagate(&mut self, budget: &mut Budget) -> Result<bool, Abort> {
         while let Some((x, y)) = self.queue.pop_front() {
             budget.spend(32 * self.points)?;
             for z in (0..self.points).filter(|&z| z != x && z != y) {
@@ -126,7 +124,7 @@ impl Network {
                 },
             )
         };
-        if left.as_slice().len() * right.as_slice().len() > LARGEST_PRODUCT {
+        if left.as_slice().len() * right.as_slice().len() > LARGEST_EXACT_COMPOSITION {
             return [add(left.hull(), right.hull())].into_iter().collect();
         }
         left.iter()

@@ -2,11 +2,10 @@
 
 use super::problem::{Choice, INTEGER, Problem, Run, all, any, eq, le, line, lt, whole};
 use crate::algorithms::Algorithm::{Auto, Bounded, Enumerate, Median, Peek, Split, Treewidth};
-use crate::algorithms::budget::Budget;
 use crate::algorithms::grid::Instance;
 use crate::algorithms::{median, sets, split};
 use crate::classify::classify;
-use crate::model::{Constraint, Origin, Status, Stop, Var, Variable};
+use crate::model::{Budget, Constraint, Origin, Status, Stop, Var, Variable};
 
 /// Whether the choices can hold on eight or more points, by each kind of split.
 fn splits(variables: usize, choices: Vec<Choice>) -> [bool; 2] {

@@ -10,10 +10,9 @@ use super::problem::{Choice, Half, INTEGER, Problem, Run, all, any, eq, le, line
 use crate::algorithms::Algorithm::{
     self, Auto, Bounded, Enumerate, Median, Paths, Peek, Split, Treewidth,
 };
-use crate::algorithms::budget::Budget;
 use crate::algorithms::{Request, median, sets, solve};
 use crate::classify::classify;
-use crate::model::{Constraint, Origin, Status, Stop, Var, Variable};
+use crate::model::{Budget, Constraint, Origin, Status, Stop, Var, Variable};
 
 /// Fails unless both answers were common.
 fn assert_balanced(answers: impl Iterator<Item = bool>) {

@@ -14,10 +14,11 @@ mod tree;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::budget::{Budget, Halt, WIDE_CONSTANTS};
 use super::grid::{Instance, Placement, on_grid};
-use crate::classify::number::{Number, floor};
-use crate::classify::{Ranges, Simple};
+use crate::algorithms::WIDE_CONSTANTS;
+use crate::exact::{Number, floor};
+use crate::formula::{Ranges, Simple};
+use crate::model::{Abort, Budget};
 use tree::Tree;
 
 /// The most entries in all records, which take about a gigabyte.
@@ -40,7 +41,7 @@ type Entry = (Role, i128);
 /// The entries of a separator. The first value is 0, and the fractions are the even numbers from 0 up.
 type Record = SmallVec<[Entry; 2]>;
 
-pub fn solve(instance: &Instance, budget: &mut Budget) -> Result<Option<Placement>, Halt> {
+pub fn solve(instance: &Instance, budget: &mut Budget) -> Result<Option<Placement>, Abort> {
     let Some(tree) = Tree::new(instance, budget)? else {
         return Ok(None);
     };
@@ -121,7 +122,7 @@ impl Frame {
 
 impl Program<'_> {
     /// Whether the subtree of a root has a solution.
-    fn fill(&mut self, root: usize, budget: &mut Budget) -> Result<bool, Halt> {
+    fn fill(&mut self, root: usize, budget: &mut Budget) -> Result<bool, Abort> {
         let mut stack = vec![self.frame(root, Record::new(), budget)?];
         while let Some(frame) = stack.last_mut() {
             let child = self.tree.children[frame.vertex].get(frame.accepted);
@@ -137,7 +138,7 @@ impl Program<'_> {
             }
             self.entries += frame.record.len() + 2;
             if self.entries > MOST_ENTRIES {
-                return Err(Halt::Limit("its tables outgrew a gigabyte"));
+                return Err(Abort::Limit("its tables outgrew a gigabyte"));
             }
             self.tables[frame.vertex].insert(std::mem::take(&mut frame.record), frame.entry);
             stack.pop();
@@ -193,7 +194,7 @@ impl Program<'_> {
         if concerns { role } else { Role::Satisfied }
     }
 
-    fn frame(&self, vertex: usize, record: Record, budget: &mut Budget) -> Result<Frame, Halt> {
+    fn frame(&self, vertex: usize, record: Record, budget: &mut Budget) -> Result<Frame, Abort> {
         let reach = self.gap * self.tree.sizes[vertex] as i128;
         let window = match (values(&record).min(), values(&record).max()) {
             (Some(least), Some(greatest)) => Ranges::between(least - reach, greatest + reach),
@@ -308,7 +309,7 @@ impl Program<'_> {
     }
 
     /// Follows the tables from the roots, giving each entry a real value in the same position.
-    fn read_solution(&self, budget: &mut Budget) -> Result<Placement, Halt> {
+    fn read_solution(&self, budget: &mut Budget) -> Result<Placement, Abort> {
         let mut chosen = vec![(Role::Satisfied, Number::ZERO); self.tables.len()];
         for &vertex in &self.tree.order {
             budget.spend(1)?;

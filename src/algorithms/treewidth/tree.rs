@@ -1,11 +1,9 @@
 //! A tree decomposition of an instance, arranged for the dynamic program.
 
-use crate::algorithms::budget::{Budget, Halt};
 use crate::algorithms::grid::Instance;
-use crate::classify::{Decomposition, Ranges, add_ends};
-
-/// A clause on at most this many points is checked within one bag, and so needs no record.
-const INLINE: usize = 4;
+use crate::formula::{Decomposition, Ranges, add_ends};
+use crate::model::{Abort, Budget};
+use crate::tuning::LONGEST_INLINE_CLAUSE;
 
 /// The widest decomposition that is built.
 const WIDEST: usize = 256;
@@ -28,7 +26,7 @@ pub struct Tree {
 
 impl Tree {
     /// Returns `None` if the instance is plainly unsatisfiable.
-    pub fn new(instance: &Instance, budget: &mut Budget) -> Result<Option<Self>, Halt> {
+    pub fn new(instance: &Instance, budget: &mut Budget) -> Result<Option<Self>, Abort> {
         if instance.clauses.iter().any(Vec::is_empty) {
             return Ok(None);
         }
@@ -87,7 +85,7 @@ impl Tree {
         instance: &Instance,
         position: &[usize],
         budget: &mut Budget,
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, Abort> {
         let hulls = &mut self.hulls;
         let add = |hulls: &mut [Vec<(usize, (i128, i128))>],
                    x: usize,
@@ -133,7 +131,7 @@ impl Tree {
     }
 }
 
-fn decompose(instance: &Instance, budget: &mut Budget) -> Result<Decomposition, Halt> {
+fn decompose(instance: &Instance, budget: &mut Budget) -> Result<Decomposition, Abort> {
     let scopes = instance.clauses.iter().map(|clause| {
         let mut scope: Vec<_> = clause.iter().flat_map(|atom| [atom.x, atom.y]).collect();
         scope.sort_unstable();
@@ -144,10 +142,10 @@ fn decompose(instance: &Instance, budget: &mut Budget) -> Result<Decomposition, 
     let decomposition = Decomposition::new(
         instance.points,
         &scopes.collect::<Vec<_>>(),
-        INLINE,
+        LONGEST_INLINE_CLAUSE,
         |degree| {
             outcome = if degree > WIDEST {
-                Err(Halt::Limit(
+                Err(Abort::Limit(
                     "it found no decomposition of width 256 or less",
                 ))
             } else {

@@ -17,9 +17,7 @@ use crate::model::{
 use crate::presolve::halt::{Halt, poll};
 use crate::presolve::parts::for_each_mention;
 use crate::presolve::{LIMIT, Presolved};
-
-/// How many constraints one proof may visit.
-const EFFORT: usize = 200_000;
+use crate::tuning::DISCRETE_FLOAT_VISITS;
 
 /// Posts an equation for each such float that is in a row with two others. Expects normalised rows.
 pub fn equate_with_integers(presolved: &mut Presolved) -> Result<(), Halt> {
@@ -115,7 +113,7 @@ impl Probe<'_> {
             return true;
         }
         let mut work = 0;
-        while work < EFFORT
+        while work < DISCRETE_FLOAT_VISITS
             && let Some(var) = self.changed.pop_front()
         {
             work += uses[var.index()].len();

@@ -15,13 +15,8 @@ use super::halt::{Halt, poll};
 use super::parts::{Part, as_precedence, condition, for_each_part, remove_marked};
 use super::{Presolved, floats};
 use crate::model::{Constraint, Literal, Origin};
+use crate::tuning::{FEWEST_SWEEPS, MOST_SWEEPS, SWEEP_VISITS};
 use store::Store;
-
-const MOST_SWEEPS: usize = 40;
-
-/// A large model gets as many sweeps as visit this many constraints, but at least `FEWEST_SWEEPS`.
-const VISITS: usize = 3_000_000;
-const FEWEST_SWEEPS: usize = 6;
 
 /// What becomes of a constraint.
 enum Verdict {
@@ -54,7 +49,7 @@ pub fn run(presolved: &mut Presolved) -> Result<(), Halt> {
     }
     let mut constraints = std::mem::take(&mut model.constraints);
     let mut store = Store::new(model, postsolve, stop);
-    let sweeps = (VISITS / constraints.len().max(1)).clamp(FEWEST_SWEEPS, MOST_SWEEPS);
+    let sweeps = (SWEEP_VISITS / constraints.len().max(1)).clamp(FEWEST_SWEEPS, MOST_SWEEPS);
     let mut is_settled = false;
     for round in 0..sweeps {
         sweep(&mut store, &mut constraints, round % 2 == 1)?;

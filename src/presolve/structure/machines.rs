@@ -23,7 +23,7 @@ const EFFORT: usize = 200;
 
 /// Returns, for each pair, whether a machine now says just the same.
 pub fn post(presolved: &mut Presolved, pairs: &Pairs) -> Result<Vec<bool>, Halt> {
-    let graph = Graph::new(&pairs.list);
+    let graph = Exclusions::new(&pairs.list);
     let mut search = Search {
         precedences: Precedences::new(&presolved.model, pairs),
         places: vec![Place::default(); graph.nodes.len()],
@@ -92,13 +92,13 @@ struct Edge {
     side: u8,
 }
 
-struct Graph<'p> {
+struct Exclusions<'p> {
     pairs: &'p [Pair],
     nodes: IndexSet<(Var, Literal), FxBuildHasher>,
     edges: Grouped<Edge>,
 }
 
-impl<'p> Graph<'p> {
+impl<'p> Exclusions<'p> {
     fn new(pairs: &'p [Pair]) -> Self {
         // A clause does not say which presence goes with which start. Either choice is sound, and the
         // right one is that which the other clauses repeat.
@@ -181,7 +181,7 @@ impl Default for Place {
 }
 
 struct Search<'a> {
-    graph: &'a Graph<'a>,
+    graph: &'a Exclusions<'a>,
     precedences: Precedences<'a>,
     places: Vec<Place>,
     members: Vec<usize>,

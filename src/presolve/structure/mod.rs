@@ -6,7 +6,7 @@ mod pairs;
 mod precedences;
 mod resources;
 
-use super::{Halt, Presolved, polarity};
+use super::{Halt, Presolved, halves};
 use pairs::Pairs;
 
 /// Says whether the model changed. It may then need simplifying.
@@ -17,7 +17,7 @@ pub fn recover(presolved: &mut Presolved) -> Result<bool, Halt> {
         has_changed = true;
         let replaced = machines::post(presolved, &pairs)?;
         if pairs.dissolve(presolved, &replaced) {
-            polarity::run(presolved)?;
+            halves::run(presolved)?;
             pairs = Pairs::find(presolved)?;
         }
         pairs.unify_guards(&mut presolved.model);

@@ -21,7 +21,7 @@ pub struct Operation {
 
 /// If both conditions hold, `target` is at least `gap` after the arc's source.
 #[derive(Clone, Copy)]
-struct Arc {
+struct Lag {
     target: Var,
     gap: i128,
     conditions: [Literal; 2],
@@ -29,7 +29,7 @@ struct Arc {
 
 pub struct Precedences<'m> {
     model: &'m Model,
-    arcs: Grouped<Arc>,
+    arcs: Grouped<Lag>,
     /// Binary clauses, other than those of pairs.
     clauses: FxHashSet<[Literal; 2]>,
     /// How many arcs all questions have looked at.
@@ -50,7 +50,7 @@ impl<'m> Precedences<'m> {
             if difference.bound <= 0 {
                 arcs.push((
                     difference.x.index(),
-                    Arc {
+                    Lag {
                         target: difference.y,
                         gap: -difference.bound,
                         conditions,

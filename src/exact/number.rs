@@ -1,4 +1,4 @@
-//! The fractions that the specialists compute with.
+//! The fractions that the exact algorithms compute with.
 //!
 //! The model's [`Rational`] allocates for every value. These keep small values inline, and reduce
 //! large ones by Lehmer's algorithm.

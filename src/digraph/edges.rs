@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::budget::{Budget, Halt};
-use crate::model::Grouped;
+use crate::model::{Abort, Budget, Grouped};
 
 /// Edges grouped by tail, each with a label.
-pub struct Graph<T> {
+pub struct Digraph<T> {
     vertices: usize,
     edges: Grouped<(u32, T)>,
 }
@@ -25,7 +24,17 @@ impl Components {
     }
 }
 
-impl<T: Copy> Graph<T> {
+impl Digraph<u32> {
+    /// Takes each edge as `(tail, head)`, and labels it with its position.
+    pub fn numbered(vertices: usize, edges: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
+        let labelled = edges
+            .zip(0..)
+            .map(|((tail, head), label)| (tail, head, label));
+        Self::new(vertices, labelled)
+    }
+}
+
+impl<T: Copy> Digraph<T> {
     /// Takes each edge as `(tail, head, label)`.
     pub fn new(vertices: usize, edges: impl Iterator<Item = (usize, usize, T)> + Clone) -> Self {
         let edges = edges.map(|(tail, head, label)| (tail, (head as u32, label)));
@@ -45,12 +54,8 @@ impl<T: Copy> Graph<T> {
         (head as usize, label)
     }
 
-    pub fn labels(&self) -> impl Iterator<Item = T> {
-        self.edges.items.iter().map(|edge| edge.1)
-    }
-
     /// Tarjan's algorithm, without recursion.
-    pub fn components(&self, budget: &mut Budget) -> Result<Components, Halt> {
+    pub fn components(&self, budget: &mut Budget) -> Result<Components, Abort> {
         const NEW: u32 = 0;
         const DONE: u32 = u32::MAX;
         let vertices = self.vertices;

@@ -27,7 +27,7 @@ impl Decomposition {
             order: Vec::new(),
             separators: vec![Vec::new(); vertices],
         };
-        let mut graph = Graph {
+        let mut remainder = Remainder {
             neighbours: vec![FxHashSet::default(); vertices],
             by_degree: Vec::new(),
             least: 0,
@@ -35,36 +35,36 @@ impl Decomposition {
         let mut waiting: Vec<_> = (1..points).collect();
         for (vertex, scope) in (points..).zip(scopes) {
             if scope.len() > inline {
-                graph.neighbours[vertex].extend(scope);
+                remainder.neighbours[vertex].extend(scope);
                 scope
                     .iter()
-                    .for_each(|&point| _ = graph.neighbours[point].insert(vertex));
+                    .for_each(|&point| _ = remainder.neighbours[point].insert(vertex));
                 waiting.push(vertex);
             } else if proceed(scope.len()) {
-                graph.connect(scope);
+                remainder.connect(scope);
                 result.order.push(vertex);
                 result.separators[vertex].clone_from(scope);
             } else {
                 return result;
             }
         }
-        waiting.iter().for_each(|&vertex| graph.file(vertex));
+        waiting.iter().for_each(|&vertex| remainder.file(vertex));
         let mut gone = vec![false; vertices];
-        while let Some(vertex) = graph.least_degree() {
+        while let Some(vertex) = remainder.least_degree() {
             if std::mem::replace(&mut gone[vertex], true) {
                 continue;
             }
-            let mut separator: Vec<_> = std::mem::take(&mut graph.neighbours[vertex])
+            let mut separator: Vec<_> = std::mem::take(&mut remainder.neighbours[vertex])
                 .into_iter()
                 .collect();
             if !proceed(separator.len()) {
                 return result;
             }
             separator.sort_unstable();
-            graph.connect(&separator);
+            remainder.connect(&separator);
             for &neighbour in separator.iter().filter(|&&neighbour| neighbour != 0) {
-                graph.neighbours[neighbour].remove(&vertex);
-                graph.file(neighbour);
+                remainder.neighbours[neighbour].remove(&vertex);
+                remainder.file(neighbour);
             }
             result.order.push(vertex);
             result.separators[vertex] = separator;
@@ -83,14 +83,15 @@ impl Decomposition {
     }
 }
 
-struct Graph {
+/// The vertices that are not yet eliminated.
+struct Remainder {
     neighbours: Vec<FxHashSet<usize>>,
     /// May hold stale entries. The newest is taken first, so that a path is eliminated from one end.
     by_degree: Vec<Vec<usize>>,
     least: usize,
 }
 
-impl Graph {
+impl Remainder {
     fn connect(&mut self, clique: &[usize]) {
         for &vertex in clique.iter().filter(|&&vertex| vertex != 0) {
             self.neighbours[vertex].extend(clique.iter().filter(|&&other| other != vertex));

@@ -22,7 +22,7 @@ use survey::{Survey, is_open};
 /// A model's open variables, and how far they need to range.
 ///
 /// Distances are in units of the original model, each of which is `scale` values of a variable.
-pub struct Ranges {
+pub struct OpenVariables {
     open: Vec<Open>,
     /// If `is_proved`, a satisfiable model has a solution this near to zero, and an optimal one if any is.
     pub radius: i128,
@@ -47,7 +47,7 @@ struct Sum {
     constant: i128,
 }
 
-impl Ranges {
+impl OpenVariables {
     /// `None` if every variable is bounded.
     pub fn of(model: &Model, sources: &[Source]) -> Option<Self> {
         let vars = (0..model.variables.len())

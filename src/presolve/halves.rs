@@ -14,12 +14,7 @@ use super::parts::{
 };
 use super::postsolve::{Postsolve, Step};
 use crate::model::{Constraint, Literal, Model, Relation, Var, View};
-
-/// Resolution stops at clauses of this length, which keeps a long chain of links linear.
-const LONGEST_RESOLVENT: usize = 16;
-
-/// How many occurrences the pass may look at, for each one in the model.
-const EFFORT: usize = 60;
+use crate::tuning::{LONGEST_RESOLVENT, LOOKS_PER_OCCURRENCE};
 
 /// Expects a simplified model, and says whether it changed.
 pub fn run(presolved: &mut Presolved) -> Result<bool, Halt> {
@@ -36,7 +31,7 @@ pub fn run(presolved: &mut Presolved) -> Result<bool, Halt> {
     if !free.contains(&true) {
         return Ok(false);
     }
-    let mut pass = Polarity {
+    let mut pass = Halves {
         helped: vec![Vec::new(); 2 * free.len()],
         removed: vec![false; model.constraints.len()],
         queue: VecDeque::new(),
@@ -47,7 +42,7 @@ pub fn run(presolved: &mut Presolved) -> Result<bool, Halt> {
         postsolve,
     };
     (0..pass.removed.len()).for_each(|index| pass.register(index));
-    let budget = 100_000 + EFFORT * pass.helped.iter().map(Vec::len).sum::<usize>();
+    let budget = 100_000 + LOOKS_PER_OCCURRENCE * pass.helped.iter().map(Vec::len).sum::<usize>();
 
     // Halves go first, since a Boolean shows as a link or a guard only without them.
     for resolving in [false, true] {
@@ -66,12 +61,12 @@ pub fn run(presolved: &mut Presolved) -> Result<bool, Halt> {
             }
         }
     }
-    let Polarity { removed, .. } = pass;
+    let Halves { removed, .. } = pass;
     remove_marked(&mut model.constraints, &removed);
     Ok(removed.contains(&true))
 }
 
-struct Polarity<'a> {
+struct Halves<'a> {
     model: &'a mut Model,
     postsolve: &'a mut Postsolve,
     /// Whether a variable is a Boolean whose every use has a sign, and that postsolve may change.
@@ -84,7 +79,7 @@ struct Polarity<'a> {
     work: usize,
 }
 
-impl Polarity<'_> {
+impl Halves<'_> {
     fn register(&mut self, index: usize) {
         for_each_mention(&self.model.constraints[index].0, |mention| match mention {
             Mention::Number(var) => self.free[var.index()] = false,

@@ -6,8 +6,8 @@
 
 use smallvec::SmallVec;
 
-use super::number::{Number, floor, fraction};
 use super::ranges::{ENDLESS, Ranges};
+use crate::exact::{Number, floor, fraction};
 
 /// Scaled constants stay below this, so that sums of a few cells fit a word.
 const WIDEST: i128 = 1 << 118;

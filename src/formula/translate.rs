@@ -5,9 +5,9 @@ use num_traits::Zero;
 use smallvec::SmallVec;
 
 use super::atom::{Atom, Line, Simple};
-use super::formula::{Clause, Formula, Side};
-use super::number::{Number, from_rational};
+use super::clauses::{Clause, Formula, SideConstraint};
 use super::scope::scope;
+use crate::exact::{Number, from_rational};
 use crate::model::{
     Constraint, Disjunctive, INFINITY, Inequality, Linear, Literal, Model, Origin, Relation, Sort,
     Var, View,
@@ -210,7 +210,7 @@ impl Translator<'_> {
         };
         self.formula
             .sides
-            .extend(side_reason(constraint).map(|reason| Side {
+            .extend(side_reason(constraint).map(|reason| SideConstraint {
                 origin: self.origin,
                 reason,
                 scope: scope(constraint),

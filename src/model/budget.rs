@@ -1,25 +1,18 @@
-//! Counts work, so that every algorithm can be stopped and `auto` can give up on one.
+//! Counts work, so that every algorithm can be stopped and a caller can give up on one.
 
 use indexmap::IndexMap;
 
-use crate::classify::number::Number;
-use crate::model::Stop;
+use super::Stop;
 
 /// Why an algorithm returned without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Halt {
+pub enum Abort {
     #[error("it was stopped")]
     Stopped,
     /// The work, the memory or the numbers outgrew a limit, which the text names.
     #[error("{0}")]
     Limit(&'static str),
 }
-
-pub const WIDE_CONSTANTS: Halt =
-    Halt::Limit("the constants are too large or too precise for its 128-bit grid");
-
-/// A solution, with one value per point, or `None` if there is none.
-pub type Decision = Result<Option<Vec<Number>>, Halt>;
 
 /// The work that is left, in steps of a few nanoseconds, and the run's statistics.
 pub struct Budget<'s> {
@@ -37,14 +30,14 @@ impl<'s> Budget<'s> {
         }
     }
 
-    pub fn spend(&mut self, steps: usize) -> Result<(), Halt> {
+    pub fn spend(&mut self, steps: usize) -> Result<(), Abort> {
         if self.stop.is_requested() {
-            return Err(Halt::Stopped);
+            return Err(Abort::Stopped);
         }
         self.left = self
             .left
             .checked_sub(steps)
-            .ok_or(Halt::Limit("its budget is spent"))?;
+            .ok_or(Abort::Limit("its budget is spent"))?;
         Ok(())
     }
 

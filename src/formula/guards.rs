@@ -7,12 +7,10 @@
 use std::collections::VecDeque;
 
 use super::atom::Atom;
-use super::formula::{Clause, Formula};
-use super::number::Number;
+use super::clauses::{Clause, Formula};
+use crate::exact::Number;
 use crate::model::Origin;
-
-/// How many clauses the removal of one Boolean may add.
-const GROWTH: usize = 16;
+use crate::tuning::CLAUSES_PER_GUARD;
 
 /// How a removed Boolean gets its value back: it is `value` exactly when all the clauses hold.
 #[derive(Clone)]
@@ -144,7 +142,9 @@ impl Resolver<'_> {
 
     fn resolve(&mut self, point: usize) -> Option<Definition> {
         let [if_false, if_true] = self.consequences(point);
-        if if_false.len().saturating_mul(if_true.len()) > if_false.len() + if_true.len() + GROWTH {
+        if if_false.len().saturating_mul(if_true.len())
+            > if_false.len() + if_true.len() + CLAUSES_PER_GUARD
+        {
             return None;
         }
         for index in std::mem::take(&mut self.occurrences[point]) {
@@ -189,7 +189,7 @@ impl Resolver<'_> {
 /// Adds a clause to a conjunction, and keeps the two sides of an interval in one atom.
 fn conjoin(conjunction: &mut Vec<Clause>, atoms: Vec<Atom>, origin: Origin) {
     if let [Atom::Simple(new)] = atoms.as_slice() {
-        for clause in conjunction.iter_mut().rev().take(GROWTH) {
+        for clause in conjunction.iter_mut().rev().take(CLAUSES_PER_GUARD) {
             if let [Atom::Simple(old)] = clause.atoms.as_mut_slice()
                 && (old.x, old.y) == (new.x, new.y)
             {

@@ -1,10 +1,10 @@
 //! A model read as a formula, and the way from the formula's solutions back to the model's.
 
 use super::atom::{Atom, Simple};
-use super::formula::{Clause, Formula, Side};
+use super::clauses::{Clause, Formula, SideConstraint};
 use super::guards::{Definition, remove_guards};
-use super::number::{Number, floor, to_rational};
 use super::translate::{Pairs, difference, translate};
+use crate::exact::{Number, floor, to_rational};
 use crate::model::{Constraint, Goal, INFINITY, Model, Origin, Sort, Value, Var, Variable};
 
 /// An integer may meet a rational if it has at most this many values, since they are then listed.
@@ -173,7 +173,7 @@ impl Reading<'_> {
                 formula.clauses.push(Clause { atoms, origin });
             } else {
                 let reason = "a link between a float and an integer with many values";
-                formula.sides.push(Side {
+                formula.sides.push(SideConstraint {
                     origin,
                     reason,
                     scope: vec![point],

@@ -1,8 +1,8 @@
-//! A model as clauses over atoms: the form in which the papers state their languages.
+//! Clauses over atoms, and the formula that joins them.
 
 use super::atom::{Atom, Line};
-use super::number::{Number, fraction};
 use super::ranges::{ENDLESS, Ranges};
+use crate::exact::{Number, fraction};
 use crate::model::Origin;
 
 /// One of the atoms holds.
@@ -40,7 +40,7 @@ impl Clause {
 
 /// What no clause expresses.
 #[derive(Clone, Debug)]
-pub struct Side {
+pub struct SideConstraint {
     pub origin: Origin,
     pub reason: &'static str,
     pub scope: Vec<usize>,
@@ -60,7 +60,7 @@ pub struct Formula {
     /// The common denominator of the differences' constants.
     pub scale: i128,
     pub clauses: Vec<Clause>,
-    pub sides: Vec<Side>,
+    pub sides: Vec<SideConstraint>,
 }
 
 impl Formula {

@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use crate::classify::number::Number;
+use super::Number;
 
 /// `real + epsilons * ε`, for a positive ε as small as need be. The order is lexicographic.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
