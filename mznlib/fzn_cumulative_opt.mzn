@@ -1,3 +1,5 @@
+include "dlrs_tasks.mzn";
+
 predicate dlrs_cumulative_opt(
   array [int] of var int: start,
   array [int] of var int: duration,
@@ -11,4 +13,4 @@ predicate fzn_cumulative_opt(
   array [int] of var int: duration,
   array [int] of var int: demand,
   var int: capacity
-) = dlrs_cumulative_opt([deopt(s) | s in start], duration, demand, capacity, [occurs(s) | s in start]);
+) = dlrs_cumulative_opt(dlrs_starts(start), duration, demand, capacity, dlrs_presences(start));

@@ -1,3 +1,5 @@
+include "dlrs_tasks.mzn";
+
 predicate dlrs_disjunctive_strict_opt(
   array [int] of var int: start,
   array [int] of var int: duration,
@@ -5,4 +7,4 @@ predicate dlrs_disjunctive_strict_opt(
 );
 
 predicate fzn_disjunctive_strict_opt(array [int] of var opt int: start, array [int] of var int: duration) =
-  dlrs_disjunctive_strict_opt([deopt(s) | s in start], duration, [occurs(s) | s in start]);
+  dlrs_disjunctive_strict_opt(dlrs_starts(start), duration, dlrs_presences(start));

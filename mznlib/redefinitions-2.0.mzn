@@ -5,6 +5,15 @@ predicate array_int_minimum(var int: result, array [int] of var int: values);
 predicate array_float_maximum(var float: result, array [int] of var float: values);
 predicate array_float_minimum(var float: result, array [int] of var float: values);
 
+predicate array_int_maximum_reif(var int: result, array [int] of var int: values, var bool: holds) =
+  holds <-> if length(values) = 0 then false else result = max(values) endif;
+predicate array_int_minimum_reif(var int: result, array [int] of var int: values, var bool: holds) =
+  holds <-> if length(values) = 0 then false else result = min(values) endif;
+predicate array_float_maximum_reif(var float: result, array [int] of var float: values, var bool: holds) =
+  holds <-> if length(values) = 0 then false else result = max(values) endif;
+predicate array_float_minimum_reif(var float: result, array [int] of var float: values, var bool: holds) =
+  holds <-> if length(values) = 0 then false else result = min(values) endif;
+
 % Under its own name, MiniZinc 2.6.4 drops a reified clause that is false although a literal is true.
 predicate dlrs_clause_reif(array [int] of var bool: positive, array [int] of var bool: negative, var bool: holds);
 

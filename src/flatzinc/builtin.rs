@@ -182,6 +182,9 @@ pub fn overloads(name: &str) -> Vec<Predicate> {
         .collect()
 }
 
+/// `set_in`, with the set written as an array of the ends of its ranges.
+pub const IN_RANGES: &str = "dlrs_in_ranges";
+
 type Signature = (Builtin, Vec<Parameter>);
 
 /// The predicates whose reified form needs no suffix.
@@ -202,7 +205,7 @@ fn relation(name: &str) -> Option<Signature> {
         "bool_not" => (Builtin::Compare(Comparison::NotEqual), vec![BOOL, BOOL]),
         "bool_clause" | "dlrs_clause" => (Builtin::Clause, vec![BOOLS, BOOLS]),
         "array_bool_xor" => (Builtin::Odd, vec![BOOLS]),
-        "set_in" => (Builtin::SetIn, vec![INT, SET]),
+        "set_in" | IN_RANGES => (Builtin::SetIn, vec![INT, SET]),
         "float_in" => (Builtin::Between, vec![FLOAT, FLOAT.fixed(), FLOAT.fixed()]),
         _ => return comparison(name),
     })

@@ -39,6 +39,9 @@ fn assert_meets(answer: &Answer, expectation: &str) {
         ("unsat", _) => solutions.is_empty() && status == UNSATISFIABLE,
         ("unbounded", _) => status == "=====UNBOUNDED=====",
         ("sat", _) => !solutions.is_empty(),
+        ("last", text) => solutions
+            .last()
+            .is_some_and(|last| last.split_whitespace().eq(text.split_whitespace())),
         ("solutions", count) => {
             let distinct = BTreeSet::from_iter(&solutions).len();
             distinct == solutions.len() && distinct.to_string() == count && status == COMPLETE

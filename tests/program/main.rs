@@ -7,6 +7,7 @@ mod explain;
 mod flags;
 mod fuzz;
 mod gantt;
+mod globals;
 mod input;
 mod install;
 mod library;

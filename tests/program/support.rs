@@ -174,3 +174,11 @@ pub fn job_shop(jobs: usize, machines: usize) -> String {
         starts.join(",")
     )
 }
+
+/// The major and minor version of the `minizinc` on `PATH`.
+pub fn minizinc_version() -> (u32, u32) {
+    let text = Folder::new().run("minizinc", "--version").stdout;
+    let (_, version) = text.split_once("version ").unwrap();
+    let mut numbers = version.split('.').map(|number| number.parse().unwrap());
+    (numbers.next().unwrap(), numbers.next().unwrap())
+}

@@ -3,7 +3,7 @@
 use super::annotations::{self, unescape};
 use super::tokens::{Token, Tokens};
 use super::{Reader, mend, syntax_error};
-use crate::flatzinc::builtin::{overloads, refusal};
+use crate::flatzinc::builtin::{IN_RANGES, overloads, refusal};
 use crate::flatzinc::document::{Source, Span, Symbol};
 use crate::flatzinc::{Annotation, Atom, Builtin, Call};
 
@@ -98,6 +98,11 @@ impl Reader {
     /// Adds a call on the arguments just read.
     fn add_call(&mut self, name: &str, annotations: &[Annotation<&str>]) -> Result<(), String> {
         let mut candidates = self.predicates(name)?;
+        if let Some(&Symbol::Array(ends)) = self.arguments.get(1)
+            && name.starts_with(IN_RANGES)
+        {
+            self.arguments[1] = Symbol::Scalar(self.set_of_ranges(ends)?);
+        }
         let arity = |position: usize| self.document.predicates[position].parameters.len();
         let (given, usual) = (self.arguments.len(), arity(candidates.end - 1));
         let predicate = candidates

@@ -83,6 +83,22 @@ impl Reader {
         self.store_set(runs.map(|run| (run[0], run[run.len() - 1])).collect())
     }
 
+    /// The set whose ranges have these ends.
+    pub(super) fn set_of_ranges(&mut self, ends: Span) -> Result<Atom, String> {
+        let document = &self.document;
+        let range = |ends: &[Atom]| {
+            let (first, last) = (document.integer(ends[0])?, document.integer(*ends.get(1)?)?);
+            (first <= last).then_some((first, last))
+        };
+        let ranges: Option<Vec<_>> = document.slice(ends).chunks(2).map(range).collect();
+        match ranges {
+            Some(ranges) if ranges.is_sorted_by(|a, b| a.1.saturating_add(1) < b.0) => {
+                Ok(self.store_set(ranges))
+            }
+            _ => Err("expected the ends of rising ranges with gaps between them".into()),
+        }
+    }
+
     /// Says why a symbol cannot be given where a parameter is expected, if it cannot.
     pub(super) fn mismatch(&self, symbol: &Symbol, expected: Parameter) -> Option<String> {
         let atoms = match (symbol, expected.is_array) {

@@ -1,0 +1,11 @@
+% On a long horizon, the standard library counts the demand of a task that takes no time.
+
+include "dlrs_tasks.mzn";
+
+predicate fzn_cumulative_reif(
+  array [int] of var int: start,
+  array [int] of var int: duration,
+  array [int] of var int: demand,
+  var int: capacity,
+  var bool: holds
+) = holds <-> dlrs_load_fits(array1d(start), array1d(duration), array1d(demand), capacity, [true | s in start]);
