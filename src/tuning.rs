@@ -70,6 +70,8 @@ pub struct Pace {
     pub search_per_halving: u64,
     /// Learnt clauses that span this few levels are kept for good.
     pub kept_glue: u32,
+    /// A propagation yields once it has moved each bound this often on average.
+    pub moves_per_round: usize,
 }
 
 pub const PACE: Pace = Pace {
@@ -80,6 +82,7 @@ pub const PACE: Pace = Pace {
     first_clause_limit: 3000,
     search_per_halving: 20,
     kept_glue: 2,
+    moves_per_round: 32,
 };
 
 // ---- Search: clauses ----
@@ -106,8 +109,23 @@ pub const FIRST_CYCLE_CHECK: u64 = 32;
 /// Short cascades are fastest in the order of the trail. A longer one takes the largest gain first,
 /// as Dijkstra's algorithm does, which moves each bound about once.
 pub const LONGEST_UNSORTED_ROUND: u64 = 4096;
-/// Slow convergence at the root would fill the memory with events, so this many are dropped.
-pub const LONGEST_ROOT_TRAIL: usize = 1 << 20;
+/// In deciding when a propagation yields, a model counts as having at least this many bounds.
+pub const FEWEST_COUNTED_SIDES: usize = 4096;
+/// The optional propagators pass once a round has taken this many ticks.
+pub const LONGEST_OPTIONAL_ROUND: u64 = 20_000_000;
+/// The graph returns to the engine, which looks for creep, after this many scans of elastic edges.
+pub const ELASTIC_SCANS_PER_TURN: u32 = 8;
+/// A round looks for creep after this many steps, and at each doubling.
+pub const FIRST_CREEP_CHECK: u64 = 8;
+/// It looks among this many of the last events,
+pub const CREEP_SUSPECTS: usize = 8;
+/// for one that would take at least this many more such steps, since fewer are quicker made.
+pub const FEWEST_CREEPING_STEPS: i128 = 32;
+/// A cycle is added up from this many of its events.
+pub const CREEP_ATTEMPTS: usize = 3;
+/// A derived row explains this many inferences one by one. The others share a reason, which keeps
+/// the work linear.
+pub const MOST_SEPARATE_REASONS: usize = 3;
 /// An optional propagator skips one wake-up for each this many fruitless runs,
 pub const FRUITLESS_RUNS_PER_SKIP: u32 = 64;
 /// up to this many, so that it notices when it would pay again.
@@ -116,6 +134,10 @@ pub const MOST_SKIPS: u32 = 64;
 pub const MOST_CHEAP_TERMS: usize = 8;
 /// One round of edge-finding is quadratic, and beyond this it would hold up the search.
 pub const MOST_EDGE_FINDING_TASKS: usize = 2000;
+/// Energy is quadratic too, with a larger factor.
+pub const MOST_ENERGY_TASKS: usize = 1000;
+/// After a run without a conflict, energy rests longer, for up to this many times its cost.
+pub const LONGEST_ENERGY_REST: u64 = 200;
 
 // ---- Search: branching ----
 
@@ -133,7 +155,65 @@ pub const ATTEMPTS_BEFORE_HALVING: u8 = 16;
 /// Domains up to this size are not worth halving.
 pub const LARGEST_UNHALVED_DOMAIN: i128 = 256;
 
+// ---- Search: the linear relaxation ----
+
+/// With more terms, edges and variables than this, one solve would take a whole turn.
+pub const LARGEST_RELAXATION: usize = 300_000;
+/// A condition lifts its inequality by at most this many coefficients. Beyond that its fractions
+/// say nothing, and spoil the precision.
+pub const LARGEST_BIG_M: i128 = 10_000;
+/// A pivot is quadratic in the rows of the simplex.
+pub const MOST_SIMPLEX_ROWS: usize = 1200;
+/// One pass takes in this many violated inequalities, or as many as there are rows.
+pub const FEWEST_ADDED_ROWS: usize = 50;
+/// A row that has not bound in this many solves returns to the pool.
+pub const SOLVES_PER_PURGE: u64 = 50;
+/// A solve gives up after this many ticks, with the bound that it has reached.
+pub const LONGEST_SIMPLEX_RUN: u64 = 20_000_000;
+/// Doubles cannot tell fractions with larger denominators apart for sure.
+pub const LARGEST_DENOMINATOR: f64 = 1e6;
+/// Cuts with larger coefficients spoil the precision.
+pub const LARGEST_CUT_COEFFICIENT: i128 = 100_000_000;
+/// A cut that lies nearer to the point is not worth its row.
+pub const SMALLEST_CUT_DEPTH: f64 = 1e-3;
+/// Cuts by rounding are dense and tail off, so there are few rounds,
+pub const ROUNDING_ROUNDS: u32 = 6;
+/// each from this many fractional columns.
+pub const CUTS_PER_ROUND: usize = 10;
+/// Cuts on tours and machines gain for longer.
+pub const STRUCTURAL_ROUNDS: u32 = 100;
+
+// ---- Search: cores ----
+
+/// With fewer terms, bisecting the objective does as well.
+pub const FEWEST_CORE_TERMS: usize = 3;
+/// This many terms of the objective are tried as sums of their own.
+pub const MOST_EXPANDED_TERMS: usize = 16;
+/// Shrinking a core or raising its sum is optional, and gets this many conflicts.
+pub const CONFLICTS_PER_PROBE: u64 = 100;
+
+// ---- Search: bounding tactics ----
+
+/// The weight of a bounding tactic that gains nothing, beside 1 for the complete search.
+pub const IDLE_BOUNDING_SHARE: f64 = 0.025;
+/// What is added to that while it gains.
+pub const EAGER_BOUNDING_SHARE: f64 = 1.5;
+/// A rise of the bound counts as a gain once it closes this part of the gap.
+pub const SMALLEST_GAP_GAIN: f64 = 0.05;
+/// The relaxation stays eager while it is this near the best solution, relative to its value,
+/// since a proof then comes from its tree and not from the root.
+pub const PROMISING_GAP: f64 = 0.05;
+
 // ---- Search: encoding ----
+
+/// A coefficient is a period only on a variable with this many values.
+pub const FEWEST_PERIODS: i128 = 64;
+/// With more distinct ones than this they are weights, and no periods.
+pub const MOST_PERIODS: usize = 4;
+/// Periodic constraints are short sums,
+pub const LONGEST_CONGRUENCE: usize = 6;
+/// and this many are combined.
+pub const MOST_CONGRUENCES: usize = 5000;
 
 /// Equalities pass single values along only on domains up to this size,
 pub const LARGEST_CHANNELLED_DOMAIN: i128 = 256;
@@ -153,10 +233,16 @@ pub const LARGEST_OPERATOR_TABLE: i128 = 256;
 pub const MOST_VALUE_LITERALS: i128 = 1_000_000;
 /// as they are beyond this many values per variable.
 pub const MOST_VALUES_PER_VARIABLE: i128 = 2_000;
-/// A larger machine does without ordering literals,
+/// A larger machine starts without ordering literals,
 pub const LARGEST_ORDERED_MACHINE: usize = 200;
-/// as do all once there are this many pairs.
+/// as do the largest ones if there would be more pairs than this in all.
+pub const MOST_FIRST_PAIRS: usize = 250_000;
+/// Conflicts give further pairs their literals, up to this many in all.
 pub const MOST_PAIRS: usize = 600_000;
+/// At most this many such pairs wait for a restart.
+pub const MOST_CLASHES: usize = 10_000;
+/// Growing visits the whole engine, so it waits for this many times its cost in search.
+pub const SEARCH_PER_GROWTH: u64 = 20;
 /// The matrix of path lengths grows with the square of this.
 pub const MOST_NETWORK_POINTS: usize = 1024;
 /// The search for cycles of two choices looks up this many pairs of ends in all,
@@ -165,3 +251,9 @@ pub const MOST_CYCLE_LOOKUPS: usize = 300_000;
 pub const LONGEST_CYCLE_REACH: usize = 20;
 /// Between two ends, an edge is opposed to this many edges, those nearest to being compatible.
 pub const MOST_OPPONENTS: usize = 16;
+/// The tails of tasks are sought for this many passes over the edges. Chains need few.
+pub const PASSES_FOR_TAILS: usize = 20;
+/// A task's presence is followed to this many literals, among which its duration is as a rule,
+pub const MOST_IMPLIED_LITERALS: usize = 400;
+/// and along this many edges from a time.
+pub const MOST_TRIED_STEPS: usize = 200;

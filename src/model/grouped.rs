@@ -27,6 +27,11 @@ impl<T: Copy> Grouped<T> {
         Self { starts, items }
     }
 
+    /// Each item with its key.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, T)> + Clone {
+        (0..self.starts.len() - 2).flat_map(|key| self[key].iter().map(move |&item| (key, item)))
+    }
+
     /// Where the items of `key` lie in `items`.
     #[inline]
     pub fn range(&self, key: usize) -> Range<usize> {

@@ -1,7 +1,9 @@
 //! The general search: clause learning over bound literals.
 
+mod bounding;
 mod branching;
 mod core;
+mod cores;
 mod encode;
 mod exchange;
 mod improve;
@@ -9,6 +11,7 @@ mod portfolio;
 mod problem;
 mod profile;
 mod propagators;
+mod relaxation;
 mod restarts;
 mod searcher;
 mod settings;

@@ -1,10 +1,12 @@
 //! How each worker of a portfolio searches. The first suits the model best; the others differ from
 //! it and from each other, so that their strengths add up.
 
+use super::bounding::Method;
 use super::branching::Scoring;
 use super::tactics::{Share, Tactic};
 use super::{Problem, Technique};
 use crate::model::Restart;
+use crate::tuning::{EAGER_BOUNDING_SHARE, IDLE_BOUNDING_SHARE};
 
 /// A worker's heuristics, and its division of time.
 pub struct Profile {
@@ -55,8 +57,21 @@ fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
         trial: trial_ticks,
         delay: 0.0,
     };
+    let bounding = |base, eagerness| {
+        let methods = if worker.is_multiple_of(2) {
+            Method::all_for(problem)
+        } else {
+            Vec::new()
+        };
+        methods.into_iter().map(move |method| Share {
+            delay: trial_ticks,
+            ..share(Tactic::Bounding(method), base, eagerness)
+        })
+    };
     if problem.follows_annotation() {
-        return vec![share(Tactic::Annotation, 1.0, 0.0)];
+        // The relaxation gets one look at the root.
+        let once = bounding(f64::MIN_POSITIVE, 0.0);
+        return once.chain([share(Tactic::Annotation, 1.0, 0.0)]).collect();
     }
     // In a portfolio, even workers lean toward proofs and odd ones toward solutions.
     let lean = match (problem.workers(), worker % 2) {
@@ -114,5 +129,6 @@ fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
             },
         });
     }
+    shares.extend(bounding(IDLE_BOUNDING_SHARE, EAGER_BOUNDING_SHARE));
     shares
 }

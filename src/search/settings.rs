@@ -11,10 +11,16 @@ pub enum Technique {
     Neighbourhoods,
     /// Edge-finding on machines and `all_different`.
     EdgeFinding,
+    /// Energy on shared resources, and bounds on a makespan by the load of each resource.
+    Energy,
     /// Clauses against cycles of two choices.
     Cycles,
     /// Path lengths between all pairs of time points.
     Distances,
+    /// The linear relaxation.
+    Relaxation,
+    /// Core-guided bounds.
+    Cores,
     /// Clause minimisation.
     Minimization,
 }
@@ -25,8 +31,11 @@ impl Technique {
         (Self::Tabu, "tabu"),
         (Self::Neighbourhoods, "neighbourhoods"),
         (Self::EdgeFinding, "edge-finding"),
+        (Self::Energy, "energy"),
         (Self::Cycles, "cycles"),
         (Self::Distances, "distances"),
+        (Self::Relaxation, "relaxation"),
+        (Self::Cores, "cores"),
         (Self::Minimization, "minimization"),
     ];
 }
@@ -53,6 +62,8 @@ pub struct Settings {
     pub enumerate: bool,
     pub disabled: Vec<Technique>,
     pub pace: Pace,
+    /// A debug build tests every inference against this solution, for as long as it is wanted.
+    pub known_solution: Option<Vec<i128>>,
 }
 
 impl Default for Settings {
@@ -64,6 +75,7 @@ impl Default for Settings {
             enumerate: false,
             disabled: Vec::new(),
             pace: PACE,
+            known_solution: None,
         }
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Time is counted in ticks of work, not seconds, so that a seed gives the same run every time.
 
+use super::bounding::Method;
+
 /// A way of spending a slice of time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tactic {
@@ -13,6 +15,8 @@ pub enum Tactic {
     Dispatch,
     Neighbourhoods,
     Tabu,
+    /// Works on the bound of a sum.
+    Bounding(Method),
 }
 
 /// A tactic's claim on the time.

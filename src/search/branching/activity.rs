@@ -72,6 +72,11 @@ impl<W: Word> Activity<W> {
         }
     }
 
+    /// Makes room for new variables, all of which may be decided.
+    pub fn grow(&mut self, variables: usize) {
+        self.variables.resize(variables, Candidates::NotYet);
+    }
+
     #[cold]
     fn add_candidates(&mut self, var: Var, domains: &Domains<W>) {
         let lowest = -domains.root_upper(var.negative());

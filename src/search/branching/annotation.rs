@@ -52,9 +52,15 @@ impl<'a> Annotation<'a> {
 
     pub fn note_conflict<W: Word>(&mut self, involved: &[Lit<W>]) {
         if !self.failures.is_empty() {
-            involved
-                .iter()
-                .for_each(|lit| self.failures[self.values.owner(lit.var.var()).index()] += 1);
+            for lit in involved {
+                // A variable that was made during the search is in no phase.
+                if let Some(count) = self
+                    .failures
+                    .get_mut(self.values.owner(lit.var.var()).index())
+                {
+                    *count += 1;
+                }
+            }
         }
     }
 

@@ -21,12 +21,21 @@ impl<W: Word> Polarity<W> {
         }
     }
 
+    /// Prefers the lower bounds of new variables.
+    pub fn grow(&mut self, domains: &Domains<W>) {
+        let new = (self.values.len()..domains.sides() / 2).map(Var::new);
+        self.values
+            .extend(new.map(|var| domains.lower(var.positive())));
+    }
+
     pub fn prefer(&mut self, var: Var, value: W) {
         self.values[var.index()] = value;
     }
 
     pub fn adopt(&mut self, solution: &[i128]) {
-        self.values = solution.iter().map(|&value| W::narrow(value)).collect();
+        for (preferred, &value) in self.values.iter_mut().zip(solution) {
+            *preferred = W::narrow(value);
+        }
         self.has_solution = true;
     }
 

@@ -3,7 +3,7 @@
 //! Each event is explained only for the weakest bound that the conflict needs of it.
 
 use super::minimize::Minimizer;
-use super::{Engine, Lit, Word};
+use super::{Engine, Lit, Reason, Word};
 
 /// What the last conflict taught, and the scratch space for the next.
 pub struct Analysis<W> {
@@ -27,7 +27,7 @@ pub struct Analysis<W> {
 }
 
 impl<W: Word> Analysis<W> {
-    pub fn new(sides: usize, minimize: bool) -> Self {
+    pub fn new(minimize: bool) -> Self {
         Self {
             clause: Vec::new(),
             level: 0,
@@ -38,7 +38,7 @@ impl<W: Word> Analysis<W> {
             unresolved: 0,
             causes: Vec::new(),
             nogood: Vec::new(),
-            minimizer: Minimizer::new(sides),
+            minimizer: Minimizer::new(),
             minimize,
         }
     }
@@ -131,11 +131,37 @@ impl<W: Word> Analysis<W> {
             .count() as u32;
     }
 
+    /// The decisions that imply a true literal, each weakened to what is needed of it.
+    pub fn decisions_behind(&mut self, lit: Lit<W>, engine: &mut Engine<W>) -> Vec<Lit<W>> {
+        let mut decisions = Vec::new();
+        let mut position = engine.domains.trail().len();
+        self.needed.resize(self.needed.len().max(position), None);
+        self.causes.clear();
+        self.causes.push(lit);
+        self.need_causes(engine, 0);
+        while self.unresolved > 0 {
+            position -= 1;
+            let Some(bound) = self.needed[position].take() else {
+                continue;
+            };
+            self.unresolved -= 1;
+            let event = engine.domains.trail()[position];
+            let needed = Lit::new(event.var, bound);
+            if event.reason == Reason::Given {
+                decisions.push(needed);
+            } else {
+                engine.explain(needed, event.reason, position, &mut self.causes);
+                self.need_causes(engine, 0);
+            }
+        }
+        decisions
+    }
+
     /// Adds the direct causes of the learnt clause's literals to those involved.
     pub fn involve_reasons(&mut self, engine: &mut Engine<W>) {
         for &(position, lit) in &self.nogood {
             let reason = engine.domains.trail()[position].reason;
-            if reason != super::Reason::Given {
+            if reason != Reason::Given {
                 engine.explain(lit, reason, position, &mut self.involved);
             }
         }

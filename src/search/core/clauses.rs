@@ -26,16 +26,20 @@ pub struct Clauses<W> {
 }
 
 impl<W: Word> Clauses<W> {
-    pub fn new(domains: &Domains<W>) -> Self {
-        let watches = Watches::new(domains);
+    pub fn new() -> Self {
         Self {
             arena: Vec::new(),
             records: Vec::new(),
-            watches,
+            watches: Watches::new(),
             forgettable: 0,
             bump: 1.0,
             head: 0,
         }
+    }
+
+    /// Makes room for new variables.
+    pub fn grow(&mut self, domains: &Domains<W>) {
+        self.watches.grow(domains);
     }
 
     /// The number of clauses that [`Self::forget`] chooses from.

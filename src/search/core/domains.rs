@@ -16,6 +16,11 @@ pub enum Reason {
     Arc(u32),
     /// The bounds of an arc's ends exclude its condition.
     Excluded(u32),
+    /// An elastic edge bounded one of its terms, or excluded its condition.
+    Elastic {
+        edge: u32,
+        term: u32,
+    },
     /// A range of the stored literals.
     Stored {
         start: u32,
@@ -66,15 +71,11 @@ pub struct Domains<W> {
 }
 
 impl<W: Word> Domains<W> {
-    pub fn new(variables: &[Variable]) -> Self {
-        let upper: Vec<W> = variables
-            .iter()
-            .flat_map(|v| [W::narrow(v.upper), W::narrow(-v.lower)])
-            .collect();
+    pub(super) fn new() -> Self {
         Self {
-            root_upper: upper.clone(),
-            last_event: vec![NO_EVENT; upper.len()],
-            upper,
+            root_upper: Vec::new(),
+            last_event: Vec::new(),
+            upper: Vec::new(),
             trail: Vec::new(),
             levels: Vec::new(),
             stored: Vec::new(),
@@ -82,6 +83,14 @@ impl<W: Word> Domains<W> {
             running: 0,
             ticks: 0,
         }
+    }
+
+    pub(super) fn add_variables(&mut self, variables: &[Variable]) {
+        let known = self.sides();
+        let uppers = variables.iter().flat_map(|v| [v.upper, -v.lower]);
+        self.upper.extend(uppers.map(W::narrow));
+        self.root_upper.extend_from_slice(&self.upper[known..]);
+        self.last_event.resize(self.sides(), NO_EVENT);
     }
 
     /// The number of signed variables.
@@ -281,6 +290,14 @@ impl<W: Word> Domains<W> {
     #[inline]
     pub fn latest_event(&self, var: SignedVar) -> Option<&Event<W>> {
         self.trail.get(self.last_event[var.index()] as usize)
+    }
+
+    /// The positions of the events on `var`, latest first.
+    pub(super) fn events_of(&self, var: SignedVar) -> impl Iterator<Item = usize> {
+        let real = |position: u32| (position != NO_EVENT).then_some(position as usize);
+        std::iter::successors(real(self.last_event[var.index()]), move |&at| {
+            real(self.trail[at].previous)
+        })
     }
 
     /// The position of the event that made `lit` true, unless it is true at the root.

@@ -3,36 +3,66 @@
 use super::clauses::Clauses;
 use super::graph::{Edge, Graph};
 use super::propagator::Agenda;
-use super::{Domains, Lit, Outcome, Propagator, Reason, Word};
-use crate::model::Stop;
-use crate::tuning::LONGEST_ROOT_TRAIL;
+use super::{Domains, ElasticEdge, Lit, Outcome, Propagator, Reason, Row, Word};
+use crate::model::{Stop, Variable};
+use crate::tuning::Pace;
 
 /// A set of constraints under a stack of decisions.
 pub struct Engine<W> {
     pub domains: Domains<W>,
-    clauses: Clauses<W>,
-    graph: Graph<W>,
-    agenda: Agenda<W>,
+    pub(super) clauses: Clauses<W>,
+    pub(super) graph: Graph<W>,
+    pub(super) agenda: Agenda<W>,
+    pub(super) pace: Pace,
+    /// Whether the last propagation yielded before its end.
+    pub(super) has_yielded: bool,
+    /// A restart undoes a round that yielded, so each lets later ones run longer, and all end.
+    pub(super) extra_moves: usize,
+    /// Whether the root has bounds that some constraint has not seen, and that are on no trail.
+    pub(super) is_root_behind: bool,
+    pub(super) known_solution: Option<Vec<i128>>,
     stop: Stop,
     /// How many bounds have been set and undone.
     pub propagations: u64,
 }
 
+/// What is added to an engine at once. Its variables are numbered after the engine's.
+pub struct Extension<'a, W> {
+    pub variables: &'a [Variable],
+    pub edges: Vec<Edge<W>>,
+    pub elastic_edges: Vec<ElasticEdge<W>>,
+    pub propagators: Vec<Box<dyn Propagator<W>>>,
+}
+
 impl<W: Word> Engine<W> {
-    pub fn new(
-        domains: Domains<W>,
-        edges: Vec<Edge<W>>,
-        propagators: Vec<Box<dyn Propagator<W>>>,
-        stop: Stop,
-    ) -> Self {
+    /// An engine without even the constant variable.
+    pub fn new(pace: Pace, stop: Stop) -> Self {
         Self {
-            clauses: Clauses::new(&domains),
-            graph: Graph::new(edges, domains.sides()),
-            agenda: Agenda::new(propagators, domains.sides()),
-            domains,
+            domains: Domains::new(),
+            clauses: Clauses::new(),
+            graph: Graph::new(),
+            agenda: Agenda::new(),
+            pace,
+            has_yielded: false,
+            extra_moves: 0,
+            is_root_behind: false,
+            known_solution: None,
             stop,
             propagations: 0,
         }
+    }
+
+    /// At the root, after a propagation, grows. That costs about [`Self::size`].
+    pub fn extend(&mut self, extension: Extension<W>) {
+        debug_assert!(self.domains.level() == 0 && self.domains.trail().is_empty());
+        self.domains.add_variables(extension.variables);
+        let sides = self.domains.sides();
+        self.clauses.grow(&self.domains);
+        self.graph
+            .extend(extension.edges, extension.elastic_edges, sides);
+        self.agenda.extend(extension.propagators, sides);
+        self.is_root_behind = true;
+        self.domains.ticks += self.size();
     }
 
     /// Leaves the edges to a propagator for as long as no bound of their ends moves.
@@ -40,45 +70,16 @@ impl<W: Word> Engine<W> {
         self.graph.defer();
     }
 
-    /// Propagates a new engine, whose first bounds are on no trail.
-    pub fn start(&mut self) -> Outcome {
-        self.graph.scan_all(&mut self.domains)?;
-        self.graph.propagate(&mut self.domains)?;
-        self.propagate()
-    }
-
-    /// Propagates to a fixed point. After a request to stop it may return short of one.
-    pub fn propagate(&mut self) -> Outcome {
-        self.graph.begin_round();
-        loop {
-            self.clauses.propagate(&mut self.domains)?;
-            self.graph.propagate(&mut self.domains)?;
-            if self.is_stopped() {
-                return Ok(());
-            }
-            if self.clauses.head < self.domains.trail().len() {
-                continue;
-            }
-            if self.domains.level() == 0 && self.agenda.head > LONGEST_ROOT_TRAIL {
-                self.agenda.announce(&mut self.domains);
-                self.settle_root();
-            }
-            match self.agenda.run_next(&mut self.domains) {
-                Some(outcome) => outcome?,
-                None => break,
-            }
-        }
-        if self.domains.level() == 0 {
-            self.settle_root();
-        }
-        Ok(())
-    }
-
     pub fn is_stopped(&self) -> bool {
         self.stop.is_requested()
     }
 
-    fn settle_root(&mut self) {
+    /// Whether the last propagation that met no conflict reached its fixed point.
+    pub fn is_at_rest(&self) -> bool {
+        !self.has_yielded && !self.is_stopped()
+    }
+
+    pub(super) fn settle_root(&mut self) {
         self.domains.settle_root();
         self.rewind();
     }
@@ -105,6 +106,9 @@ impl<W: Word> Engine<W> {
         literals
             .into_iter()
             .try_for_each(|lit| self.domains.set(lit, Reason::Given))?;
+        if self.is_root_behind {
+            self.wake_all()?;
+        }
         self.propagate()
     }
 
@@ -114,6 +118,7 @@ impl<W: Word> Engine<W> {
                 4 * (self.domains.trail().len() - self.domains.trail_length_at(level)) as u64;
             self.domains.backtrack(level);
             self.agenda.backtrack(level);
+            self.has_yielded = level == 0 && self.is_root_behind;
             self.rewind();
         }
     }
@@ -126,6 +131,7 @@ impl<W: Word> Engine<W> {
     /// At the root, adds a clause that follows from the others.
     pub fn import(&mut self, literals: &mut Vec<Lit<W>>, is_forgettable: bool) -> Outcome {
         debug_assert_eq!(self.domains.level(), 0);
+        self.trust(literals);
         if literals.iter().any(|&lit| self.domains.is_true(lit)) {
             return Ok(());
         }
@@ -142,6 +148,7 @@ impl<W: Word> Engine<W> {
 
     /// Adds a clause whose first literal is open, and whose second turned false last.
     pub fn learn(&mut self, literals: &[Lit<W>], is_forgettable: bool) {
+        self.audit_nogood(literals.iter().map(|&lit| !lit));
         let reason = match literals {
             [_] => Reason::Given,
             _ => Reason::Clause(self.clauses.add(literals, is_forgettable)),
@@ -154,6 +161,7 @@ impl<W: Word> Engine<W> {
 
     /// Adds, for good, a clause whose literals are all false and whose first two turned so last.
     pub fn forbid(&mut self, literals: &[Lit<W>]) -> Outcome {
+        self.trust(literals);
         let reason = match literals {
             [] => return self.domains.fail([]),
             [_] => self.domains.store([]),
@@ -184,6 +192,9 @@ impl<W: Word> Engine<W> {
             }
             Reason::Arc(arc) => causes.extend(self.graph.explain_bound(arc, lit)),
             Reason::Excluded(arc) => causes.extend(self.graph.explain_exclusion(arc, past)),
+            Reason::Elastic { edge, term } => {
+                self.graph.elastic.explain(edge, term, lit, past, causes)
+            }
             Reason::Stored { start, end } => {
                 causes.extend_from_slice(self.domains.stored(start, end))
             }
@@ -193,6 +204,22 @@ impl<W: Word> Engine<W> {
                     .explain(tag, lit, past, causes);
             }
         }
+    }
+
+    /// The linear constraint that caused the event at `position`, if one did.
+    pub(super) fn row_of(&mut self, position: usize) -> Option<Row<W>> {
+        let row = match self.domains.trail()[position].reason {
+            Reason::Arc(arc) => self.graph.row(arc),
+            Reason::Elastic { edge, .. } => self.graph.elastic.row(edge),
+            Reason::Lazy { propagator, .. } => {
+                self.agenda.propagator(propagator).row(&self.domains)?
+            }
+            _ => return None,
+        };
+        row.conditions
+            .iter()
+            .all(|&lit| self.domains.is_true(lit))
+            .then_some(row)
     }
 
     /// Appends true literals that contradict each other, after a conflict.
@@ -230,7 +257,7 @@ impl<W: Word> Engine<W> {
 
     /// At a propagated root, drops what the root decides, and with `forget` the less useful clauses.
     pub fn simplify(&mut self, forget: bool) {
-        if self.is_stopped() {
+        if !self.is_at_rest() {
             return;
         }
         if forget {

@@ -8,10 +8,11 @@ use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::{Domains, Lit, Outcome, Past, Reason, Word};
+use super::elastic::ElasticEdges;
+use super::{Domains, ElasticEdge, Lit, Outcome, Past, Reason, Row, Word};
 use crate::model::Grouped;
 use crate::model::SignedVar;
-use crate::tuning::{FIRST_CYCLE_CHECK, LONGEST_UNSORTED_ROUND};
+use crate::tuning::{ELASTIC_SCANS_PER_TURN, FIRST_CYCLE_CHECK, LONGEST_UNSORTED_ROUND};
 
 /// `condition -> target <= source + weight`.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +67,9 @@ pub struct Graph<W> {
     arcs: Grouped<Arc<W>>,
     sources: Vec<SignedVar>,
     guarded: Grouped<u32>,
+    pub elastic: ElasticEdges<W>,
+    /// How many more scans of elastic edges may come before the engine has a turn.
+    elastic_scans: u32,
     /// Arcs that wait to tighten their targets, by their gain.
     waiting: BinaryHeap<(W, u32)>,
     changes: u64,
@@ -78,32 +82,48 @@ pub struct Graph<W> {
 }
 
 impl<W: Word> Graph<W> {
-    pub fn new(edges: Vec<Edge<W>>, sides: usize) -> Self {
+    pub fn new() -> Self {
+        Self {
+            edges: Vec::new(),
+            arcs: Grouped::new(0, std::iter::empty()),
+            sources: Vec::new(),
+            guarded: Grouped::new(0, std::iter::empty()),
+            elastic: ElasticEdges::new(Vec::new(), 0),
+            elastic_scans: 0,
+            waiting: BinaryHeap::new(),
+            changes: 0,
+            next_cycle_check: FIRST_CYCLE_CHECK,
+            head: 0,
+            is_deferred: false,
+            woken_at: None,
+        }
+    }
+
+    /// At a root without events, adds edges.
+    pub fn extend(&mut self, edges: Vec<Edge<W>>, elastic: Vec<ElasticEdge<W>>, sides: usize) {
+        self.edges.extend(edges);
+        self.elastic.extend(elastic, sides);
+        self.lay_out(sides);
+    }
+
+    fn lay_out(&mut self, sides: usize) {
+        let edges = &self.edges;
         let both = edges.iter().flat_map(|&edge| [edge, edge.mirror()]);
         let sources = Grouped::new(
             sides,
             both.clone().map(|edge| (edge.source.index(), edge.source)),
         );
-        let arcs = Grouped::new(
-            sides,
-            both.map(
-                |Edge {
-                     condition,
-                     source,
-                     target,
-                     weight,
-                 }| {
-                    (
-                        source.index(),
-                        Arc {
-                            condition,
-                            target,
-                            weight,
-                        },
-                    )
-                },
-            ),
-        );
+        let arc = |Edge {
+                       condition,
+                       target,
+                       weight,
+                       ..
+                   }| Arc {
+            condition,
+            target,
+            weight,
+        };
+        let arcs = Grouped::new(sides, both.map(|edge| (edge.source.index(), arc(edge))));
         let conditional = arcs
             .items
             .iter()
@@ -113,19 +133,7 @@ impl<W: Word> Graph<W> {
             sides,
             conditional.map(|(arc, index)| (arc.condition.var.index(), index)),
         );
-        let next_cycle_check = FIRST_CYCLE_CHECK;
-        Self {
-            edges,
-            arcs,
-            sources: sources.items,
-            guarded,
-            waiting: BinaryHeap::new(),
-            changes: 0,
-            next_cycle_check,
-            head: 0,
-            is_deferred: false,
-            woken_at: None,
-        }
+        (self.arcs, self.sources, self.guarded) = (arcs, sources.items, guarded);
     }
 
     pub fn size(&self) -> usize {
@@ -140,11 +148,7 @@ impl<W: Word> Graph<W> {
                 && domains.lower(edge.source) + edge.weight < domains.upper(edge.target)
         });
         if self.edges.len() < count {
-            let edges = std::mem::take(&mut self.edges);
-            *self = Self {
-                is_deferred: self.is_deferred,
-                ..Self::new(edges, domains.sides())
-            };
+            self.lay_out(domains.sides());
         }
     }
 
@@ -156,6 +160,7 @@ impl<W: Word> Graph<W> {
     /// Follows a return to a trail of this length.
     pub fn rewind(&mut self, length: usize) {
         self.head = length;
+        self.waiting.clear();
         self.woken_at = self.woken_at.filter(|&position| position < length);
     }
 
@@ -164,7 +169,9 @@ impl<W: Word> Graph<W> {
             return false;
         }
         let is_node = |side: SignedVar| {
-            !self.arcs[side.index()].is_empty() || !self.arcs[(-side).index()].is_empty()
+            self.elastic.rest_on(side)
+                || !self.arcs[side.index()].is_empty()
+                || !self.arcs[(-side).index()].is_empty()
         };
         self.woken_at = (self.head..domains.trail().len())
             .find(|&position| is_node(domains.trail()[position].var));
@@ -177,20 +184,35 @@ impl<W: Word> Graph<W> {
     }
 
     pub fn begin_round(&mut self) {
-        self.waiting.clear();
         (self.changes, self.next_cycle_check) = (0, FIRST_CYCLE_CHECK);
     }
 
     pub fn scan_all(&mut self, domains: &mut Domains<W>) -> Outcome {
-        (0..domains.sides()).try_for_each(|side| self.scan(SignedVar::new(side), domains))
+        for side in (0..domains.sides()).map(SignedVar::new) {
+            self.scan(side, domains)?;
+            if self.elastic.rest_on(side) {
+                self.elastic.scan(side, domains)?;
+            }
+        }
+        Ok(())
     }
 
+    /// Whether the last call of [`Self::propagate`] came to an end.
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.elastic_scans > 0
+    }
+
+    /// Follows the trail. A cycle of elastic edges might never end, so those get a limited turn.
     pub fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
+        self.elastic_scans = ELASTIC_SCANS_PER_TURN;
         if self.is_asleep(domains) {
             return Ok(());
         }
         self.follow_trail(domains)?;
-        while let Some((_, index)) = self.waiting.pop() {
+        while self.is_done()
+            && let Some((_, index)) = self.waiting.pop()
+        {
             let arc = self.arcs.items[index as usize];
             let reached = Lit::new(
                 arc.target,
@@ -223,6 +245,13 @@ impl<W: Word> Graph<W> {
             // A bound that has moved again is scanned at its later event.
             if domains.upper(var) == new && !self.arcs.range(var.index()).is_empty() {
                 self.scan(var, domains)?;
+            }
+            if self.elastic.rest_on(var) && domains.upper(var) == new {
+                self.elastic.scan(var, domains)?;
+                self.elastic_scans -= 1;
+                if !self.is_done() {
+                    break;
+                }
             }
         }
         Ok(())
@@ -295,6 +324,12 @@ impl<W: Word> Graph<W> {
         }
         debug_assert!(walked.iter().map(|arc| arc.weight.wide()).sum::<i128>() < 0);
         domains.fail(walked.iter().map(|arc| arc.condition))
+    }
+
+    pub fn row(&self, index: u32) -> Row<W> {
+        let arc = self.arcs.items[index as usize];
+        let terms = [(1, arc.target), (1, -self.sources[index as usize])];
+        Row::new(arc.condition, terms, arc.weight.wide())
     }
 
     #[inline]

@@ -26,9 +26,9 @@ pub struct Minimizer<W> {
 }
 
 impl<W: Word> Minimizer<W> {
-    pub fn new(sides: usize) -> Self {
+    pub fn new() -> Self {
         Self {
-            members: vec![None; sides],
+            members: Vec::new(),
             earliest: Vec::new(),
             verdicts: Vec::new(),
             judged: Vec::new(),
@@ -45,6 +45,7 @@ impl<W: Word> Minimizer<W> {
         engine: &mut Engine<W>,
         deeply: bool,
     ) {
+        self.members.resize(engine.domains.sides(), None);
         nogood.retain(|&(position, lit)| {
             let member = &mut self.members[lit.var.index()];
             member.is_none() && member.replace((position as u32, lit.bound)).is_none()

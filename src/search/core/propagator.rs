@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Domains, Lit, Outcome, Past, Term, Word};
+use super::{Domains, Lit, Outcome, Past, Row, Term, Word};
 use crate::model::Grouped;
 use crate::model::{SignedVar, Var};
 use crate::tuning::{FRUITLESS_RUNS_PER_SKIP, MOST_SKIPS};
@@ -36,6 +36,11 @@ pub trait Propagator<W: Word> {
     /// was set with [`Domains::lazily`].
     fn explain(&mut self, _tag: u32, _lit: Lit<W>, _past: Past<W>, _causes: &mut Vec<Lit<W>>) {
         unreachable!("this propagator stores its reasons")
+    }
+
+    /// A linear constraint by which it moves bounds, under conditions that are true now.
+    fn row(&self, _domains: &Domains<W>) -> Option<Row<W>> {
+        None
     }
 
     /// Hears of a return to `level`, if it subscribed to that.
@@ -110,16 +115,28 @@ pub struct Agenda<W> {
 }
 
 impl<W: Word> Agenda<W> {
-    pub fn new(propagators: Vec<Box<dyn Propagator<W>>>, sides: usize) -> Self {
-        let mut subscriptions = Subscriptions::default();
-        let mut queues: [VecDeque<u32>; 4] = Default::default();
-        let mut slots = Vec::new();
+    pub fn new() -> Self {
+        Self {
+            slots: Vec::new(),
+            subscribers: Grouped::new(0, std::iter::empty()),
+            backtrackers: Vec::new(),
+            queues: Default::default(),
+            head: 0,
+        }
+    }
+
+    /// Adds propagators, which are due at once.
+    pub fn extend(&mut self, propagators: Vec<Box<dyn Propagator<W>>>, sides: usize) {
+        let mut subscriptions = Subscriptions {
+            changes: self.subscribers.pairs().collect(),
+            ..Subscriptions::default()
+        };
         for propagator in propagators {
-            subscriptions.propagator = slots.len() as u32;
+            subscriptions.propagator = self.slots.len() as u32;
             propagator.subscribe(&mut subscriptions);
             let cost = propagator.cost();
-            queues[cost as usize].push_back(slots.len() as u32);
-            slots.push(Slot {
+            self.queues[cost as usize].push_back(subscriptions.propagator);
+            self.slots.push(Slot {
                 propagator,
                 cost,
                 queued: true,
@@ -127,25 +144,36 @@ impl<W: Word> Agenda<W> {
                 skips: 0,
             });
         }
-        let subscribers = Grouped::new(sides, subscriptions.changes.iter().copied());
-        Self {
-            slots,
-            subscribers,
-            backtrackers: subscriptions.backtracks,
-            queues,
-            head: 0,
+        self.subscribers = Grouped::new(sides, subscriptions.changes.iter().copied());
+        self.backtrackers.extend(subscriptions.backtracks);
+    }
+
+    /// Acts as if every bound had moved.
+    pub fn wake_all(&mut self, domains: &Domains<W>) {
+        for subscriber in &self.subscribers.items {
+            let slot = &mut self.slots[subscriber.propagator as usize];
+            slot.propagator.notice(subscriber.tag, domains);
+        }
+        for (slot, index) in self.slots.iter_mut().zip(0..) {
+            if !std::mem::replace(&mut slot.queued, true) {
+                self.queues[slot.cost as usize].push_back(index);
+            }
         }
     }
 
-    /// Runs the cheapest propagator that is due, and says whether there was one.
+    /// Runs the cheapest propagator that is due, and says whether there was one. Optional ones pass
+    /// once the clock is beyond `curfew`.
     #[inline]
-    pub fn run_next(&mut self, domains: &mut Domains<W>) -> Option<Outcome> {
+    pub fn run_next(&mut self, domains: &mut Domains<W>, curfew: u64) -> Option<Outcome> {
         self.announce(domains);
         let index = self.queues.iter_mut().find_map(VecDeque::pop_front)?;
         let slot = &mut self.slots[index as usize];
         slot.queued = false;
         if slot.skips > 0 && domains.level() > 0 {
             slot.skips -= 1;
+            return Some(Ok(()));
+        }
+        if slot.cost == Cost::Optional && domains.ticks > curfew {
             return Some(Ok(()));
         }
         domains.running = index;

@@ -46,21 +46,34 @@ pub struct Watches<W> {
 }
 
 impl<W: Word> Watches<W> {
-    pub fn new(domains: &Domains<W>) -> Self {
-        let mut watches = Self {
+    pub fn new() -> Self {
+        Self {
             layouts: Vec::new(),
             lists: Vec::new(),
-        };
-        watches.reset(domains, &vec![0; domains.sides()]);
-        watches
+        }
+    }
+
+    /// Gives a list to each side that has none.
+    pub fn grow(&mut self, domains: &Domains<W>) {
+        let unknown = std::iter::repeat_n(0, domains.sides() - self.layouts.len());
+        self.lay_out(domains, self.lists.len() as u32, unknown);
     }
 
     /// Empties the lists, and lays them out for the root bounds and the `expected` watches per side.
     pub fn reset(&mut self, domains: &Domains<W>, expected: &[u32]) {
         self.layouts.clear();
-        let mut first_list = 0;
-        for (index, &expected) in expected.iter().enumerate() {
-            let var = SignedVar::new(index);
+        self.lists.iter_mut().for_each(Vec::clear);
+        self.lay_out(domains, 0, expected.iter().copied());
+    }
+
+    fn lay_out(
+        &mut self,
+        domains: &Domains<W>,
+        mut first_list: u32,
+        expected: impl Iterator<Item = u32>,
+    ) {
+        for expected in expected {
+            let var = SignedVar::new(self.layouts.len());
             let lowest = domains.lower(var);
             let span = (domains.upper(var) - lowest - W::ONE).wide().max(0);
             let wanted = (expected / WATCHES_PER_LIST).clamp(1, MOST_LISTS_PER_VARIABLE);
@@ -72,7 +85,6 @@ impl<W: Word> Watches<W> {
             });
             first_list += (span >> shift) as u32 + 1;
         }
-        self.lists.iter_mut().for_each(Vec::clear);
         self.lists.resize_with(first_list as usize, Vec::new);
     }
 

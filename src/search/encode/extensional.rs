@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Encoder, Post, Support};
+use super::{Encoder, Post, Support, Tally};
 use crate::model::{Literal, View};
 
 impl Encoder<'_> {
@@ -47,6 +47,12 @@ impl Encoder<'_> {
             None => self.new_boolean(),
         };
         let chosen: Vec<Literal> = rows.iter().map(&mut literal_of).collect();
+        let values = |column: usize| (views[column], rows.iter().map(|row| row[column]).collect());
+        let others = (0..views.len()).filter(|&column| Some(column) != key);
+        self.out.tallies.push(Tally::Choice {
+            literals: chosen.clone(),
+            views: others.map(values).collect(),
+        });
         for (column, &view) in views
             .iter()
             .enumerate()

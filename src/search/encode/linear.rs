@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Encoder, Post};
+use super::{Encoder, Post, Tally};
 use crate::model::{Constraint, Linear, Literal, Model, Relation, SignedVar, Var, View};
 use crate::tuning::{
     LARGEST_CHANNELLED_DOMAIN, LARGEST_CLAUSAL_DISEQUALITY, LARGEST_INDEX_TABLE,
@@ -100,6 +100,18 @@ impl Encoder<'_> {
             Relation::Equal => self.sum_equal(condition, &merged, bound),
             Relation::NotEqual => self.sum_not_equal(condition, merged, bound),
         }
+    }
+
+    /// A new variable that equals a sum.
+    pub(super) fn new_sum(&mut self, sides: &[SignedVar]) -> View {
+        let mut terms: Vec<(i128, View)> = sides.iter().map(|&side| (1, side.into())).collect();
+        let sum = self.new_integer(
+            terms.iter().map(|term| self.lower(term.1)).sum(),
+            terms.iter().map(|term| self.upper(term.1)).sum(),
+        );
+        terms.push((-1, sum));
+        self.sum(Literal::TRUE, &terms, Relation::Equal, 0);
+        sum
     }
 
     /// Posts `condition -> sign * sum <= sign * bound`.
@@ -293,6 +305,9 @@ impl Encoder<'_> {
             literals[..index]
                 .iter()
                 .for_each(|&second| self.clause([!first, !second]));
+        }
+        if literals.len() > 2 {
+            self.out.tallies.push(Tally::AtMostOne(literals));
         }
     }
 }

@@ -1,17 +1,23 @@
 //! Rewrites a model in the engine's terms: clauses, edges, and the parts that need a propagator.
 //!
-//! All literals are made here, before any search, so every thread numbers them alike and can share
-//! clauses. The numbers stay wide; the word is chosen afterwards, from what was encoded.
+//! The literals made here, before any search, are numbered alike in every thread, so clauses over
+//! them can be shared. The numbers stay wide; the word is chosen afterwards, from what was encoded.
 
 mod arithmetic;
+mod congruences;
 mod cycles;
 mod edges;
 mod extensional;
 mod linear;
+mod loads;
+mod orderings;
 mod permutation;
 mod post;
+mod reach;
 mod rectangles;
+mod registry;
 mod resources;
+mod sums;
 mod temporal;
 mod values;
 
@@ -19,9 +25,12 @@ use std::sync::Arc;
 
 pub use arithmetic::power;
 pub use post::{Machine, Post, Support};
+pub use registry::{Clash, Registry};
+pub use sums::{RangedSum, Tally};
 pub use temporal::Network;
 pub use values::Values;
 
+use self::orderings::Orderings;
 use super::core::Edge;
 use super::{Settings, Technique};
 use crate::model::{Constraint, Literal, Model, Stop, Var, Variable, View};
@@ -35,10 +44,14 @@ pub struct Encoding {
     clause_ends: Vec<usize>,
     pub edges: Vec<Edge<i128>>,
     pub posts: Vec<Post>,
+    pub tallies: Vec<Tally>,
     /// Machines are posts too; these are for the searches that know about schedules.
     pub machines: Vec<Machine>,
     pub network: Option<Network>,
     pub values: Arc<Values>,
+    orderings: Orderings,
+    /// Whether some tasks or rectangles that must lie apart have no literals for that.
+    pub lacks_pairs: bool,
     /// By variable, how many clauses and posts mention it. A time point that only edges and
     /// orderings constrain has none, and needs no branching.
     pub occurrences: Vec<u32>,
@@ -50,6 +63,11 @@ impl Encoding {
         starts
             .zip(&self.clause_ends)
             .map(|(&start, &end)| &self.clause_literals[start..end])
+    }
+
+    /// Whether some literals order tasks.
+    pub fn has_orderings(&self) -> bool {
+        self.orderings.pairs() > 0
     }
 
     pub fn is_boolean(&self, var: Var) -> bool {
@@ -73,7 +91,20 @@ impl Encoding {
 
 /// Encodes a presolved integer model, unless asked to stop.
 pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encoding> {
-    let mut encoder = Encoder::new(model);
+    let needs_orderings = |(constraint, _): &(Constraint, _)| {
+        matches!(
+            constraint,
+            Constraint::Disjunctive(_)
+                | Constraint::Cumulative(_)
+                | Constraint::Rectangles(_)
+                | Constraint::AllDifferent(_)
+        )
+    };
+    let orderings = match model.constraints.iter().any(needs_orderings) {
+        true => Orderings::survey(model),
+        false => Orderings::default(),
+    };
+    let mut encoder = Encoder::new(model, orderings);
     if model
         .variables
         .iter()
@@ -101,6 +132,10 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
             }
         }
     }
+    encoder.combine_periods();
+    if settings.uses(Technique::Energy) {
+        encoder.bound_loads();
+    }
     Some(encoder.finish(settings))
 }
 
@@ -109,11 +144,12 @@ struct Encoder<'m> {
     out: Encoding,
     values: Values,
     equalities: linear::Equalities,
-    orderings: Option<resources::Orderings>,
+    orderings: Orderings,
+    largest_ordered_machine: usize,
 }
 
 impl<'m> Encoder<'m> {
-    fn new(model: &'m Model) -> Self {
+    fn new(model: &'m Model, orderings: Orderings) -> Self {
         let space = Model {
             variables: model.variables.clone(),
             ..Model::default()
@@ -128,7 +164,8 @@ impl<'m> Encoder<'m> {
             out,
             values: Values::default(),
             equalities,
-            orderings: None,
+            orderings,
+            largest_ordered_machine: resources::largest_ordered_machine(model),
         }
     }
 
@@ -176,6 +213,7 @@ impl<'m> Encoder<'m> {
         Encoding {
             occurrences,
             values: Arc::new(self.values),
+            orderings: self.orderings,
             ..self.out
         }
     }

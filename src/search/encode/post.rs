@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::model::{Cumulative, Literal, Model, SignedVar, Task, Var, View};
+use crate::model::{Cumulative, Literal, Model, Rectangles, SignedVar, Task, Var, View};
+use crate::search::core::{ElasticEdge, Word};
 
 /// A value that a result may take, while `possible` is not false.
 #[derive(Clone, Copy)]
@@ -48,9 +49,33 @@ pub enum Post {
     /// Redundant reasoning on a whole machine.
     Machine(Machine),
     Cumulative(Cumulative),
+    /// Redundant reasoning on the work that a resource can do.
+    Energy(Cumulative),
+    /// Rectangles that have no literals for their pairs.
+    Apart(Rectangles),
 }
 
 impl Post {
+    /// The post as an edge, if it is a plain sum of three.
+    pub fn as_elastic_edge<W: Word>(&self) -> Option<ElasticEdge<W>> {
+        let Self::AtMost {
+            condition,
+            terms,
+            bound,
+        } = self
+        else {
+            return None;
+        };
+        let [(1, x), (1, y), (1, z)] = terms[..] else {
+            return None;
+        };
+        Some(ElasticEdge {
+            condition: (*condition).into(),
+            terms: [x, y, z],
+            bound: W::narrow(*bound),
+        })
+    }
+
     fn views(&self) -> Vec<View> {
         let of_tasks = |tasks: &[Task]| -> Vec<View> {
             tasks
@@ -83,8 +108,11 @@ impl Post {
                 .collect(),
             Self::Times(views) | Self::Power(views) => views.to_vec(),
             Self::Circuit(arcs) => arcs.iter().flatten().map(|arc| arc.1.var.into()).collect(),
+            Self::Apart(rectangles) => {
+                [of_tasks(&rectangles.across), of_tasks(&rectangles.up)].concat()
+            }
             Self::Machine(machine) => of_tasks(&machine.tasks),
-            Self::Cumulative(resource) => [
+            Self::Cumulative(resource) | Self::Energy(resource) => [
                 of_tasks(&resource.tasks),
                 resource.demands.clone(),
                 vec![resource.capacity],
@@ -96,7 +124,7 @@ impl Post {
     /// The variables that search may have to fix to satisfy this.
     pub(super) fn searched_variables(&self) -> Vec<Var> {
         match self {
-            Self::Machine(_) => Vec::new(),
+            Self::Machine(_) | Self::Energy(_) => Vec::new(),
             _ => self.views().iter().map(|view| view.var.var()).collect(),
         }
     }
@@ -129,7 +157,9 @@ impl Post {
                 word_for_sum(&mut terms.iter().map(|&(a, x)| (a, x.into())), *value).0
             }
             Self::Machine(machine) => total(&mut machine.tasks.iter().map(|task| task.duration)),
-            Self::Cumulative(resource) => total(&mut resource.demands.iter().copied()),
+            Self::Cumulative(resource) | Self::Energy(resource) => {
+                total(&mut resource.demands.iter().copied())
+            }
             _ => 0,
         };
         self.views().into_iter().map(size).fold(combined, i128::max)

@@ -11,7 +11,7 @@ use super::Encoder;
 use crate::model::{Literal, Var, View};
 
 /// The sparse domains and the equality literals of all variables.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Values {
     ranges: FxHashMap<Var, Vec<(i128, i128)>>,
     literals: FxHashMap<Var, BTreeMap<i128, Literal>>,

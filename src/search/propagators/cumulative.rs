@@ -1,11 +1,12 @@
 //! Time-tabling: the parts that tasks cover wherever they start form a profile, and no task may run
 //! where the profile leaves it too little. A task counts with its least duration and demand.
 
-use super::Interval;
+use super::{Clashes, Interval};
 use crate::model::Cumulative;
 use crate::search::core::{
     Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Term, Word,
 };
+use crate::search::encode::Clash;
 
 /// The profile has this height from `from` up to, but not including, `to`.
 #[derive(Clone, Copy)]
@@ -37,10 +38,11 @@ pub struct TimeTable<W> {
     parts: Vec<(W, W)>,
     inferences: Vec<Inference<W>>,
     covering: Vec<(W, usize)>,
+    clashes: Option<Clashes>,
 }
 
 impl<W: Word> TimeTable<W> {
-    pub fn new(resource: &Cumulative) -> Self {
+    pub fn new(resource: &Cumulative, clashes: Option<Clashes>) -> Self {
         let tasks = resource.tasks.iter().zip(&resource.demands);
         Self {
             tasks: tasks
@@ -52,6 +54,7 @@ impl<W: Word> TimeTable<W> {
             parts: vec![(W::ZERO, W::ZERO); resource.tasks.len()],
             inferences: Vec::new(),
             covering: Vec::new(),
+            clashes,
         }
     }
 
@@ -81,6 +84,25 @@ impl<W: Word> TimeTable<W> {
                     height,
                 });
             }
+        }
+    }
+
+    /// Reports `task` and the highest covering one, or else the two highest, if they can never overlap.
+    fn report_clash(&self, task: Option<usize>, past: Past<W>) {
+        let Some(clashes) = &self.clashes else {
+            return;
+        };
+        let highest = self.covering.iter().rev().map(|covering| covering.1);
+        let mut pair = task
+            .into_iter()
+            .chain(highest)
+            .map(|index| self.tasks[index]);
+        let least = |term: Term<W>| term.offset - past.root_upper(-term.var);
+        if let (Some(a), Some(b)) = (pair.next(), pair.next())
+            && least(a.0.duration).min(least(b.0.duration)) > W::ZERO
+            && least(a.1) + least(b.1) > -least(-self.capacity)
+        {
+            clashes.report(Clash::Tasks([a.0.wide(), b.0.wide()]));
         }
     }
 
@@ -187,10 +209,8 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         subscriptions.upper(self.capacity.var);
         for &(task, demand) in &self.tasks {
-            subscriptions.bounds(task.start);
-            subscriptions.lower(task.duration.var);
+            task.subscribe(subscriptions);
             subscriptions.lower(demand.var);
-            subscriptions.truth(task.present);
         }
     }
 
@@ -272,6 +292,7 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
             }
         }
         self.covering.sort_unstable();
+        self.report_clash(task, past);
         for &(height, index) in &self.covering {
             if height <= excess {
                 excess -= height;

@@ -291,9 +291,7 @@ impl<W: Word> Propagator<W> for EdgeFinding<W> {
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         for task in &self.tasks {
-            subscriptions.bounds(task.start);
-            subscriptions.lower(task.duration.var);
-            subscriptions.truth(task.present);
+            task.subscribe(subscriptions);
         }
     }
 

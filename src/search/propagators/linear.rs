@@ -3,7 +3,9 @@
 use num_traits::{ConstOne, ConstZero};
 
 use crate::model::{Literal, SignedVar};
-use crate::search::core::{Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Word};
+use crate::search::core::{
+    Cost, Domains, Lit, Outcome, Past, Propagator, Row, Subscriptions, Word,
+};
 use crate::tuning::MOST_CHEAP_TERMS;
 
 /// A sum with positive coefficients and a variable in each term.
@@ -70,6 +72,11 @@ impl<W: Word> Propagator<W> for AtMost<W> {
             }
         }
         Ok(())
+    }
+
+    fn row(&self, _domains: &Domains<W>) -> Option<Row<W>> {
+        let terms = self.terms.iter().map(|&(a, x)| (a.wide(), x));
+        Some(Row::new(self.condition, terms, self.bound.wide()))
     }
 
     fn explain(&mut self, tag: u32, lit: Lit<W>, past: Past<W>, causes: &mut Vec<Lit<W>>) {

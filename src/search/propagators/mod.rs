@@ -1,30 +1,54 @@
 //! The propagators, one per file, each with its explanations.
 
+mod apart;
 mod at_most_one;
 mod circuit;
 mod cumulative;
 mod distances;
 mod edge_finding;
+mod energy;
 mod linear;
 mod not_equal;
 mod power;
 mod supported;
 mod times;
 
-use super::core::{Lit, Propagator, Term, Word};
-use super::encode::{Encoding, Post};
-use super::{Settings, Technique};
-use crate::model::{Task, Var};
-use crate::tuning::MOST_EDGE_FINDING_TASKS;
+use std::cell::RefCell;
+use std::rc::Rc;
 
-/// The propagators for an encoding.
+use super::core::{Lit, Propagator, Subscriptions, Term, Word};
+use super::encode::{Clash, Encoding, Post};
+use super::{Settings, Technique};
+use crate::model::{Task, Var, View};
+use crate::tuning::{MOST_CLASHES, MOST_EDGE_FINDING_TASKS, MOST_ENERGY_TASKS};
+
+/// Where propagators leave the pairs that they would like literals for.
+#[derive(Clone, Default)]
+pub struct Clashes(Rc<RefCell<Vec<Clash>>>);
+
+impl Clashes {
+    fn report(&self, clash: Clash) {
+        let mut clashes = self.0.borrow_mut();
+        if clashes.len() < MOST_CLASHES {
+            clashes.push(clash);
+        }
+    }
+
+    pub fn take(&self) -> Vec<Clash> {
+        self.0.take()
+    }
+}
+
+/// The propagators for an encoding, whose elastic edges need none.
 pub fn instantiate<W: Word>(
     encoding: &Encoding,
     settings: &Settings,
+    clashes: &Clashes,
 ) -> Vec<Box<dyn Propagator<W>>> {
     let mut all: Vec<Box<dyn Propagator<W>>> = Vec::new();
     for post in &encoding.posts {
         all.push(match post {
+            _ if post.as_elastic_edge::<W>().is_some() => continue,
             Post::AtMost {
                 condition,
                 terms,
@@ -54,7 +78,18 @@ pub fn instantiate<W: Word>(
                 continue;
             }
             Post::Machine(machine) => Box::new(edge_finding::EdgeFinding::new(machine)),
-            Post::Cumulative(resource) => Box::new(cumulative::TimeTable::new(resource)),
+            Post::Cumulative(resource) => {
+                let clashes = encoding.lacks_pairs.then(|| clashes.clone());
+                Box::new(cumulative::TimeTable::new(resource, clashes))
+            }
+            Post::Energy(resource)
+                if resource.tasks.len() > MOST_ENERGY_TASKS
+                    || !settings.uses(Technique::Energy) =>
+            {
+                continue;
+            }
+            Post::Energy(resource) => Box::new(energy::Energy::new(resource)),
+            Post::Apart(rectangles) => Box::new(apart::Apart::new(rectangles, clashes.clone())),
         });
     }
     if let Some(network) = encoding
@@ -89,6 +124,22 @@ impl<W: Word> From<&Task> for Interval<W> {
 }
 
 impl<W: Word> Interval<W> {
+    /// Wakes when the task may take more room.
+    fn subscribe(&self, subscriptions: &mut Subscriptions) {
+        subscriptions.bounds(self.start);
+        subscriptions.lower(self.duration.var);
+        subscriptions.truth(self.present);
+    }
+
+    fn wide(&self) -> Task {
+        let view = |term: Term<W>| View::from(term.var) + term.offset.wide();
+        Task {
+            start: view(self.start),
+            duration: view(self.duration),
+            present: self.present.wide(),
+        }
+    }
+
     /// The start of the task cut to `length`, in time that runs forward (0) or backward (1).
     #[inline]
     fn start_in(&self, direction: usize, length: W) -> Term<W> {

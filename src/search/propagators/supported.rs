@@ -3,7 +3,7 @@
 
 use crate::model::View;
 use crate::search::core::{
-    Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Term, Word,
+    Cost, Domains, Lit, Outcome, Past, Propagator, Row, Subscriptions, Term, Word,
 };
 use crate::search::encode::Support;
 use crate::tuning::MOST_CHEAP_TERMS;
@@ -27,6 +27,15 @@ impl<W: Word> Supported<W> {
             result: result.into(),
             supports,
         }
+    }
+
+    /// The first value from `least` on that no possible support but `spared` reaches.
+    fn beyond_others(&self, spared: usize, least: W, past: Past<W>) -> W {
+        let supports = self.supports.iter().enumerate();
+        supports
+            .filter(|&(index, s)| index != spared && !past.is_true(!s.0))
+            .map(|(_, s)| past.upper(s.1.var) + s.1.offset + W::ONE)
+            .fold(least, W::max)
     }
 
     /// Why no support but `spared` exceeds `limit`.
@@ -89,17 +98,40 @@ impl<W: Word> Propagator<W> for Supported<W> {
         Ok(())
     }
 
+    /// With one support left, the result is at most that.
+    fn row(&self, domains: &Domains<W>) -> Option<Row<W>> {
+        let needed = domains.min(self.result);
+        let mut candidates = self
+            .supports
+            .iter()
+            .enumerate()
+            .filter(|(_, (possible, value))| {
+                domains.max(*value) >= needed && !domains.is_false(*possible)
+            });
+        let (Some((index, &(_, value))), None) = (candidates.next(), candidates.next()) else {
+            return None;
+        };
+        let now = domains.before(domains.trail().len());
+        let needed = self.beyond_others(
+            index,
+            -domains.root_upper(-self.result.var) + self.result.offset,
+            now,
+        );
+        let terms = [(1, self.result.var), (1, -value.var)];
+        let mut row = Row::new(
+            self.result.at_least(needed),
+            terms,
+            (value.offset - self.result.offset).wide(),
+        );
+        self.explain_limit(needed - W::ONE, index, now, &mut row.conditions);
+        Some(row)
+    }
+
     fn explain(&mut self, tag: u32, lit: Lit<W>, past: Past<W>, causes: &mut Vec<Lit<W>>) {
         let Some(&(_, value)) = self.supports.get(tag as usize) else {
             return self.explain_limit(lit.bound + self.result.offset, tag as usize, past, causes);
         };
-        let others = self
-            .supports
-            .iter()
-            .enumerate()
-            .filter(|&(index, s)| index != tag as usize && !past.is_true(!s.0));
-        let beyond_others = others.map(|(_, s)| past.upper(s.1.var) + s.1.offset + W::ONE);
-        let needed = beyond_others.fold(value.offset - lit.bound, W::max);
+        let needed = self.beyond_others(tag as usize, value.offset - lit.bound, past);
         causes.push(self.result.at_least(needed));
         self.explain_limit(needed - W::ONE, tag as usize, past, causes);
     }

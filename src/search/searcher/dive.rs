@@ -4,6 +4,7 @@ use super::Searcher;
 use crate::model::Var;
 use crate::search::branching::dispatch;
 use crate::search::core::{Analysis, Lit, Word};
+use crate::search::relaxation::Relaxation;
 use crate::tuning::LONGEST_SHARED_CLAUSE;
 
 /// Who makes the decisions.
@@ -12,6 +13,8 @@ pub enum Branching {
     Annotation,
     Activity,
     Dispatch,
+    /// The linear relaxation, which then also propagates.
+    Relaxation,
 }
 
 /// One run of the loop, from the current level.
@@ -20,6 +23,8 @@ pub struct Dive<'a, W> {
     /// Decided first, in order. The search may overrule them until it has placed them all once.
     pub assumptions: &'a [Lit<W>],
     pub conflicts: u64,
+    /// It pauses after this much work, too.
+    pub ticks: u64,
 }
 
 /// How a dive ended.
@@ -31,17 +36,38 @@ pub enum End {
     Refuted,
     /// There is no solution under the assumptions that were placed.
     Blocked,
-    /// The conflicts ran out, or there was a request to stop.
+    /// The conflicts or ticks ran out, a propagation yielded, or there was a request to stop.
     Paused,
 }
 
 impl<W: Word> Searcher<'_, W> {
     pub fn dive(&mut self, dive: &Dive<W>) -> End {
+        self.run(dive, usize::MAX)
+    }
+
+    /// From the root, a dive that overrules no assumption. If it is blocked it leaves a core.
+    pub fn dive_strictly(&mut self, dive: &Dive<W>) -> End {
+        debug_assert_eq!(self.engine.domains.level(), 0);
+        let end = self.run(dive, 0);
+        if end == End::Blocked {
+            let mut assumptions = dive.assumptions.iter().copied();
+            let failed = assumptions.find(|&lit| self.engine.domains.is_false(lit));
+            let failed = failed.expect("an assumption was overruled");
+            self.core = self.analysis.decisions_behind(!failed, &mut self.engine);
+            self.core.push(failed);
+        }
+        end
+    }
+
+    fn run(&mut self, dive: &Dive<W>, mut tolerated: usize) -> End {
+        let deadline = self.engine.domains.ticks.saturating_add(dive.ticks);
         let limit = self.conflicts.saturating_add(dive.conflicts);
+        self.relaxation
+            .iter_mut()
+            .for_each(Relaxation::forget_point);
         // By level, the number of assumptions dealt with; and how many were overruled when all had been.
         let mut placed: Vec<(usize, usize)> =
             vec![(0, 0); self.engine.domains.level() as usize + 1];
-        let mut tolerated = usize::MAX;
         loop {
             let outcome =
                 std::mem::replace(&mut self.pending, Ok(())).and_then(|()| self.engine.propagate());
@@ -51,8 +77,14 @@ impl<W: Word> Searcher<'_, W> {
                 }
                 continue;
             }
-            if self.conflicts >= limit || self.engine.is_stopped() {
+            if self.conflicts >= limit
+                || self.engine.domains.ticks > deadline
+                || !self.engine.is_at_rest()
+            {
                 return End::Paused;
+            }
+            if dive.branching == Branching::Relaxation && self.relax() {
+                continue;
             }
             placed.truncate(self.engine.domains.level() as usize + 1);
             let (mut next, mut overruled) = placed[placed.len() - 1];
@@ -78,7 +110,10 @@ impl<W: Word> Searcher<'_, W> {
             else {
                 return End::Solution;
             };
-            if next == dive.assumptions.len() && self.finish_early() {
+            if next == dive.assumptions.len()
+                && dive.branching != Branching::Relaxation
+                && self.finish_early()
+            {
                 return End::Solution;
             }
             *placed.last_mut().expect("the root is there") = (next, overruled);
@@ -89,18 +124,52 @@ impl<W: Word> Searcher<'_, W> {
         }
     }
 
+    /// At the root, lets the relaxation propagate once, and decides nothing.
+    pub fn relax_root(&mut self) -> End {
+        if self.pending.is_ok() && self.engine.is_at_rest() {
+            self.relax();
+        }
+        End::Paused
+    }
+
+    /// Lets the relaxation propagate, and says whether that changed anything.
+    fn relax(&mut self) -> bool {
+        let (problem, domains) = (self.problem, &mut self.engine.domains);
+        let objective = problem.objective.map(|view| view.var);
+        let relaxation = self
+            .relaxation
+            .get_or_insert_with(|| Relaxation::new(&problem.encoding, objective, domains));
+        let length = domains.trail().len();
+        self.pending = relaxation.propagate(domains);
+        let has_changed = self.pending.is_err() || domains.trail().len() > length;
+        if self.pending.is_err() {
+            self.engine.audit_events(length, true);
+        }
+        has_changed
+    }
+
     pub(super) fn choose(&mut self, branching: Branching) -> Option<Lit<W>> {
         let domains = &mut self.engine.domains;
+        let mut relaxation = self
+            .relaxation
+            .as_mut()
+            .filter(|_| branching == Branching::Relaxation);
         let guided = match branching {
             Branching::Annotation => self.annotation.decide(domains, &mut self.rng),
             Branching::Dispatch => dispatch(&self.resources, domains),
             Branching::Activity => None,
+            Branching::Relaxation => relaxation
+                .as_mut()
+                .and_then(|relaxation| relaxation.settle(domains)),
         };
         if guided.is_some() {
             return guided;
         }
         let is_needless = |var: Var| domains.is_true(self.excuses[var.index()]);
         if let Some(lit) = self.activity.best(domains, is_needless) {
+            if let Some(lit) = relaxation.and_then(|relaxation| relaxation.orient(lit)) {
+                return Some(lit);
+            }
             let preferred = self.polarity.orient(lit);
             return Some(if self.is_contrary && !self.is_in_neighbourhood {
                 !preferred
@@ -108,7 +177,9 @@ impl<W: Word> Searcher<'_, W> {
                 preferred
             });
         }
-        self.completion.decide(domains, &self.polarity, is_needless)
+        relaxation
+            .and_then(|relaxation| relaxation.approach(domains))
+            .or_else(|| self.completion.decide(domains, &self.polarity, is_needless))
     }
 
     /// Tries to end the dive by giving all time points their earliest values.
@@ -121,7 +192,7 @@ impl<W: Word> Searcher<'_, W> {
         else {
             return false;
         };
-        let holds = self.engine.try_all(times).is_ok() && !self.engine.is_stopped();
+        let holds = self.engine.try_all(times).is_ok() && self.engine.is_at_rest();
         if !holds {
             self.engine.backtrack(level);
         }
@@ -145,10 +216,10 @@ impl<W: Word> Searcher<'_, W> {
         } = &self.analysis;
         self.activity.reward(involved, &self.engine.domains);
         self.annotation.note_conflict(involved);
-        if let Some(exports) = self
-            .exports
-            .as_mut()
-            .filter(|_| clause.len() <= LONGEST_SHARED_CLAUSE)
+        let encoded = self.encoded_variables();
+        if let Some(exports) = &mut self.exports
+            && clause.len() <= LONGEST_SHARED_CLAUSE
+            && clause.iter().all(|lit| lit.var.var().index() < encoded)
         {
             exports.push(clause.clone());
         }

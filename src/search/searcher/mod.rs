@@ -1,23 +1,37 @@
 //! The engine with its heuristics, and the state that lasts from one dive to the next.
 
 mod dive;
+mod growth;
 mod root;
 
 pub use dive::{Branching, Dive, End};
+#[cfg(test)]
+pub use growth::load;
 
 use fastrand::Rng;
 
 use super::branching::{Activity, Annotation, Completion, Polarity, Scoring};
-use super::core::{Analysis, Domains, Edge, Engine, Lit, Outcome, Word};
-use super::encode::Encoding;
+use super::core::{Analysis, Engine, Lit, Outcome, Word};
+use super::encode::Registry;
 use super::profile::Profile;
-use super::{Problem, Settings, Technique, propagators};
-use crate::model::{Stop, Task, Var};
+use super::propagators::Clashes;
+use super::relaxation::Relaxation;
+use super::{Problem, Technique};
+use crate::model::{Stop, Task, Var, View};
 use crate::tuning::{Pace, SCORE_SURVIVAL};
 
 /// The engine with its heuristics.
 pub struct Searcher<'a, W> {
+    problem: &'a Problem<'a>,
     pub engine: Engine<W>,
+    /// Made when the engine first grows.
+    registry: Option<Registry<'a>>,
+    clashes: Clashes,
+    /// Made for the first dive that follows it.
+    pub relaxation: Option<Relaxation<'a, W>>,
+    grown_at: u64,
+    /// The best solution, kept only if later literals may need their signs from it.
+    best: Option<Vec<i128>>,
     analysis: Analysis<W>,
     activity: Activity<W>,
     /// The scores not in use. Searching near one solution would spoil those of the complete search.
@@ -40,57 +54,31 @@ pub struct Searcher<'a, W> {
     simplified_at: u64,
     /// Short learnt clauses, for other threads if there are any.
     pub exports: Option<Vec<Vec<Lit<W>>>>,
+    /// After a strict dive was blocked, weakened assumptions that cannot all hold.
+    pub core: Vec<Lit<W>>,
     pub conflicts: u64,
     pub decisions: u64,
 }
 
-/// Loads an encoding, and propagates it.
-pub fn load<W: Word>(
-    encoding: &Encoding,
-    settings: &Settings,
-    stop: &Stop,
-) -> (Engine<W>, Outcome) {
-    let narrow = |edge: &Edge<i128>| Edge {
-        condition: edge.condition.wide().into(),
-        source: edge.source,
-        target: edge.target,
-        weight: W::narrow(edge.weight),
-    };
-    let domains = Domains::new(&encoding.space.variables);
-    let edges = encoding.edges.iter().map(narrow).collect();
-    let mut engine = Engine::new(
-        domains,
-        edges,
-        propagators::instantiate(encoding, settings),
-        stop.clone(),
-    );
-    if settings.uses(Technique::Distances)
-        && encoding
-            .network
-            .as_ref()
-            .is_some_and(|network| network.is_loose)
-    {
-        engine.defer_graph();
-    }
-    let mut literals = Vec::new();
-    let mut outcome = encoding.clauses().try_for_each(|clause| {
-        literals.clear();
-        literals.extend(clause.iter().map(|&literal| Lit::from(literal)));
-        engine.add_clause(&mut literals)
-    });
-    outcome = outcome.and_then(|()| engine.start());
-    if outcome.is_ok() {
-        engine.simplify(false);
-    }
-    (engine, outcome)
-}
-
 impl<'a, W: Word> Searcher<'a, W> {
     pub fn new(problem: &'a Problem, profile: &Profile, seed: u64, stop: &Stop) -> Self {
+        let mut searcher = Self::unaudited(problem, profile, seed, stop);
+        if cfg!(debug_assertions)
+            && let Some(known) = &problem.settings.known_solution
+            && let Some(solution) =
+                Self::unaudited(problem, profile, seed, stop).extend_solution(known)
+        {
+            searcher.engine.expect(solution);
+        }
+        searcher
+    }
+
+    fn unaudited(problem: &'a Problem, profile: &Profile, seed: u64, stop: &Stop) -> Self {
         let Problem {
             encoding, settings, ..
         } = problem;
-        let (engine, pending) = load(encoding, settings, stop);
+        let clashes = Clashes::default();
+        let (engine, pending) = growth::load(encoding, settings, &clashes, stop);
         let mut excuses = vec![!Lit::TRUE; encoding.occurrences.len()];
         for (atom, alternative) in encoding
             .network
@@ -105,10 +93,7 @@ impl<'a, W: Word> Searcher<'a, W> {
             polarity.prefer(var, W::narrow(value));
         }
         Self {
-            analysis: Analysis::new(
-                engine.domains.sides(),
-                settings.uses(Technique::Minimization),
-            ),
+            analysis: Analysis::new(settings.uses(Technique::Minimization)),
             activity: Activity::new(profile.scoring, branchable.clone()),
             other_activity: Activity::new(Scoring::Decaying(SCORE_SURVIVAL), branchable),
             annotation: Annotation::new(&problem.model.strategy.phases, encoding),
@@ -127,7 +112,13 @@ impl<'a, W: Word> Searcher<'a, W> {
             exports: None,
             conflicts: 0,
             decisions: 0,
-
+            registry: None,
+            relaxation: None,
+            grown_at: 0,
+            best: None,
+            core: Vec::new(),
+            clashes,
+            problem,
             engine,
         }
     }
@@ -138,13 +129,50 @@ impl<'a, W: Word> Searcher<'a, W> {
             self.polarity.observe(&self.engine.domains);
             self.annotation.backtrack(level);
             self.completion.backtrack(level);
+            self.relaxation
+                .iter_mut()
+                .for_each(Relaxation::forget_point);
             self.engine.backtrack(level);
         }
     }
 
+    /// How many variables all searchers of the problem have in common.
+    fn encoded_variables(&self) -> usize {
+        self.problem.encoding.space.variables.len()
+    }
+
+    /// At a solution, the values of the encoding's variables.
+    pub fn solution(&self) -> Vec<i128> {
+        let mut values = self.engine.domains.values();
+        values.truncate(self.encoded_variables());
+        values
+    }
+
+    /// Finds values for the encoding's own variables, given those of the model's.
+    fn extend_solution(mut self, known: &[i128]) -> Option<Vec<i128>> {
+        if known.len() != self.problem.model.variables.len() {
+            return None;
+        }
+        for (index, &value) in known.iter().enumerate() {
+            let view = View::from(Var::new(index));
+            self.import(vec![view.at_most(value).into()]);
+            self.import(vec![view.at_least(value).into()]);
+        }
+        let dive = Dive {
+            branching: Branching::Activity,
+            assumptions: &[],
+            conflicts: u64::MAX,
+            ticks: u64::MAX,
+        };
+        (self.dive(&dive) == End::Solution).then(|| self.solution())
+    }
+
     /// Leans toward a new best solution from now on.
     pub fn adopt(&mut self, solution: &[i128]) {
+        let solution = &solution[..self.encoded_variables()];
         self.polarity.adopt(solution);
+        self.best = self.problem.encoding.lacks_pairs.then(|| solution.to_vec());
+        self.lean_to_best();
         self.completion.forget_attempts();
     }
 }

@@ -27,6 +27,7 @@ impl<W: Word> Searcher<'_, W> {
         self.backtrack(0);
         self.polarity.restart();
         self.at_root(|_| Ok(()));
+        self.settle_clashes();
         // Compacting also fits the watch lists to the clauses, so it pays even with nothing to forget.
         let is_due = self.engine.domains.ticks - self.simplified_at
             >= SEARCH_PER_COMPACTION * self.engine.size();
@@ -63,7 +64,15 @@ impl<W: Word> Searcher<'_, W> {
         self.at_root(|engine| engine.import(&mut clause, is_forgettable));
     }
 
-    /// At the root, tries all of `literals` at once. They stay in force if they hold.
+    /// At the root, adds a clause that follows from those that the searcher has.
+    pub fn conclude(&mut self, mut clause: Vec<Lit<W>>) {
+        self.engine.audit_nogood(clause.iter().map(|&lit| !lit));
+        clause.sort_unstable_by(|a, b| b.cmp(a));
+        clause.dedup_by_key(|lit| lit.var);
+        self.import(clause);
+    }
+
+    /// At the root, tries all of `literals` at once. They stay in force unless that meets a conflict.
     pub fn try_all(&mut self, literals: impl IntoIterator<Item = Lit<W>>) -> bool {
         let holds = self.pending.is_ok() && self.engine.try_all(literals).is_ok();
         if !holds {
@@ -75,13 +84,16 @@ impl<W: Word> Searcher<'_, W> {
     /// Fixes what [`Self::try_all`] left open, and says whether that gave a solution. It learns
     /// nothing, since a level of many decisions cannot be analysed.
     pub fn complete(&mut self) -> bool {
-        while let Some(lit) = self.choose(Branching::Activity) {
+        while self.engine.is_at_rest() {
+            let Some(lit) = self.choose(Branching::Activity) else {
+                return true;
+            };
             self.engine.decide(lit);
-            if self.engine.propagate().is_err() || self.engine.is_stopped() {
-                return false;
+            if self.engine.propagate().is_err() {
+                break;
             }
         }
-        !self.engine.is_stopped()
+        false
     }
 
     /// At the root, raises the objective's lower bound as far as propagation alone refutes.
@@ -89,7 +101,7 @@ impl<W: Word> Searcher<'_, W> {
         let mut unrefuted = self.engine.domains.max(objective);
         while self.pending.is_ok()
             && self.engine.domains.min(objective) < unrefuted
-            && !self.engine.is_stopped()
+            && self.engine.is_at_rest()
         {
             let lower = self.engine.domains.min(objective);
             let middle = lower + ((unrefuted - lower) >> 1);
@@ -97,7 +109,7 @@ impl<W: Word> Searcher<'_, W> {
                 self.engine.backtrack(0);
                 unrefuted = middle;
             } else {
-                self.import(vec![objective.at_least(middle + W::ONE)]);
+                self.conclude(vec![objective.at_least(middle + W::ONE)]);
             }
         }
     }

@@ -57,7 +57,12 @@ fn check(model: &Model, rng: &mut Rng) -> usize {
         ..model.clone()
     };
     let encoding = encode(model, &Settings::default(), &Stop::default()).unwrap();
-    let (mut engine, outcome) = load::<i128>(&encoding, &Settings::default(), &Stop::default());
+    let (mut engine, outcome) = load::<i128>(
+        &encoding,
+        &Settings::default(),
+        &Default::default(),
+        &Stop::default(),
+    );
     if outcome.is_err() {
         assert!(all_solutions(model).is_empty(), "{model:#?}");
         return 0;
@@ -70,7 +75,12 @@ fn check(model: &Model, rng: &mut Rng) -> usize {
         assert_eq!(witness, None, "{nogood:?} in {model:#?}");
     };
     // A fresh engine, whose optional propagators have not yet learnt to skip their turn.
-    let (mut engine, _) = load::<i128>(&encoding, &Settings::default(), &Stop::default());
+    let (mut engine, _) = load::<i128>(
+        &encoding,
+        &Settings::default(),
+        &Default::default(),
+        &Stop::default(),
+    );
     let mut checked = 0;
     for _ in 0..12 {
         loop {
@@ -131,7 +141,7 @@ fn each_kind_of_constraint_explains_itself() {
 }
 
 #[test]
-fn edge_finding_and_time_tabling_explain_themselves() {
+fn edge_finding_energy_and_time_tabling_explain_themselves() {
     let mut rng = Rng::with_seed(1);
     let checked: usize = (0..150)
         .map(|round| check(&crowded_machine(round % 2 == 0, &mut rng), &mut rng))

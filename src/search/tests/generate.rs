@@ -68,7 +68,7 @@ impl Generator {
             .collect()
     }
 
-    fn literal(&mut self) -> Literal {
+    pub fn literal(&mut self) -> Literal {
         let view = self.variable();
         let literal = view.at_most(
             self.rng
@@ -77,7 +77,7 @@ impl Generator {
         if self.rng.bool() { literal } else { !literal }
     }
 
-    fn condition(&mut self) -> Literal {
+    pub fn condition(&mut self) -> Literal {
         if self.rng.bool() {
             Literal::TRUE
         } else {

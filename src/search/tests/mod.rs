@@ -1,15 +1,22 @@
 //! The engine against brute force, on small seeded models.
 
+mod creep;
 mod explanations;
 pub mod generate;
+mod growth;
+mod loads;
 pub mod oracle;
 mod schedules;
 mod solutions;
+mod sums;
 
 use std::ops::ControlFlow;
 
-use super::{Settings, solve};
-use crate::model::{Listener, Model, Status, Stop};
+use super::encode::encode;
+use super::profile::Profile;
+use super::searcher::Searcher;
+use super::{Problem, Settings, solve};
+use crate::model::*;
 
 /// Keeps all that it hears, and checks each solution.
 struct Record<'a> {
@@ -73,4 +80,29 @@ fn optimum(model: &Model, settings: &Settings) -> Option<i128> {
     assert!(values.is_sorted_by(|a, b| a > b), "{values:?}");
     assert!(values.is_empty() || record.lower <= values.last().copied());
     values.last().copied()
+}
+
+fn with_searcher<T>(
+    model: &Model,
+    settings: &Settings,
+    act: impl FnOnce(Searcher<i128>) -> T,
+) -> T {
+    let stop = Stop::default();
+    let problem = Problem::new(model, encode(model, settings, &stop).unwrap(), settings);
+    act(Searcher::new(
+        &problem,
+        &Profile::new(&problem, false, 0),
+        0,
+        &stop,
+    ))
+}
+
+fn post_sum(model: &mut Model, terms: &[(i128, Var)], relation: Relation, bound: i128) {
+    let linear = Linear {
+        condition: Literal::TRUE,
+        terms: terms.to_vec(),
+        relation,
+        bound,
+    };
+    model.post(Constraint::Linear(Box::new(linear)), Origin::Derived);
 }

@@ -11,7 +11,7 @@ pub fn all_techniques() -> Vec<Technique> {
     Technique::NAMED.iter().map(|named| named.0).collect()
 }
 
-fn precede(model: &mut Model, condition: Literal, x: Var, gap: i128, y: Var) {
+pub fn precede(model: &mut Model, condition: Literal, x: Var, gap: i128, y: Var) {
     model.post(
         Constraint::Difference(Difference {
             condition,
@@ -23,7 +23,7 @@ fn precede(model: &mut Model, condition: Literal, x: Var, gap: i128, y: Var) {
     );
 }
 
-fn task(start: Var, duration: i128) -> Task {
+pub fn task(start: Var, duration: i128) -> Task {
     Task {
         start: start.into(),
         duration: View::constant(duration),

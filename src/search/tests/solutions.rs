@@ -18,6 +18,7 @@ pub const RESTLESS: Pace = Pace {
     first_clause_limit: 2,
     search_per_halving: 0,
     kept_glue: 0,
+    ..PACE
 };
 
 pub fn settings(seed: u64) -> Settings {
@@ -59,6 +60,30 @@ pub fn assert_lists_each_once(model: &Model, seed: u64) {
     );
 }
 
+/// Also has every inference tested against an optimal solution.
+pub fn assert_has_optimum_of_brute_force(model: &Model, mut settings: Settings) {
+    let value = |values: &Vec<i128>| model.goal.objective().unwrap().value(values);
+    settings.known_solution = all_solutions(model).into_iter().min_by_key(value);
+    let expected = settings.known_solution.as_ref().map(value);
+    assert_eq!(
+        optimum(model, &settings),
+        expected,
+        "seed {}: {model:#?}",
+        settings.seed
+    );
+}
+
+#[test]
+fn a_propagation_that_yields_at_every_step_loses_nothing() {
+    for seed in 30_000..30_600 {
+        let mut generator = mixed(seed);
+        generator.model.goal = Goal::Minimize(generator.view());
+        let mut settings = settings(seed);
+        settings.pace.moves_per_round = 0;
+        assert_has_optimum_of_brute_force(&generator.model, settings);
+    }
+}
+
 #[test]
 fn every_assignment_of_the_outputs_is_listed_once() {
     for seed in 0..2500 {
@@ -77,16 +102,7 @@ fn optima_are_those_of_brute_force() {
         let mut generator = mixed(seed);
         let objective = generator.view();
         generator.model.goal = Goal::Minimize(objective);
-        let expected = all_solutions(&generator.model)
-            .iter()
-            .map(|values| objective.value(values))
-            .min();
-        assert_eq!(
-            optimum(&generator.model, &settings(seed)),
-            expected,
-            "seed {seed}: {:#?}",
-            generator.model
-        );
+        assert_has_optimum_of_brute_force(&generator.model, settings(seed));
     }
 }
 

@@ -5,6 +5,7 @@ mod slices;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::Problem;
+use super::bounding::Bounding;
 use super::core::{Lit, Term, Word};
 use super::exchange::{Exchange, Solution};
 use super::improve::{Neighbourhoods, Population, Shop};
@@ -43,6 +44,7 @@ pub struct Worker<'a, W> {
     /// How much the next solution should gain. It doubles while solutions come easily.
     stride: W,
     tactics: Tactics,
+    bounding: Bounding<'a, W>,
     runs: [Run; 2],
     neighbourhoods: Neighbourhoods<'a>,
     population: Option<Population<'a>>,
@@ -71,6 +73,7 @@ impl<'a, W: Word> Worker<'a, W> {
         Self {
             population: shop.map(|shop| Population::new(shop, &mut searcher.rng)),
             neighbourhoods: Neighbourhoods::new(problem),
+            bounding: Bounding::new(problem),
             tactics: Tactics::new(&profile.shares),
             runs: [
                 Run::new(problem.model.strategy.restart),
@@ -116,12 +119,18 @@ impl<'a, W: Word> Worker<'a, W> {
                 Tactic::Activity => self.search(Branching::Activity)?,
                 Tactic::Dispatch => self.dispatch()?,
                 Tactic::Neighbourhoods => self.search_neighbourhood()?,
+                Tactic::Bounding(method) => {
+                    self.restart()?;
+                    let end = self.bounding.turn(method, &mut self.searcher);
+                    self.follow_up(end)?;
+                    self.restart()?;
+                }
                 Tactic::Tabu => self.search_tabu()?,
             }
             self.tactics.charge(
                 tactic,
                 self.ticks() - ticks,
-                objective != self.best.as_ref().map(|best| best.0),
+                self.bounding.take_gain() || objective != self.best.as_ref().map(|best| best.0),
             );
             self.share()?;
         }
@@ -206,7 +215,13 @@ impl<'a, W: Word> Worker<'a, W> {
             branching,
             assumptions,
             conflicts,
+            // The limit grows with the run, so that even the longest descent comes to its end.
+            ticks: self.ticks() / 2 + 50 * self.problem.settings.pace.slice_ticks,
         });
+        self.follow_up(end)
+    }
+
+    fn follow_up(&mut self, end: End) -> ControlFlow<Status, End> {
         match end {
             End::Refuted => return Break(Status::Exhausted),
             End::Solution => self.accept()?,
@@ -217,7 +232,7 @@ impl<'a, W: Word> Worker<'a, W> {
 
     /// Reports the solution that the searcher is at, and rules it out.
     fn accept(&mut self) -> ControlFlow<Status> {
-        let solution: Solution = self.searcher.engine.domains.values().into();
+        let solution: Solution = self.searcher.solution().into();
         // It is told before it is offered, so that no one proves it optimal before it is heard.
         self.tell(News::Solution(solution.clone()))?;
         let Some(objective) = self.problem.objective.map(|view| view.value(&solution)) else {

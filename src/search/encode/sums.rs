@@ -1,0 +1,79 @@
+//! The linear side of an encoding, for those who reason on all its sums together.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::{Encoding, Post};
+use crate::model::{Literal, SignedVar, Var, View};
+
+/// `lower <= sum <= upper`, where one side may be missing.
+#[derive(Clone)]
+pub struct RangedSum {
+    pub terms: Vec<(i128, Var)>,
+    pub lower: Option<i128>,
+    pub upper: Option<i128>,
+}
+
+impl RangedSum {
+    /// Terms with positive coefficients and a constant, whose sum `side` is at least.
+    pub fn bound_on(&self, side: SignedVar) -> Option<(Vec<(i128, SignedVar)>, i128)> {
+        let own = self
+            .terms
+            .iter()
+            .find(|term| term.1 == side.var() && term.0.abs() == 1)?;
+        let (sign, constant) = match SignedVar::of_term(own.0, own.1) == side {
+            true => (-1, self.lower?),
+            false => (1, -self.upper?),
+        };
+        let others = self.terms.iter().filter(|term| term.1 != side.var());
+        Some((
+            others
+                .map(|&(a, x)| (a.abs(), SignedVar::of_term(sign * a, x)))
+                .collect(),
+            constant,
+        ))
+    }
+}
+
+/// Something linear that the clauses say less well.
+pub enum Tally {
+    AtMostOne(Vec<Literal>),
+    /// Exactly one of the literals holds, and gives each view the value at its place.
+    Choice {
+        literals: Vec<Literal>,
+        views: Vec<(View, Vec<i128>)>,
+    },
+}
+
+impl Encoding {
+    /// The unconditional sums, with the two sides of each brought together.
+    pub fn ranged_sums(&self) -> Vec<RangedSum> {
+        let mut ranges: IndexMap<Vec<(i128, Var)>, (Option<i128>, Option<i128>), FxBuildHasher> =
+            IndexMap::default();
+        for post in &self.posts {
+            if let Post::AtMost {
+                condition,
+                terms,
+                bound,
+            } = post
+                && self.space.truth(*condition) == Some(true)
+            {
+                let is_mirrored = terms[0].1.is_negated();
+                let signed = terms
+                    .iter()
+                    .map(|&(a, x)| (if x.is_negated() == is_mirrored { a } else { -a }, x.var()));
+                let (lower, upper) = ranges.entry(signed.collect()).or_insert((None, None));
+                match is_mirrored {
+                    true => *lower = (*lower).max(Some(-bound)),
+                    false => *upper = Some(upper.unwrap_or(*bound).min(*bound)),
+                }
+            }
+        }
+        let sum = |(terms, (lower, upper))| RangedSum {
+            terms,
+            lower,
+            upper,
+        };
+        ranges.into_iter().map(sum).collect()
+    }
+}

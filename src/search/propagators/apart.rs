@@ -1,0 +1,130 @@
+//! Rectangles that are too many for a literal per pair. A rectangle that moves is compared with all
+//! others, and where one way of lying apart is left, the two are pushed that way.
+
+use super::{Clashes, Interval};
+use crate::model::Rectangles;
+use crate::search::core::{Cost, Domains, Lit, Outcome, Propagator, Subscriptions, Word};
+use crate::search::encode::Clash;
+
+/// Rectangles, each a task along either axis.
+pub struct Apart<W> {
+    rectangles: Vec<[Interval<W>; 2]>,
+    moved: Vec<usize>,
+    has_moved: Vec<bool>,
+    clashes: Clashes,
+}
+
+impl<W: Word> Apart<W> {
+    pub fn new(Rectangles { across, up }: &Rectangles, clashes: Clashes) -> Self {
+        Self {
+            rectangles: across
+                .iter()
+                .zip(up)
+                .map(|(x, y)| [x.into(), y.into()])
+                .collect(),
+            moved: (0..across.len()).collect(),
+            has_moved: vec![true; across.len()],
+            clashes,
+        }
+    }
+
+    fn compare(
+        &self,
+        a: &[Interval<W>; 2],
+        b: &[Interval<W>; 2],
+        domains: &mut Domains<W>,
+    ) -> Outcome {
+        let ways = [
+            (&a[0], &b[0]),
+            (&b[0], &a[0]),
+            (&a[1], &b[1]),
+            (&b[1], &a[1]),
+        ];
+        let is_possible = ways.map(|(first, second)| {
+            domains.min(first.start) + domains.min(first.duration) <= domains.max(second.start)
+        });
+        let (own, other) = (a[0].present, b[0].present);
+        if is_possible.iter().filter(|&&yes| yes).count() > 1 || !domains.is_true(own) {
+            return Ok(());
+        }
+        let mut causes: Vec<Lit<W>> = vec![own];
+        for ((first, second), _) in ways.iter().zip(is_possible).filter(|way| !way.1) {
+            let (length, latest) = (domains.min(first.duration), domains.max(second.start));
+            causes.extend([
+                first.duration.at_least(length),
+                second.start.at_most(latest),
+                first.start.at_least(latest - length + W::ONE),
+            ]);
+        }
+        let Some(way) = is_possible.iter().position(|&yes| yes) else {
+            if domains.is_true(other) {
+                self.clashes.report(Clash::Rectangles(
+                    [a, b].map(|tasks| tasks.map(|task| task.wide())),
+                ));
+            }
+            return domains.imply(!other, causes);
+        };
+        if !domains.is_true(other) {
+            return Ok(());
+        }
+        let (first, second) = ways[way];
+        let length = domains.min(first.duration);
+        let (earliest, latest) = (domains.min(first.start), domains.max(second.start));
+        causes.extend([other, first.duration.at_least(length)]);
+        for (lit, cause) in [
+            (
+                second.start.at_least(earliest + length),
+                first.start.at_least(earliest),
+            ),
+            (
+                first.start.at_most(latest - length),
+                second.start.at_most(latest),
+            ),
+        ] {
+            domains.imply(lit, causes.iter().copied().chain([cause]))?;
+        }
+        Ok(())
+    }
+}
+
+impl<W: Word> Propagator<W> for Apart<W> {
+    fn cost(&self) -> Cost {
+        Cost::High
+    }
+
+    fn subscribe(&self, subscriptions: &mut Subscriptions) {
+        for (index, tasks) in self.rectangles.iter().enumerate() {
+            for task in tasks {
+                for side in [
+                    task.start.var,
+                    -task.start.var,
+                    -task.duration.var,
+                    task.present.var,
+                ] {
+                    subscriptions.tagged(side, index + 1);
+                }
+            }
+        }
+    }
+
+    fn notice(&mut self, tag: u32, _domains: &Domains<W>) -> bool {
+        if !std::mem::replace(&mut self.has_moved[tag as usize - 1], true) {
+            self.moved.push(tag as usize - 1);
+        }
+        true
+    }
+
+    fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
+        while let Some(index) = self.moved.pop() {
+            self.has_moved[index] = false;
+            domains.ticks += 4 * self.rectangles.len() as u64;
+            for other in (0..self.rectangles.len()).filter(|&other| other != index) {
+                let pair = [index, other].map(|index| &self.rectangles[index]);
+                // A present rectangle comes first.
+                let first = usize::from(!domains.is_true(pair[0][0].present));
+                self.compare(pair[first], pair[1 - first], domains)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,75 @@
+//! One round of cuts at the root: which are tried, and for how long.
+
+use super::{Relaxation, exact};
+use crate::search::core::{Domains, Word};
+use crate::search::encode::Post;
+use crate::tuning::{CUTS_PER_ROUND, MOST_EDGE_FINDING_TASKS, ROUNDING_ROUNDS, STRUCTURAL_ROUNDS};
+
+impl<W: Word> Relaxation<'_, W> {
+    /// Adds cuts to the pool, and says whether there were any. Those from the structure of a
+    /// constraint are sparse and exact, so rounding waits until they run out.
+    pub(super) fn cut(&mut self, domains: &mut Domains<W>) -> bool {
+        let known = self.program.pool.len();
+        if self.cut_rounds[0] < STRUCTURAL_ROUNDS {
+            self.cut_by_structure(domains);
+            self.cut_rounds[0] += u32::from(self.program.pool.len() > known);
+        }
+        if self.program.pool.len() == known && self.cut_rounds[1] < ROUNDING_ROUNDS {
+            self.cut_by_rounding(domains);
+            self.cut_rounds[1] += 1;
+        }
+        self.program.pool.len() > known
+    }
+
+    fn cut_by_structure(&mut self, domains: &mut Domains<W>) {
+        for post in &self.encoding.posts {
+            if let Post::Circuit(arcs) = post {
+                domains.ticks += 40 * arcs.len().pow(2) as u64;
+                self.program.cut_subtours(arcs, &self.point);
+            }
+        }
+        for machine in self
+            .encoding
+            .machines
+            .iter()
+            .filter(|machine| machine.tasks.len() <= MOST_EDGE_FINDING_TASKS)
+        {
+            domains.ticks += 4 * machine.tasks.len().pow(2) as u64;
+            self.program
+                .cut_starts(&machine.tasks, &self.point, domains);
+        }
+    }
+
+    fn cut_by_rounding(&mut self, domains: &mut Domains<W>) {
+        let doubt = |column| Some(((self.fraction(column)? - 0.5).abs(), column));
+        let mut fractional: Vec<(f64, usize)> = (0..self.point.len()).filter_map(doubt).collect();
+        fractional.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, column) in fractional.into_iter().take(CUTS_PER_ROUND) {
+            let Some(multipliers) = self.multipliers(column, 1.0) else {
+                continue;
+            };
+            let is_cut = exact::common_denominator(&multipliers).and_then(|denominator| {
+                let multiples = exact::round(&multipliers, denominator);
+                self.program
+                    .round_off(multiples, denominator as i128, &self.point, domains)
+            });
+            // Where the tableau's numbers are too large, one inequality alone may do.
+            for &(index, _) in multipliers
+                .iter()
+                .filter(|_| is_cut.is_none())
+                .take(CUTS_PER_ROUND)
+            {
+                let inequality = &self.program.pool[index];
+                let sign = if inequality.upper.is_some() { 1 } else { -1 };
+                let own = inequality
+                    .terms
+                    .iter()
+                    .find(|term| term.1 as usize == column);
+                if let Some(divisor @ 2..) = own.map(|term| term.0.abs()) {
+                    self.program
+                        .round_off(vec![(index, sign)], divisor, &self.point, domains);
+                }
+            }
+        }
+    }
+}
