@@ -49,6 +49,17 @@ pub enum Outcome {
     Stopped,
 }
 
+/// An [`Outcome`], and what it rests on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conclusion {
+    /// What the run has proved, within the range if there is one.
+    pub outcome: Outcome,
+    /// `Some(r)` if variables without bounds were searched only from `-r` to `r`, and nothing shows that
+    /// this is enough. The outcome may be wrong about solutions beyond.
+    pub assumed_range: Option<i128>,
+}
+
 impl Outcome {
     pub(crate) fn new(document: &Document, status: Status, has_solution: bool) -> Self {
         match status {
@@ -84,6 +95,15 @@ impl Problem {
         options: &Options,
         receive: impl FnMut(Solution<'a>) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
+        Ok(self.conclude(options, receive)?.outcome)
+    }
+
+    /// Like [`Self::solve`], and also says what the outcome rests on.
+    pub fn conclude<'a>(
+        &'a self,
+        options: &Options,
+        receive: impl FnMut(Solution<'a>) -> ControlFlow<()>,
+    ) -> Result<Conclusion, Error> {
         let document = &self.0;
         let mut receiver = Receiver {
             document,
@@ -100,11 +120,10 @@ impl Problem {
                 &mut receiver,
             )
         })?;
-        Ok(Outcome::new(
-            document,
-            summary.status,
-            receiver.has_solution,
-        ))
+        Ok(Conclusion {
+            outcome: Outcome::new(document, summary.status, receiver.has_solution),
+            assumed_range: summary.assumed_range,
+        })
     }
 }
 

@@ -50,11 +50,12 @@ mod gantt;
 mod model;
 mod presolve;
 mod search;
+mod simplex;
 mod solve;
 mod tuning;
 
 pub use algorithms::sets;
-pub use api::{Options, Outcome, Problem, Solution};
+pub use api::{Conclusion, Options, Outcome, Problem, Solution};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::Error;

@@ -19,6 +19,12 @@ pub const LOOKS_PER_OCCURRENCE: usize = 60;
 /// The proof that a float is one of some constants may visit this many constraints: enough for a
 /// long table.
 pub const DISCRETE_FLOAT_VISITS: usize = 200_000;
+/// Bounds cannot creep far on fewer values than this, and a step of under one part in so many is creep.
+pub const NARROWEST_CREEP: i128 = 64;
+/// Solving equations over the integers may take this many steps, a few milliseconds, and one for each constraint.
+pub const CONGRUENCE_STEPS: usize = 50_000;
+/// A term of an equation is narrow if the widest spans this many times as much, as a horizon does a period.
+pub const NARROW_SHARE: i128 = 4;
 
 // ---- Classifier ----
 
@@ -49,6 +55,35 @@ pub const LARGEST_EXACT_SUM: usize = 1 << 14;
 pub const LARGEST_EXACT_COMPOSITION: usize = 64;
 /// A clause on at most this many points is checked within one bag, which costs less than a record.
 pub const LONGEST_INLINE_CLAUSE: usize = 4;
+
+// ---- Turns with the search ----
+
+/// A rival gets about as much time as the search, so that with two of them any winner loses a factor of 3.
+pub const TICKS_PER_RIVAL_STEP: f64 = 1.0;
+/// A search that has a solution is likely to improve it, and is then slowed far less.
+pub const TICKS_PER_RIVAL_STEP_WITH_SOLUTION: f64 = 4.0;
+/// A turn is long enough to hide the change of threads and the cold caches.
+pub const SHORTEST_TURN_STEPS: isize = 500_000;
+/// `treewidth` gives up its turns at about 170 MB of tables, since it may well be working in vain.
+pub const MOST_ENTRIES_IN_TURNS: usize = 2_000_000;
+
+// ---- Simplex and flow ----
+
+/// Bland's rule cannot cycle but is slow, so it waits for this many pivots without progress.
+pub const PIVOTS_BEFORE_BLAND: usize = 50;
+/// Sums of integers guide the simplex but slow each pivot, so it takes them only if they have at most
+/// this many terms,
+pub const SPARE_INTEGER_TERMS: usize = 2000;
+/// and this many more for each term of an inequality over floats.
+pub const INTEGER_TERMS_PER_FLOAT_TERM: usize = 4;
+/// Bounds may creep along a sum of integers with more values than this, so it is left to the simplex alone.
+pub const WIDEST_PROPAGATED_SUM: i128 = 1 << 12;
+/// The search waits this long, about 20 ms, for a relaxation of unbounded integers to refute the model.
+pub const QUICK_PROOF_STEPS: usize = 4_000_000;
+/// A proof that spares a warning, or finds an objective unbounded, is worth about half a second.
+pub const LAST_PROOF_STEPS: usize = 100_000_000;
+/// A flow gives no solution until it ends, so one that takes this long is left to the search.
+pub const FLOW_STEPS_PER_EDGE: usize = 20_000;
 
 // ---- Search: pace ----
 

@@ -7,10 +7,11 @@ use super::objective::Objective;
 use super::request::Algorithm;
 use super::{paths, peek};
 use crate::classify::{Classification, Language};
-use crate::exact::Number;
+use crate::exact::{Number, from_rational};
 use crate::formula::{ENDLESS, Formula, Reading};
 use crate::model::{
-    Abort, Budget, Constraint, Goal, INFINITY, Listener, Model, Origin, Rational, Status, Value,
+    Abort, Budget, Constraint, Goal, INFINITY, Listener, Model, Origin, Rational, Sort, Status,
+    Value, Var,
 };
 
 const WIDE_SOLUTION: Abort = Abort::Limit("an integer of the solution exceeds 2^120");
@@ -51,7 +52,10 @@ pub fn run(
     let mut report = |solution: &[Number]| {
         Ok(listener.solution(&reading.values(solution).ok_or(WIDE_SOLUTION)?))
     };
+    let hints =
+        hints(model, algorithm).map(|(var, value)| (reading.point(var), from_rational(&value)));
     let mut driver = Driver {
+        hints: hints.collect(),
         algorithm,
         formula,
         budget,
@@ -81,6 +85,18 @@ pub fn run(
     })
 }
 
+/// The warm start, with whole values for integers. `peek` takes no bounds in the point algebra, so it has none.
+fn hints(model: &Model, algorithm: Algorithm) -> impl Iterator<Item = (Var, Rational)> {
+    let hints = model
+        .strategy
+        .hints()
+        .filter(move |hint| hint.0 != Var::ZERO && algorithm != Algorithm::Peek);
+    hints.map(|(var, value)| match model.variable(var).sort {
+        Sort::Integer => (var, value.round()),
+        Sort::Rational => (var, value),
+    })
+}
+
 /// The formula of a model, if the algorithm applies to it.
 fn prepare<'m>(
     classification: &Classification<'m>,
@@ -97,7 +113,9 @@ fn prepare<'m>(
         )
         .into());
     }
-    let (formula, reading) = classification.formula(if lists { &model.outputs } else { &[] });
+    let mut keep: Vec<Var> = hints(model, algorithm).map(|hint| hint.0).collect();
+    keep.extend(model.outputs.iter().filter(|_| lists));
+    let (formula, reading) = classification.formula(&keep);
     check(&formula, model, algorithm, lists, budget)?;
     Ok((formula, reading))
 }
@@ -206,7 +224,24 @@ fn solve_network(
             Constraint::Difference(edge) => Some((edge.x.index(), edge.y.index(), edge.bound)),
             _ => None,
         });
-    let Some(earliest) = paths::earliest(&bounds, differences, budget)? else {
+    let mut found = None;
+    if objective.is_none() && !model.strategy.warm_start.is_empty() {
+        let mut pinned = bounds.clone();
+        for (var, value) in hints(model, Algorithm::Paths) {
+            let (lower, upper) = bounds[var.index()];
+            let value = i128::try_from(value.to_integer()).ok();
+            if let Some(value) = value
+                .filter(|value| (lower.max(1 - INFINITY)..=upper.min(INFINITY - 1)).contains(value))
+            {
+                pinned[var.index()] = (value, value);
+            }
+        }
+        found = paths::earliest(&pinned, differences.clone(), budget)?;
+    }
+    if found.is_none() {
+        found = paths::earliest(&bounds, differences, budget)?;
+    }
+    let Some(earliest) = found else {
         return Ok(Status::Exhausted);
     };
     if objective.is_some_and(|var| earliest.unbounded[var.var().index()]) {

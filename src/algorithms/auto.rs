@@ -1,12 +1,13 @@
 //! Which specialists `auto` tries before the search, and for how long.
 //!
 //! A specialist that is polynomial on the model runs to the end. Any other gets a budget of steps, not
-//! of time, so that runs repeat exactly. docs/algorithms.md has the measurements behind the choice.
+//! of time, so that runs repeat exactly, and then takes turns with the search.
+//! docs/algorithms.md has the measurements behind the choice.
 
 use super::request::{Algorithm, Request};
 use crate::classify::{Classification, Language};
 use crate::formula::{Atom, ENDLESS};
-use crate::model::{Goal, ValueChoice};
+use crate::model::{Goal, Model, ValueChoice};
 use crate::tuning::{FIRST_TURN_STEPS, FIRST_TURN_STEPS_PER_CONSTRAINT, MOST_SPECULATIVE_PAIRS};
 
 /// One try at a model.
@@ -32,6 +33,11 @@ impl Attempt {
     pub fn is_tentative(self) -> bool {
         self.steps.is_some() || self.only_refutes
     }
+}
+
+/// The steps that a model can spare on other algorithms before the search is built.
+pub fn first_turn_steps(model: &Model) -> usize {
+    FIRST_TURN_STEPS + FIRST_TURN_STEPS_PER_CONSTRAINT * model.constraints.len()
 }
 
 /// The attempts to make, in order.
@@ -74,7 +80,12 @@ pub fn plan(classification: &Classification<'_>, request: Request) -> Vec<Attemp
         Language::PointAlgebra
             if satisfies && classification.omitted_pairs() <= model.constraints.len() =>
         {
-            vec![attempt(Algorithm::Peek, None)]
+            // The point algebra has no way to say where a variable should be.
+            let peek = attempt(Algorithm::Peek, None);
+            vec![Attempt {
+                only_refutes: peek.only_refutes || !model.strategy.warm_start.is_empty(),
+                ..peek
+            }]
         }
         _ if classification.omitted_pairs() > MOST_SPECULATIVE_PAIRS
             || !classification.outline().atoms().any(has_island) =>
@@ -82,8 +93,7 @@ pub fn plan(classification: &Classification<'_>, request: Request) -> Vec<Attemp
             Vec::new()
         }
         _ => {
-            let steps =
-                FIRST_TURN_STEPS + FIRST_TURN_STEPS_PER_CONSTRAINT * model.constraints.len();
+            let steps = first_turn_steps(model);
             let candidates: &[_] = if classification.outline().fits(Language::Binary) {
                 &[Algorithm::Bounded, Algorithm::Treewidth]
             } else {

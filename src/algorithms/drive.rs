@@ -22,6 +22,8 @@ type Receiver<'a> = dyn FnMut(&[Number]) -> Result<ControlFlow<()>, Abort> + 'a;
 pub struct Driver<'a, 's> {
     pub algorithm: Algorithm,
     pub formula: Formula,
+    /// Values for some points, which the first solution takes if it can take them all.
+    pub hints: Vec<(usize, Number)>,
     pub budget: &'a mut Budget<'s>,
     pub report: &'a mut Receiver<'a>,
 }
@@ -36,19 +38,42 @@ impl Driver<'_, '_> {
                 .into_iter()
                 .map(|line| Clause::unit(line.into_atom(formula.scale))),
         );
-        budget.spend(16 * formula.clauses.len())?;
-        let decision = match self.algorithm {
-            Algorithm::Paths => paths::decide(formula, budget),
-            Algorithm::Median => median::decide(formula, budget),
-            Algorithm::Split => grid::decide(formula, split::solve, budget),
-            Algorithm::Bounded => grid::decide(formula, bounded::solve, budget),
-            Algorithm::Enumerate => grid::decide(formula, enumerate::solve, budget),
-            Algorithm::Treewidth => grid::decide(formula, treewidth::solve, budget),
-            Algorithm::Peek => peek::decide(formula, budget),
-            Algorithm::Auto | Algorithm::Search => unreachable!("only specialists are driven"),
-        };
+        let decision =
+            budget
+                .spend(16 * formula.clauses.len())
+                .and_then(|()| match self.algorithm {
+                    Algorithm::Paths => paths::decide(formula, budget),
+                    Algorithm::Median => median::decide(formula, budget),
+                    Algorithm::Split => grid::decide(formula, split::solve, budget),
+                    Algorithm::Bounded => grid::decide(formula, bounded::solve, budget),
+                    Algorithm::Enumerate => grid::decide(formula, enumerate::solve, budget),
+                    Algorithm::Treewidth => grid::decide(formula, treewidth::solve, budget),
+                    Algorithm::Peek => peek::decide(formula, budget),
+                    Algorithm::Auto | Algorithm::Search | Algorithm::Simplex => {
+                        unreachable!("only specialists are driven")
+                    }
+                });
         formula.clauses.truncate(length);
         Ok(decision?.map(|solution| self.rounded(solution)))
+    }
+
+    fn first(&mut self) -> Decision {
+        let hints = std::mem::take(&mut self.hints);
+        let pins = hints.iter().flat_map(|(point, value)| {
+            [
+                Line::difference(*point, 0, value.clone(), false),
+                Line::difference(0, *point, -value, false),
+            ]
+        });
+        let hinted = match hints.is_empty() {
+            true => Ok(None),
+            false => self.decide(pins),
+        };
+        match hinted {
+            // A hint may be too precise for the algorithm's grid.
+            Ok(None) | Err(Abort::Limit(_)) => self.decide(None),
+            decision => decision,
+        }
     }
 
     fn rounded(&self, mut solution: Vec<Number>) -> Vec<Number> {
@@ -64,7 +89,7 @@ impl Driver<'_, '_> {
 
     /// Reports one solution.
     pub fn satisfy(&mut self) -> Result<Status, Abort> {
-        let Some(solution) = self.decide(None)? else {
+        let Some(solution) = self.first()? else {
             return Ok(Status::Exhausted);
         };
         (self.report)(&solution).map(|_| Status::Stopped)
@@ -75,7 +100,7 @@ impl Driver<'_, '_> {
     /// Between such exact questions come bolder ones, so that the objective does not creep. An infimum is
     /// that of the objective's point, without the view's offset.
     pub fn minimise(&mut self, objective: Objective) -> Result<Status, Abort> {
-        let Some(mut solution) = self.decide(None)? else {
+        let Some(mut solution) = self.first()? else {
             return Ok(Status::Exhausted);
         };
         let (mut reported, mut previous, mut refuted): (

@@ -8,6 +8,7 @@ mod auto;
 mod bounded;
 mod drive;
 mod enumerate;
+pub mod flow;
 mod grid;
 mod median;
 mod objective;
@@ -21,14 +22,14 @@ mod treewidth;
 
 use std::ops::ControlFlow;
 
+pub use auto::{Attempt, first_turn_steps};
 pub use peek::sets;
 pub use request::{Algorithm, Refusal, Request};
 
-use crate::classify::{Classification, Report};
+use crate::classify::{Classification, Report, classify};
 use crate::exact::Number;
-use crate::model::{Abort, Budget, Listener, Origin, Status, Stop, Value};
+use crate::model::{Abort, Budget, Listener, Model, Origin, Status, Stop, Value};
 use attempt::Decline;
-use auto::Attempt;
 
 const WIDE_CONSTANTS: Abort =
     Abort::Limit("the constants are too large or too precise for its 128-bit grid");
@@ -73,11 +74,40 @@ pub fn report(classification: &Classification<'_>, request: Request) -> Report {
             )
     };
     let chosen = attempts(classification, request).into_iter().find(answers);
-    classification.report(
-        chosen
-            .map_or(Algorithm::Search, |attempt| attempt.algorithm)
-            .name(),
-    )
+    let fallback = if request.algorithm == Algorithm::Auto {
+        Algorithm::Search
+    } else {
+        request.algorithm
+    };
+    let mut report =
+        classification.report(chosen.map_or(fallback, |attempt| attempt.algorithm).name());
+    if chosen.is_none() {
+        let rivals = rivals(classification, request).into_iter();
+        report.rivals = rivals.map(|attempt| attempt.algorithm.name()).collect();
+    }
+    report
+}
+
+/// The specialists that go on in turns with the search, once [`solve`] has left a model to it.
+pub fn rivals(classification: &Classification<'_>, request: Request) -> Vec<Attempt> {
+    let mut attempts = attempts(classification, request);
+    attempts.retain(|attempt| attempt.steps.is_some());
+    attempts
+}
+
+/// Runs one of the [`rivals`]. `None` if it gives up.
+pub fn rival(
+    model: &Model,
+    algorithm: Algorithm,
+    budget: &mut Budget,
+    listener: &mut dyn Listener<Value>,
+) -> Option<Status> {
+    let status = attempt::run(&classify(model), algorithm, false, budget, listener).ok()?;
+    budget
+        .counters
+        .iter()
+        .for_each(|(name, &count)| listener.statistic(name, count));
+    Some(status)
 }
 
 /// The status of an attempt, or `None` if it gives way.
@@ -126,7 +156,7 @@ fn make(
 fn attempts(classification: &Classification<'_>, request: Request) -> Vec<Attempt> {
     match request.algorithm {
         Algorithm::Auto => auto::plan(classification, request),
-        Algorithm::Search => Vec::new(),
+        Algorithm::Search | Algorithm::Simplex => Vec::new(),
         forced => vec![Attempt::unlimited(forced)],
     }
 }
@@ -171,7 +201,7 @@ impl Listener<Value> for Relay<'_> {
 }
 
 /// Ignores every solution.
-struct Deaf;
+pub struct Deaf;
 
 impl Listener<Value> for Deaf {
     fn solution(&mut self, _values: &[Value]) -> ControlFlow<()> {

@@ -22,12 +22,14 @@ pub enum Algorithm {
     Treewidth,
     /// Peek arc consistency, for 2-SAT, the point algebra and finite median-closed relations.
     Peek,
+    /// The learning engine with an exact simplex, for any linear constraints on floats.
+    Simplex,
     /// The learning engine.
     Search,
 }
 
 impl Algorithm {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Auto,
         Self::Paths,
         Self::Median,
@@ -36,6 +38,7 @@ impl Algorithm {
         Self::Enumerate,
         Self::Treewidth,
         Self::Peek,
+        Self::Simplex,
         Self::Search,
     ];
 
@@ -50,6 +53,7 @@ impl Algorithm {
             Self::Enumerate => "enumerate",
             Self::Treewidth => "treewidth",
             Self::Peek => "peek",
+            Self::Simplex => "simplex",
             Self::Search => "search",
         }
     }

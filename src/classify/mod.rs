@@ -122,6 +122,7 @@ impl<'m> Classification<'m> {
             arity: scopes.iter().map(Vec::len).max().unwrap_or(0),
             treewidth: self.treewidth().min(n),
             algorithm,
+            rivals: Vec::new(),
             obstacles: easier
                 .filter_map(|easier| outline.obstacle(easier))
                 .collect(),

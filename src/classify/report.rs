@@ -68,6 +68,8 @@ pub struct Report {
     pub treewidth: usize,
     /// The name of the algorithm that would run.
     pub algorithm: &'static str,
+    /// The names of those that would take turns with it.
+    pub rivals: Vec<&'static str>,
     /// One for each easier language.
     pub obstacles: Vec<Obstacle>,
 }
@@ -79,6 +81,10 @@ impl fmt::Display for Report {
         writeln!(formatter, "k: {}", self.k)?;
         writeln!(formatter, "arity: {}", self.arity)?;
         writeln!(formatter, "treewidth: at most {}", self.treewidth)?;
-        writeln!(formatter, "algorithm: {}", self.algorithm)
+        writeln!(formatter, "algorithm: {}", self.algorithm)?;
+        if !self.rivals.is_empty() {
+            writeln!(formatter, "in turns with: {}", self.rivals.join(", "))?;
+        }
+        Ok(())
     }
 }

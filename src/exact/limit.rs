@@ -15,6 +15,12 @@ pub struct Limit {
 }
 
 impl Limit {
+    /// The greatest integer that is not above it.
+    pub fn floor(&self) -> Number {
+        let is_just_below = self.real.is_int() && self.epsilons < Number::ZERO;
+        (self.real.floor() - u8::from(is_just_below)).into()
+    }
+
     pub fn at(&self, epsilon: &Number) -> Number {
         &self.real + &self.epsilons * epsilon
     }

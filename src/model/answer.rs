@@ -19,6 +19,12 @@ pub trait Listener<N> {
 
     /// Hears the current value of a counter, by its name in MiniZinc's statistics.
     fn statistic(&mut self, _name: &'static str, _value: u64) {}
+
+    /// Hears that the search has worked for so many more ticks. It may use the pause for work of its own,
+    /// and says whether to go on.
+    fn pause(&mut self, _ticks: u64) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
 }
 
 /// Why an algorithm returned.

@@ -18,6 +18,8 @@ pub enum Abort {
 pub struct Budget<'s> {
     stop: &'s Stop,
     left: usize,
+    /// Waits for more steps, and gives `None` if none will come.
+    renewal: Option<&'s dyn Fn() -> Option<usize>>,
     pub counters: IndexMap<&'static str, u64>,
 }
 
@@ -26,18 +28,41 @@ impl<'s> Budget<'s> {
         Self {
             stop,
             left: steps,
+            renewal: None,
             counters: IndexMap::new(),
         }
+    }
+
+    pub fn renewed_by(self, renewal: &'s dyn Fn() -> Option<usize>) -> Self {
+        Self {
+            renewal: Some(renewal),
+            ..self
+        }
+    }
+
+    #[cfg(test)]
+    pub fn left(&self) -> usize {
+        self.left
+    }
+
+    pub fn stop(&self) -> &'s Stop {
+        self.stop
+    }
+
+    /// Whether it is for work beside the search, which may well be in vain.
+    pub fn is_for_turns(&self) -> bool {
+        self.renewal.is_some()
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), Abort> {
         if self.stop.is_requested() {
             return Err(Abort::Stopped);
         }
-        self.left = self
-            .left
-            .checked_sub(steps)
-            .ok_or(Abort::Limit("its budget is spent"))?;
+        while self.left < steps {
+            let renewal = self.renewal.ok_or(Abort::Limit("its budget is spent"))?;
+            self.left += renewal().ok_or(Abort::Stopped)?;
+        }
+        self.left -= steps;
         Ok(())
     }
 

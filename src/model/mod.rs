@@ -6,6 +6,7 @@ mod answer;
 mod budget;
 mod constraint;
 mod grouped;
+mod inequality;
 mod linear;
 mod strategy;
 mod value;

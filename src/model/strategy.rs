@@ -1,6 +1,6 @@
 //! The search that the modeller asked for.
 
-use super::{Rational, View};
+use super::{Rational, Var, View};
 
 /// Which unfixed variable of a phase to branch on. Ties go to the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,4 +71,21 @@ pub struct Strategy {
     pub restart: Restart,
     /// Values to try first; they may be infeasible.
     pub warm_start: Vec<(View, Rational)>,
+}
+
+impl Strategy {
+    /// The warm start, as values of variables.
+    pub fn hints(&self) -> impl Iterator<Item = (Var, Rational)> {
+        self.warm_start.iter().map(|(view, value)| {
+            let shifted = value - Rational::from_integer(view.offset.into());
+            (
+                view.var.var(),
+                if view.var.is_negated() {
+                    -shifted
+                } else {
+                    shifted
+                },
+            )
+        })
+    }
 }

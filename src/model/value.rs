@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Rational;
+use super::{Rational, View};
 
 /// A value of the variable's own sort.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +20,15 @@ impl Value {
             Self::Integer(value) => Rational::from_integer((*value).into()),
             Self::Rational(value) => value.clone(),
         }
+    }
+}
+
+impl View {
+    /// The view's value, given one value of either sort per variable.
+    pub fn rational_value(self, values: &[Value]) -> Rational {
+        let value = values[self.var.var().index()].to_rational();
+        Value::Integer(self.offset).to_rational()
+            + if self.var.is_negated() { -value } else { value }
     }
 }
 

@@ -15,6 +15,9 @@ pub fn run(presolved: &mut Presolved) {
     } = presolved;
     sources.resize(model.variables.len(), Source::FRESH);
     kept[Var::ZERO.index()] = true;
+    for (view, _) in &model.strategy.warm_start {
+        kept[view.var.var().index()] = true;
+    }
     for (constraint, _) in &model.constraints {
         for_each_mention(constraint, |mention| kept[mention.var().index()] = true);
     }

@@ -22,7 +22,7 @@ pub enum Halt {
 }
 
 impl Halt {
-    pub(super) fn too_large(origin: Origin) -> Self {
+    pub fn too_large(origin: Origin) -> Self {
         let message =
             "the numbers are too large: values must lie within 2^100 and linear sums within 2^125";
         Self::Refused(Error {

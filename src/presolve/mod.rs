@@ -5,6 +5,7 @@
 //! since a model may be most of the memory in use.
 
 mod compact;
+mod congruences;
 mod floats;
 mod halt;
 mod halves;
@@ -15,13 +16,13 @@ mod simplify;
 mod structure;
 mod sums;
 
-pub use floats::Grid;
+pub use floats::{Grid, GridFit, name_certificates};
 pub use halt::{Error, Halt};
 pub use open::OpenVariables;
-pub use postsolve::Postsolve;
+pub use postsolve::{Postsolve, Stage};
 pub use sums::check_magnitudes;
 
-use crate::model::{Goal, Model, Sort, Stop, Var};
+use crate::model::{Constraint, Goal, Model, Sort, Stop, Var};
 
 /// The largest magnitude of a bound that the engine takes.
 const LIMIT: i128 = 1 << 100;
@@ -45,7 +46,7 @@ pub struct Source {
 }
 
 impl Source {
-    const FRESH: Self = Self {
+    pub const FRESH: Self = Self {
         original: None,
         scale: 1,
     };
@@ -87,6 +88,11 @@ pub fn presolve(mut model: Model, needs: Needs, stop: &Stop) -> Result<Presolved
 }
 
 impl Presolved {
+    /// How well a grid suits the floats, if there are any.
+    pub fn grid_fit(&self) -> Option<GridFit> {
+        self.has_floats().then(|| GridFit::of(&self.model))
+    }
+
     /// Puts the floats on the grid, recovers machines, and adds the differences that others imply.
     ///
     /// Bounds may still be missing afterwards; [`OpenVariables`] supplies them.
@@ -94,6 +100,9 @@ impl Presolved {
         let mut grid = Grid::default();
         if self.has_floats() {
             grid = floats::put_on_grid(self)?;
+            self.reduce()?;
+        }
+        if congruences::run(&mut self.model)? {
             self.reduce()?;
         }
         if structure::recover(self)? {
@@ -119,11 +128,19 @@ impl Presolved {
         Ok(())
     }
 
+    /// An inequality counts even without a float, since its numbers then fit no integer constraint.
     fn has_floats(&self) -> bool {
-        self.model
-            .variables
+        let Model {
+            variables,
+            constraints,
+            ..
+        } = &self.model;
+        variables
             .iter()
             .any(|variable| variable.sort == Sort::Rational)
+            || constraints
+                .iter()
+                .any(|entry| matches!(entry.0, Constraint::Inequality(_)))
     }
 
     /// For each variable, whether postsolve must leave it the value that the algorithm gives it.

@@ -48,6 +48,10 @@ pub struct Postsolve {
     original_count: usize,
 }
 
+/// A point in the course of presolve.
+#[derive(Clone, Copy)]
+pub struct Stage(usize);
+
 impl Postsolve {
     pub(super) fn new(original_count: usize) -> Self {
         Self {
@@ -62,8 +66,20 @@ impl Postsolve {
 
     /// Turns a solution of the presolved model into one of the original.
     pub fn restore(&self, values: Vec<Value>) -> Vec<Value> {
+        self.restore_from(self.stage(), values)
+    }
+
+    pub fn stage(&self) -> Stage {
+        Stage(self.steps.len())
+    }
+
+    /// Turns a solution of the model as it was at some stage into one of the original.
+    pub fn restore_from(&self, stage: Stage, values: Vec<Value>) -> Vec<Value> {
         let mut solution = Solution(values);
-        self.steps.iter().rev().for_each(|step| solution.undo(step));
+        self.steps[..stage.0]
+            .iter()
+            .rev()
+            .for_each(|step| solution.undo(step));
         solution.0.truncate(self.original_count);
         solution.0
     }

@@ -1,7 +1,7 @@
 //! Bounds on linear sums. `None` stands for a bound that is missing or does not fit.
 
 use super::{Halt, LIMIT};
-use crate::model::{Constraint, INFINITY, Model, Origin, SignedVar, Var, Variable};
+use crate::model::{Constraint, INFINITY, Linear, Model, Origin, SignedVar, Sort, Var};
 
 /// The largest linear sum that the engine takes.
 const SUM_LIMIT: i128 = 1 << 125;
@@ -27,26 +27,28 @@ pub fn greatest_sum(model: &Model, terms: &[(i128, Var)]) -> Option<i128> {
     })
 }
 
-/// Fails unless the bounds and the linear sums are within what the engine takes.
+/// Whether a sum is within what the engine takes, with any missing bound at the end of a wide range.
+pub fn fits_the_engine(model: &Model, linear: &Linear) -> bool {
+    let magnitude = |bound: i128| if bound >= INFINITY { 1 << 63 } else { bound };
+    let products = linear.terms.iter().map(|&(coefficient, var)| {
+        let largest = magnitude(model.upper(var)).max(magnitude(-model.lower(var)));
+        coefficient.abs().saturating_mul(largest)
+    });
+    products.fold(linear.bound.abs(), i128::saturating_add) <= SUM_LIMIT
+}
+
+/// Fails unless the bounds of the integers and the linear sums are within what the engine takes.
 pub fn check_magnitudes(model: &Model) -> Result<(), Halt> {
-    let magnitude = |variable: Variable| variable.lower.abs().max(variable.upper.abs());
-    if model
+    let mut integers = model
         .variables
         .iter()
-        .any(|&variable| magnitude(variable) > LIMIT)
-    {
+        .filter(|variable| variable.sort == Sort::Integer);
+    if integers.any(|variable| variable.lower.abs().max(variable.upper.abs()) > LIMIT) {
         return Err(Halt::too_large(Origin::Derived));
     }
     for (constraint, origin) in &model.constraints {
-        if let Constraint::Linear(linear) = constraint {
-            let products = linear.terms.iter().map(|&(coefficient, var)| {
-                coefficient
-                    .abs()
-                    .saturating_mul(magnitude(model.variable(var)))
-            });
-            if products.fold(linear.bound.abs(), i128::saturating_add) > SUM_LIMIT {
-                return Err(Halt::too_large(*origin));
-            }
+        if matches!(constraint, Constraint::Linear(linear) if !fits_the_engine(model, linear)) {
+            return Err(Halt::too_large(*origin));
         }
     }
     Ok(())

@@ -20,6 +20,7 @@ mod tactics;
 pub mod tests;
 mod worker;
 
+pub use searcher::solve_with_simplex;
 pub use settings::{Guidance, Settings, Technique};
 
 use self::core::Word;

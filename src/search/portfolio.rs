@@ -58,6 +58,7 @@ impl Herald<'_> {
                     *total += more;
                     self.listener.statistic(name, *total);
                 }
+                return self.listener.pause(effort.ticks);
             }
         }
         ControlFlow::Continue(())

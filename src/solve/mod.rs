@@ -1,16 +1,20 @@
 //! The pipeline: presolve, classify, run one algorithm, and give back values of the original model.
 
+mod general;
 mod open;
 mod relay;
 #[cfg(test)]
 mod tests;
+mod turns;
+mod wide;
 
 use crate::algorithms::{self, Algorithm, Refusal, Request};
 use crate::classify::{self, Language, Report};
 use crate::model::{Constraint, Goal, Listener, Model, Origin, Status, Stop};
-use crate::presolve::{self, Halt, Needs, OpenVariables, Presolved};
-use crate::search::{self, Guidance, Settings};
-use relay::{FromGrid, Restorer};
+use crate::presolve::{self, Halt, Needs, Presolved};
+use crate::search::{Guidance, Settings};
+use general::General;
+use relay::Restorer;
 
 pub use crate::model::Value;
 pub use crate::presolve::Error;
@@ -43,6 +47,23 @@ pub struct Summary {
     pub language: &'static str,
     /// The name of the algorithm that gave the status.
     pub algorithm: &'static str,
+    /// If the status holds only for unbounded integers that lie this near to zero.
+    pub assumed_range: Option<i128>,
+}
+
+/// How the work on a presolved model ended.
+struct Ending {
+    status: Status,
+    assumed_range: Option<i128>,
+}
+
+impl From<Status> for Ending {
+    fn from(status: Status) -> Self {
+        Self {
+            status,
+            assumed_range: None,
+        }
+    }
 }
 
 /// Gives the listener one value per variable of `model` for each solution, then says what is proved.
@@ -56,6 +77,7 @@ pub fn solve(
         status: Status::Stopped,
         language: "unknown",
         algorithm: "presolve",
+        assumed_range: None,
     };
     summary.status = match run(model, options, stop, listener, &mut summary) {
         Ok(status) => status,
@@ -69,8 +91,12 @@ pub fn solve(
 /// The classifier's findings on the presolved model, or `None` if the stop came first.
 pub fn classify(model: Model, options: &Options, stop: &Stop) -> Result<Option<Report>, Error> {
     let request = options.request(&model);
+    let mut fit = None;
     let model = match presolve_for(model, request, stop) {
-        Ok(presolved) => presolved.model,
+        Ok(presolved) => {
+            fit = presolved.grid_fit();
+            presolved.model
+        }
         Err(Halt::Infeasible) => Model {
             constraints: vec![(Constraint::Clause(Vec::new()), Origin::Derived)],
             ..Model::default()
@@ -78,10 +104,11 @@ pub fn classify(model: Model, options: &Options, stop: &Stop) -> Result<Option<R
         Err(Halt::Stopped) => return Ok(None),
         Err(Halt::Refused(error)) => return Err(error),
     };
-    Ok(Some(algorithms::report(
-        &classify::classify(&model),
-        request,
-    )))
+    let mut report = algorithms::report(&classify::classify(&model), request);
+    if report.algorithm == Algorithm::Search.name() {
+        general::amend(&mut report, &model, fit, request);
+    }
+    Ok(Some(report))
 }
 
 fn presolve_for(model: Model, request: Request, stop: &Stop) -> Result<Presolved, Halt> {
@@ -104,7 +131,7 @@ fn run(
 ) -> Result<Status, Halt> {
     let request = options.request(&model);
     let mut restorer = Restorer::new(&model, request.enumerate, listener);
-    let mut presolved = presolve_for(model, request, stop).inspect_err(|halt| {
+    let presolved = presolve_for(model, request, stop).inspect_err(|halt| {
         if *halt == Halt::Infeasible {
             log::info!("presolve refutes the model");
             // What is left is the one constraint that is false.
@@ -131,33 +158,44 @@ fn run(
         summary.algorithm = algorithm.name();
         return Ok(status);
     }
+    let specialists = algorithms::rivals(&classification, request);
     drop(classification);
+    log::info!("language {}", summary.language);
 
-    summary.algorithm = Algorithm::Search.name();
-    log::info!(
-        "language {}, algorithm {}",
-        summary.language,
-        summary.algorithm
-    );
-    let grid = presolved.prepare_for_search()?;
-    let Presolved {
-        model,
-        sources,
-        postsolve,
-        ..
-    } = presolved;
-    let settings = Settings {
-        enumerate: request.enumerate,
-        ..options.settings.clone()
+    let general = General {
+        request,
+        settings: Settings {
+            enumerate: request.enumerate,
+            ..options.settings.clone()
+        },
+        stop,
+        algorithm: &mut summary.algorithm,
     };
-    let mut restoring = restorer.after(&postsolve);
-    let mut from_grid = FromGrid::new(model.goal, grid, &mut restoring);
-    let status = match OpenVariables::of(&model, &sources) {
-        Some(open) => open::solve(model, &open, &settings, stop, &mut from_grid)?,
-        None => {
-            presolve::check_magnitudes(&model)?;
-            search::solve(&model, &settings, stop, &mut from_grid)
+    let goal = presolved.model.goal;
+    let Ending {
+        status,
+        assumed_range,
+    } = general.solve(presolved, specialists, &mut restorer)?;
+    summary.assumed_range = assumed_range;
+    if let Some(range) = assumed_range {
+        warn_of_range(range, &status, goal, restorer.has_solution());
+    }
+    Ok(status)
+}
+
+fn warn_of_range(range: i128, status: &Status, goal: Goal, has_solution: bool) {
+    let claim = match (status, goal) {
+        (Status::Stopped, _) => {
+            return log::warn!(
+                "the objective went on improving up to the range of ±{range} that unbounded variables got; it may be unbounded"
+            );
         }
+        _ if !has_solution => "there is no solution",
+        (_, Goal::Satisfy) => "these are all the solutions",
+        (Status::Infimum(_), _) => "no solution reaches the limit",
+        _ => "the last solution is optimal",
     };
-    from_grid.conclude(status)
+    log::warn!(
+        "that {claim} is proved only with the unbounded variables within ±{range}; declare bounds for a full proof"
+    );
 }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use crate::model::{Goal, Listener, Model, Rational, Sort, Status, Value, Var, View};
-use crate::presolve::{Grid, Halt, Postsolve};
+use crate::presolve::{Grid, Halt, Postsolve, Stage};
 
 /// Hands the caller solutions of the original model.
 pub struct Restorer<'a> {
@@ -14,12 +14,17 @@ pub struct Restorer<'a> {
     may_continue: bool,
     /// Certificates may differ on hidden floats alone, so with float outputs the repeats are weeded out.
     printed: Option<(Vec<Var>, FxHashSet<Vec<Value>>)>,
-    /// A float objective may come out of postsolve better than the search knew, and so be found again.
-    float_objective: Option<View>,
+    /// Algorithms that take turns find the same values again, and postsolve may improve a float objective.
+    objective: Option<View>,
     best: Option<Rational>,
+    has_solution: bool,
 }
 
 impl<'a> Restorer<'a> {
+    pub fn has_solution(&self) -> bool {
+        self.has_solution
+    }
+
     pub fn new(original: &Model, enumerate: bool, listener: &'a mut dyn Listener<Value>) -> Self {
         let prints_floats = original
             .outputs
@@ -28,11 +33,9 @@ impl<'a> Restorer<'a> {
         Self {
             listener,
             may_continue: enumerate || original.goal != Goal::Satisfy,
-            float_objective: original
-                .goal
-                .objective()
-                .filter(|view| original.variable(view.var.var()).sort == Sort::Rational),
+            objective: original.goal.objective(),
             best: None,
+            has_solution: false,
             printed: (enumerate && prints_floats)
                 .then(|| (original.outputs.clone(), FxHashSet::default())),
         }
@@ -42,6 +45,7 @@ impl<'a> Restorer<'a> {
     pub fn after<'b>(&'b mut self, postsolve: &'b Postsolve) -> Restoring<'a, 'b> {
         Restoring {
             restorer: self,
+            stage: postsolve.stage(),
             postsolve,
         }
     }
@@ -50,6 +54,18 @@ impl<'a> Restorer<'a> {
 pub struct Restoring<'a, 'b> {
     restorer: &'b mut Restorer<'a>,
     postsolve: &'b Postsolve,
+    stage: Stage,
+}
+
+impl<'a> Restoring<'a, '_> {
+    /// A listener for the model as it was at an earlier stage.
+    pub fn at(&mut self, stage: Stage) -> Restoring<'a, '_> {
+        Restoring {
+            restorer: self.restorer,
+            postsolve: self.postsolve,
+            stage,
+        }
+    }
 }
 
 impl Listener<Value> for Restoring<'_, '_> {
@@ -58,10 +74,11 @@ impl Listener<Value> for Restoring<'_, '_> {
             listener,
             may_continue,
             printed,
-            float_objective,
+            objective,
             best,
+            has_solution,
         } = self.restorer;
-        let values = self.postsolve.restore(values.to_vec());
+        let values = self.postsolve.restore_from(self.stage, values.to_vec());
         if let Some((outputs, seen)) = printed
             && !seen.insert(
                 outputs
@@ -72,14 +89,14 @@ impl Listener<Value> for Restoring<'_, '_> {
         {
             return ControlFlow::Continue(());
         }
-        if let Some(View { var, .. }) = float_objective {
-            let value = values[var.var().index()].to_rational();
-            let cost = if var.is_negated() { -value } else { value };
+        if let Some(objective) = objective {
+            let cost = objective.rational_value(&values);
             if best.as_ref().is_some_and(|best| cost >= *best) {
                 return ControlFlow::Continue(());
             }
             *best = Some(cost);
         }
+        *has_solution = true;
         listener.solution(&values)?;
         if *may_continue {
             ControlFlow::Continue(())
@@ -97,7 +114,7 @@ impl Listener<Value> for Restoring<'_, '_> {
     }
 }
 
-/// Hears the engine, whose objective may count steps on the grid.
+/// Hears of an integer model, whose objective may count steps on the grid.
 pub struct FromGrid<'a> {
     listener: &'a mut dyn Listener<Value>,
     goal: Goal,
@@ -128,30 +145,53 @@ impl<'a> FromGrid<'a> {
     }
 }
 
-impl Listener<i128> for FromGrid<'_> {
-    fn solution(&mut self, values: &[i128]) -> ControlFlow<()> {
+impl Listener<Value> for FromGrid<'_> {
+    fn solution(&mut self, values: &[Value]) -> ControlFlow<()> {
         if let Goal::Minimize(objective) = self.goal {
-            self.best = Some(objective.value(values));
+            self.best = objective
+                .rational_value(values)
+                .to_integer()
+                .try_into()
+                .ok();
         }
-        self.listener.solution(
-            &values
-                .iter()
-                .copied()
-                .map(Value::Integer)
-                .collect::<Vec<_>>(),
-        )
+        self.listener.solution(values)
     }
 
-    fn bound(&mut self, &lower: &i128) {
-        self.listener.bound(
-            &self
-                .grid
-                .float_bound(lower)
-                .map_or(Value::Integer(lower), Value::Rational),
-        );
+    fn bound(&mut self, lower: &Value) {
+        let float = match *lower {
+            Value::Integer(lower) => self.grid.float_bound(lower).map(Value::Rational),
+            Value::Rational(_) => None,
+        };
+        self.listener.bound(float.as_ref().unwrap_or(lower));
     }
 
     fn statistic(&mut self, name: &'static str, value: u64) {
         self.listener.statistic(name, value);
+    }
+
+    fn pause(&mut self, ticks: u64) -> ControlFlow<()> {
+        self.listener.pause(ticks)
+    }
+}
+
+/// Hears the engine, which knows only integers.
+pub struct FromIntegers<'a>(pub &'a mut dyn Listener<Value>);
+
+impl Listener<i128> for FromIntegers<'_> {
+    fn solution(&mut self, values: &[i128]) -> ControlFlow<()> {
+        let values: Vec<_> = values.iter().copied().map(Value::Integer).collect();
+        self.0.solution(&values)
+    }
+
+    fn bound(&mut self, &lower: &i128) {
+        self.0.bound(&Value::Integer(lower));
+    }
+
+    fn statistic(&mut self, name: &'static str, value: u64) {
+        self.0.statistic(name, value);
+    }
+
+    fn pause(&mut self, ticks: u64) -> ControlFlow<()> {
+        self.0.pause(ticks)
     }
 }

@@ -47,3 +47,27 @@ fn an_error_has_its_line() {
         .unwrap_err();
     assert_eq!(error.to_string(), "line 2: `c` is not declared");
 }
+
+#[test]
+fn a_conclusion_says_whether_it_rests_on_a_range() {
+    let conclude = |constraint: &str| {
+        let text = format!(
+            "var int: x; var int: y; var int: z; constraint int_le(40000000000, x);
+             constraint int_le(0, z); constraint int_lin_le([1, -1, 1], [y, x, z], -1);
+             constraint {constraint}; solve satisfy;"
+        );
+        let problem: Problem = text.parse().unwrap();
+        let conclusion = problem
+            .conclude(&Options::default(), |_| ControlFlow::Continue(()))
+            .unwrap();
+        (conclusion.outcome, conclusion.assumed_range.is_some())
+    };
+    assert_eq!(
+        conclude("int_lin_le([2, -1], [x, y], 0)"),
+        (Outcome::Unsatisfiable, false)
+    );
+    assert_eq!(
+        conclude("int_times(x, x, y)"),
+        (Outcome::Unsatisfiable, true)
+    );
+}

@@ -131,7 +131,10 @@ fn eliminate(system: &mut System, x: Side, budget: &mut Budget) -> Result<Vec<Be
         let opposed = inequalities
             .iter()
             .filter(|second| first.from == x && second.from == x ^ 1);
-        consequences.extend(opposed.filter_map(|second| first.mirrored().then(second)));
+        for combination in opposed.filter_map(|second| first.mirrored().then(second)) {
+            budget.count("combinations");
+            consequences.push(combination);
+        }
     }
     system.is_eliminated[x / 2] = true;
     system.extend(consequences, budget)?;

@@ -4,9 +4,9 @@
 //! the conjunctions of bends, which include all inequalities on two variables and all disjunctions of two
 //! bounds. Each variable takes O(log m) calls of PROPAGATE and one elimination. As printed, PROPAGATE
 //! stops too early and gives wrong answers; the repaired one terminates, but its polynomial bound is
-//! unproved.
+//! unproved, and only tested on hostile families.
 
-mod bend;
+pub(super) mod bend;
 mod eliminate;
 mod propagate;
 

@@ -60,33 +60,27 @@ fn is_narrow(instance: &Instance) -> bool {
 
 /// Tries every split with one band, or with two.
 pub(super) fn split(instance: &Instance, bands: usize, budget: &mut Budget) -> Found {
-    let n = instance.points;
-    let k = instance.largest_constant().max(1);
-    let Some(mut network) = Network::new(instance, n + bands, k) else {
+    Split::new(instance, bands, budget)?.map_or(Ok(None), |mut split| split.partition(0, budget))
+}
+
+/// Tries the one split that puts each point into the given set, whatever the sizes of the sets.
+#[cfg(test)]
+pub(super) fn split_into(
+    instance: &Instance,
+    bands: usize,
+    sets: &[usize],
+    budget: &mut Budget,
+) -> Found {
+    let Some(mut split) = Split::new(instance, bands, budget)? else {
         return Ok(None);
     };
-    let sparse = (0, (n as f64 / (n as f64).log2()) as usize);
-    let third = n.div_ceil(3);
-    let (sizes, preference) = if bands == 1 {
-        (vec![(third, n), sparse, (third, n)], vec![0, 2, 1])
-    } else {
-        network.restrict(n + 1, n, &Ranges::at_least(2 * k));
-        (
-            vec![(0, third - 1), sparse, (0, n), sparse, (0, third - 1)],
-            vec![2, 0, 4, 1, 3],
-        )
-    };
-    if !network.propagate(budget)? {
-        return Ok(None);
+    for (point, &set) in sets.iter().enumerate() {
+        if !split.place(point, set) || !split.network.propagate(budget)? {
+            return Ok(None);
+        }
+        split.sets[set].push(point);
     }
-    Split {
-        n,
-        network,
-        sets: vec![Vec::new(); sizes.len()],
-        sizes,
-        preference,
-    }
-    .partition(0, budget)
+    split.certify(budget)
 }
 
 /// A partition in the making. Set `2b + 1` is band `b`, which starts at a fresh marker, point `n + b`.
@@ -101,6 +95,36 @@ struct Split {
 }
 
 impl Split {
+    /// `None` if the relations contradict each other.
+    fn new(instance: &Instance, bands: usize, budget: &mut Budget) -> Result<Option<Self>, Abort> {
+        let n = instance.points;
+        let k = instance.largest_constant().max(1);
+        let Some(mut network) = Network::new(instance, n + bands, k) else {
+            return Ok(None);
+        };
+        let sparse = (0, (n as f64 / (n as f64).log2()) as usize);
+        let third = n.div_ceil(3);
+        let (sizes, preference) = if bands == 1 {
+            (vec![(third, n), sparse, (third, n)], vec![0, 2, 1])
+        } else {
+            network.restrict(n + 1, n, &Ranges::at_least(2 * k));
+            (
+                vec![(0, third - 1), sparse, (0, n), sparse, (0, third - 1)],
+                vec![2, 0, 4, 1, 3],
+            )
+        };
+        if !network.propagate(budget)? {
+            return Ok(None);
+        }
+        Ok(Some(Self {
+            n,
+            network,
+            sets: vec![Vec::new(); sizes.len()],
+            sizes,
+            preference,
+        }))
+    }
+
     fn bands(&self) -> usize {
         self.sets.len() / 2
     }
@@ -211,6 +235,9 @@ impl Split {
             let points = [before.as_slice(), &after, &self.sets[2 * stretch]].concat();
             let mut instance = self.network.induced(&points);
             let found = if before.is_empty() || after.is_empty() {
+                if self.bands() == 2 && points.len() >= BASE_CASE {
+                    budget.count("fiveSplitRecursions");
+                }
                 solve(&instance, budget)?
             } else {
                 // The bands in between are dense, so there are at most log n of them.

@@ -19,6 +19,7 @@ use crate::algorithms::WIDE_CONSTANTS;
 use crate::exact::{Number, floor};
 use crate::formula::{Ranges, Simple};
 use crate::model::{Abort, Budget};
+use crate::tuning::MOST_ENTRIES_IN_TURNS;
 use tree::Tree;
 
 /// The most entries in all records, which take about a gigabyte.
@@ -137,7 +138,13 @@ impl Program<'_> {
                 continue;
             }
             self.entries += frame.record.len() + 2;
-            if self.entries > MOST_ENTRIES {
+            if self.entries
+                > if budget.is_for_turns() {
+                    MOST_ENTRIES_IN_TURNS
+                } else {
+                    MOST_ENTRIES
+                }
+            {
                 return Err(Abort::Limit("its tables outgrew a gigabyte"));
             }
             self.tables[frame.vertex].insert(std::mem::take(&mut frame.record), frame.entry);

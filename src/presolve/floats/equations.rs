@@ -6,7 +6,7 @@
 use num_traits::{One, Signed};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::row::{Bounds, floats, is_float, merge, opposite, rational, rows};
+use super::row::{Bounds, floats, is_float, opposite, rational, rows};
 use crate::model::{Constraint, Goal, Inequality, Literal, Model, Rational, Var, View};
 use crate::presolve::Presolved;
 use crate::presolve::halt::{Halt, poll};
@@ -207,7 +207,7 @@ impl Definitions {
                 result.push((coefficient.clone(), *var));
             }
         }
-        merge(&mut result);
+        Inequality::merge(&mut result);
         (result, constant)
     }
 

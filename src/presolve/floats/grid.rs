@@ -2,7 +2,7 @@
 //!
 //! With the Booleans and integers fixed, the rows describe a polyhedron whose corners are multiples of
 //! one over the constants' common denominator: the *coarse* grid. Only if a row is strict is each step
-//! divided further, as in Theorem 6 of the difference-logic paper. docs/floats.md has the argument.
+//! divided further, as in Theorem 6 of the difference-logic paper. docs/floats-proofs.md has the argument.
 
 use rustc_hash::FxHashSet;
 
@@ -67,7 +67,7 @@ pub fn put_on_grid(presolved: &mut Presolved) -> Result<Grid, Halt> {
         ..
     } = presolved;
     name_certificates(model);
-    let shape = Shape::of(model)?;
+    let shape = Shape::of(model).ok_or_else(|| Halt::too_large(Origin::Derived))?;
     let mut removed = vec![false; model.constraints.len()];
     let mut twin_row = None;
     if let Some(
@@ -172,7 +172,7 @@ pub fn put_on_grid(presolved: &mut Presolved) -> Result<Grid, Halt> {
 
 /// Floats have too many solutions to list, so two differ only if they disagree on some comparison.
 /// Puts a Boolean for each comparison in the place of the floats among the outputs.
-fn name_certificates(model: &mut Model) {
+pub fn name_certificates(model: &mut Model) {
     let (floats, integers): (Vec<Var>, Vec<Var>) =
         model.outputs.iter().partition(|&&var| is_float(model, var));
     model.outputs = integers;

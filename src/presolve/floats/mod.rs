@@ -10,5 +10,6 @@ mod shape;
 
 pub use discrete::equate_with_integers;
 pub use equations::substitute_equations;
-pub use grid::{Grid, put_on_grid};
+pub use grid::{Grid, name_certificates, put_on_grid};
 pub use row::{normalize, substitute_integers};
+pub use shape::GridFit;

@@ -3,7 +3,7 @@
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
-use super::row::{Bounds, floats, is_float, merge, rows};
+use super::row::{Bounds, floats, is_float, rows};
 use super::shape::Definition;
 use crate::model::{Constraint, Inequality, Model, Var, Variable};
 use crate::presolve::postsolve::{Blend, Postsolve, Step};
@@ -49,7 +49,7 @@ pub fn drop_implied_bounds(
                 .map(|(coefficient, var)| (coefficient * &factor, *var)),
         );
         substituted.bound += &equation.bound * &factor;
-        merge(&mut substituted.terms);
+        Inequality::merge(&mut substituted.terms);
         removed[index] = bounds.entail(&substituted);
         is_free &= removed[index] || factor.is_positive();
     }

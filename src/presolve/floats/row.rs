@@ -9,7 +9,7 @@ use crate::model::{
     Var, View,
 };
 use crate::presolve::Halt;
-use crate::presolve::postsolve::Terms;
+use crate::presolve::sums::fits_the_engine;
 
 pub fn rational(value: i128) -> Rational {
     Rational::from_integer(value.into())
@@ -76,31 +76,21 @@ pub fn substitute_integers(row: &mut Inequality, mut view_of: impl FnMut(Var) ->
     }
 }
 
-/// Sorts by variable, with one term for each and none for zero.
-pub fn merge(terms: &mut Terms) {
-    terms.sort_by_key(|term| term.1);
-    terms.dedup_by(|later, earlier| {
-        let same = later.1 == earlier.1;
-        if same {
-            earlier.0 += &later.0;
-        }
-        same
-    });
-    terms.retain(|term| !term.0.is_zero() && term.1 != Var::ZERO);
-}
-
 /// Merges the terms and gives the first float the coefficient 1 or -1. A row without floats is
-/// returned as an integer constraint.
-pub fn normalize(model: &Model, row: &mut Inequality) -> Result<Option<Constraint>, Halt> {
-    merge(&mut row.terms);
+/// returned as an integer constraint, unless its numbers are too large for one.
+pub fn normalize(model: &Model, row: &mut Inequality) -> Option<Constraint> {
+    Inequality::merge(&mut row.terms);
     let Some(factor) = floats(model, &row.terms).next().map(|term| term.0.abs()) else {
-        return Ok(Some(Constraint::Linear(Box::new(to_linear(row, |_| 1)?))));
+        let linear = to_linear(row, |_| 1)
+            .ok()
+            .filter(|linear| fits_the_engine(model, linear))?;
+        return Some(Constraint::Linear(Box::new(linear)));
     };
     if !factor.is_one() {
         row.terms.iter_mut().for_each(|term| term.0 /= &factor);
         row.bound /= factor;
     }
-    Ok(None)
+    None
 }
 
 /// The same comparison over integers, each of which is its variable times that variable's scale.

@@ -8,13 +8,37 @@ use num_traits::{One, Signed};
 
 use super::row::{floats, is_float, opposite, rows};
 use crate::model::{Goal, Grouped, Inequality, Literal, Model, Var};
-use crate::presolve::{Error, Halt};
+use crate::tuning::NARROWEST_CREEP;
 
-const SUPPORTED: &str = "this float constraint is not supported. dlrs solves floats exactly in bounds and differences \
-    (x - y <= c) under any logic, with max, min, abs, element and int2float, and a linear objective; and in median-closed \
-    systems, such as inequalities on two variables with any coefficients";
+/// How well a grid suits the floats of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GridFit {
+    /// They are in differences, on which the search is at its best.
+    Fast,
+    /// It is exact, but sums on a fine grid can take the search far longer than the simplex.
+    Slow,
+    /// No grid holds the corners.
+    Outside,
+}
 
-/// What a supported model has, besides differences.
+impl GridFit {
+    pub fn of(model: &Model) -> Self {
+        let is_wide_integer = |var: Var| {
+            !is_float(model, var) && model.upper(var) - model.lower(var) >= NARROWEST_CREEP
+        };
+        let mut terms = rows(model).flat_map(|(_, row)| &row.terms);
+        match Shape::of(model) {
+            None => Self::Outside,
+            Some(shape) if shape.has_sums || shape.has_gaps || shape.definition.is_some() => {
+                Self::Slow
+            }
+            Some(_) if terms.any(|term| is_wide_integer(term.1)) => Self::Slow,
+            Some(_) => Self::Fast,
+        }
+    }
+}
+
+/// What a model that fits a grid has, besides differences.
 #[derive(Default)]
 pub struct Shape {
     pub has_sums: bool,
@@ -34,7 +58,7 @@ pub struct Definition {
 
 impl Shape {
     /// Expects normalised rows.
-    pub fn of(model: &Model) -> Result<Self, Halt> {
+    pub fn of(model: &Model) -> Option<Self> {
         let ties: Vec<(usize, &Inequality)> = rows(model)
             .filter(|(_, row)| floats(model, &row.terms).count() > 1)
             .collect();
@@ -88,19 +112,16 @@ impl Shape {
             }
         }
 
-        for &(index, row) in ties.iter().filter(|tie| !is_accepted[tie.0]) {
+        for &(_, row) in ties.iter().filter(|tie| !is_accepted[tie.0]) {
             if !is_plain(row) {
-                return Err(Halt::Refused(Error {
-                    origin: model.constraints[index].1,
-                    message: SUPPORTED.into(),
-                }));
+                return None;
             }
             shape.has_sums |= floats(model, &row.terms)
                 .filter(|term| term.0.is_negative())
                 .count()
                 != 1;
         }
-        Ok(shape)
+        Some(shape)
     }
 }
 

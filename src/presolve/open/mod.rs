@@ -1,11 +1,13 @@
-//! Ranges for the variables that have no bounds, the *open* ones.
+//! Ranges for the integers that have no bounds, the *open* ones.
 //!
 //! Suppose that open variables are only compared with bounded quantities and with each other's
 //! magnitudes. Sort a solution's magnitudes. Wherever they leave a gap wider than any constraint spans,
 //! everything beyond it can shift inward or outward, and no comparison changes. So there is a solution
-//! within a known radius, and a solution outside it leads to infinitely many. docs/floats.md has the
+//! within a known radius, and a solution outside it leads to infinitely many. docs/floats-proofs.md has the
 //! consequences for optimisation and enumeration.
 
+mod rays;
+mod relaxation;
 mod survey;
 
 use num_integer::Integer;
@@ -48,7 +50,7 @@ struct Sum {
 }
 
 impl OpenVariables {
-    /// `None` if every variable is bounded.
+    /// `None` if every integer is bounded.
     pub fn of(model: &Model, sources: &[Source]) -> Option<Self> {
         let vars = (0..model.variables.len())
             .map(Var::new)
@@ -195,6 +197,10 @@ impl OpenVariables {
                 open.declared.lower == -INFINITY
             }
         })
+    }
+
+    pub fn contains(&self, var: Var) -> bool {
+        self.find(var).is_some()
     }
 
     fn find(&self, var: Var) -> Option<&Open> {

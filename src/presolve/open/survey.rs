@@ -1,6 +1,6 @@
 //! Checks that each constraint only compares the magnitudes of open variables, and measures by how much.
 
-use crate::model::{Constraint, INFINITY, Model, SignedVar, Task, Var, View};
+use crate::model::{Constraint, INFINITY, Model, SignedVar, Sort, Task, Var, View};
 use crate::presolve::Source;
 use crate::presolve::parts::{Mention, for_each_mention};
 use crate::presolve::sums::{greatest_sum, least_sum};
@@ -196,5 +196,5 @@ impl<'a> Survey<'a> {
 
 pub fn is_open(model: &Model, var: Var) -> bool {
     let variable = model.variable(var);
-    variable.lower == -INFINITY || variable.upper == INFINITY
+    variable.sort == Sort::Integer && (variable.lower == -INFINITY || variable.upper == INFINITY)
 }

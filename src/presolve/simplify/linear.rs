@@ -289,7 +289,7 @@ fn propagate(
         }
     }
     if let Some((coefficient, var)) = without_least {
-        return store.infer(
+        return store.infer_from_sum(
             SignedVar::of_term(coefficient, var).into(),
             slack.div_euclid(coefficient.abs()),
         );
@@ -301,7 +301,7 @@ fn propagate(
             .lower(side)
             .saturating_add(slack.div_euclid(coefficient.abs()));
         if upper < store.model.upper(side) {
-            store.infer(side, upper)?;
+            store.infer_from_sum(side, upper)?;
         }
     }
     Ok(())

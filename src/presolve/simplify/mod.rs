@@ -52,6 +52,7 @@ pub fn run(presolved: &mut Presolved) -> Result<(), Halt> {
     let sweeps = (SWEEP_VISITS / constraints.len().max(1)).clamp(FEWEST_SWEEPS, MOST_SWEEPS);
     let mut is_settled = false;
     for round in 0..sweeps {
+        store.ignores_creep = round >= FEWEST_SWEEPS;
         sweep(&mut store, &mut constraints, round % 2 == 1)?;
         if round == 0 || store.has_changed {
             paths::propagate(&mut store, &constraints)?;
@@ -138,7 +139,7 @@ fn rewrite(store: &mut Store<'_>, constraint: &mut Constraint) -> Result<Verdict
         Constraint::Linear(linear) => linear::linear(store, linear),
         Constraint::Inequality(row) => {
             floats::substitute_integers(row, |var| store.view(var));
-            Ok(floats::normalize(store.model, row)?.map_or(Verdict::Keep, Verdict::Become))
+            Ok(floats::normalize(store.model, row).map_or(Verdict::Keep, Verdict::Become))
         }
         Constraint::IsZero { literal, view } => globals::is_zero(store, *literal, **view),
         Constraint::Member { view, ranges } => globals::member(store, *view, ranges),

@@ -6,6 +6,7 @@ use crate::model::{Constraint, Goal, INFINITY, Literal, Model, Origin, Stop, Var
 use crate::presolve::parts::{is_boolean, sign};
 use crate::presolve::postsolve::{Postsolve, Step};
 use crate::presolve::{Halt, LIMIT};
+use crate::tuning::NARROWEST_CREEP;
 
 /// Propagation does not chase a variable further than this toward its missing bound.
 const RUNAWAY: i128 = 1 << 62;
@@ -28,6 +29,8 @@ pub struct Store<'a> {
     pub has_changed: bool,
     /// False in the last sweep, after which nobody would apply a substitution.
     pub may_substitute: bool,
+    /// Whether sums no longer tighten a wide domain by a sliver, which could go on for every sweep.
+    pub ignores_creep: bool,
 }
 
 impl<'a> Store<'a> {
@@ -45,6 +48,7 @@ impl<'a> Store<'a> {
             posted: Vec::new(),
             has_changed: false,
             may_substitute: true,
+            ignores_creep: false,
         }
     }
 
@@ -130,6 +134,15 @@ impl<'a> Store<'a> {
         } else {
             self.require(literal)
         }
+    }
+
+    /// Takes note of an upper bound that a sum implies, unless bounds seem to be chasing each other.
+    pub fn infer_from_sum(&mut self, view: View, upper: i128) -> Result<(), Halt> {
+        let (lower, old) = (self.model.lower(view), self.model.upper(view));
+        if self.ignores_creep && old.saturating_sub(upper) < (old - lower) / NARROWEST_CREEP {
+            return Ok(());
+        }
+        self.infer(view, upper)
     }
 
     /// Takes note of two implied bounds.

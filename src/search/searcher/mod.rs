@@ -3,10 +3,12 @@
 mod dive;
 mod growth;
 mod root;
+mod simplex;
 
 pub use dive::{Branching, Dive, End};
 #[cfg(test)]
 pub use growth::load;
+pub use simplex::solve_with_simplex;
 
 use fastrand::Rng;
 

@@ -29,6 +29,7 @@ pub struct Effort {
     pub conflicts: u64,
     pub restarts: u64,
     pub propagations: u64,
+    pub ticks: u64,
 }
 
 /// A searcher, the tactics that use it, and the best solution that it knows.
@@ -95,6 +96,8 @@ impl<'a, W: Word> Worker<'a, W> {
 
     pub fn run(mut self) -> Status {
         let Break(status) = self.work();
+        // No pause is due, since nothing is left to find out.
+        self.reported.ticks = self.ticks();
         let _ = self.report_effort();
         status
     }
@@ -155,6 +158,7 @@ impl<'a, W: Word> Worker<'a, W> {
             conflicts,
             restarts: self.restarts,
             propagations: self.searcher.engine.propagations,
+            ticks: self.ticks(),
         };
         let old = std::mem::replace(&mut self.reported, total);
         self.tell(News::Effort(Effort {
@@ -162,6 +166,7 @@ impl<'a, W: Word> Worker<'a, W> {
             conflicts: total.conflicts - old.conflicts,
             restarts: total.restarts - old.restarts,
             propagations: total.propagations - old.propagations,
+            ticks: total.ticks - old.ticks,
         }))
     }
 

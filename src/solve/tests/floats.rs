@@ -1,14 +1,16 @@
-//! Floats against Fourier-Motzkin elimination in exact arithmetic, under every assignment of the integers.
+//! Floats that fit a grid, against Fourier-Motzkin elimination.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use fastrand::Rng;
-use num_traits::{Signed, Zero};
+use num_traits::Zero;
 
-use super::{clause, run};
+use super::polyhedra::{assert_satisfies, oracle};
+use super::{clause, run, run_by};
+use crate::algorithms::Algorithm;
 use crate::model::{
-    Constraint, Goal, Inequality, Literal, Model, Origin, Rational, Sort, Status, Value, Var,
-    Variable, View,
+    Constraint, Goal, Inequality, Literal, Model, Origin, Rational, Status, Value, Var, Variable,
+    View,
 };
 use crate::search::Settings;
 
@@ -25,12 +27,12 @@ pub fn row(condition: Literal, terms: &[(i128, Var)], bound: Rational, strict: b
     }))
 }
 
-fn fraction(numerator: i128, denominator: i128) -> Rational {
+pub fn fraction(numerator: i128, denominator: i128) -> Rational {
     Rational::new(numerator.into(), denominator.into())
 }
 
 /// Posts `condition -> sum <= bound`, and its mirror image if `mirror` gives that a condition.
-fn post(
+pub fn post(
     model: &mut Model,
     condition: Literal,
     terms: &[(i128, Var)],
@@ -51,149 +53,8 @@ fn post(
     model.post(row(condition, terms, bound, strict), Origin::Derived);
 }
 
-fn equate(model: &mut Model, condition: Literal, terms: &[(i128, Var)], value: Rational) {
+pub fn equate(model: &mut Model, condition: Literal, terms: &[(i128, Var)], value: Rational) {
     post(model, condition, terms, value, false, Some(condition));
-}
-
-/// `coefficients . floats <= bound`, or `<`.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct HalfSpace {
-    coefficients: Vec<Rational>,
-    bound: Rational,
-    strict: bool,
-}
-
-fn eliminate(spaces: BTreeSet<HalfSpace>, index: usize) -> BTreeSet<HalfSpace> {
-    let (mut kept, on_it): (BTreeSet<_>, BTreeSet<_>) = spaces
-        .into_iter()
-        .partition(|space| space.coefficients[index].is_zero());
-    for a in on_it
-        .iter()
-        .filter(|space| space.coefficients[index].is_positive())
-    {
-        for b in on_it
-            .iter()
-            .filter(|space| space.coefficients[index].is_negative())
-        {
-            let factor = -&a.coefficients[index] / &b.coefficients[index];
-            let coefficients = a
-                .coefficients
-                .iter()
-                .zip(&b.coefficients)
-                .map(|(x, y)| x + y * &factor)
-                .collect();
-            kept.insert(HalfSpace {
-                coefficients,
-                bound: &a.bound + &b.bound * factor,
-                strict: a.strict || b.strict,
-            });
-        }
-    }
-    kept
-}
-
-/// The rows that are on, with the integers fixed, or `None` if a clause is false.
-fn cell(model: &Model, integers: &[i128]) -> Option<BTreeSet<HalfSpace>> {
-    let mut spaces = BTreeSet::new();
-    for (constraint, _) in &model.constraints {
-        match constraint {
-            Constraint::Clause(literals)
-                if !literals.iter().any(|literal| literal.holds(integers)) =>
-            {
-                return None;
-            }
-            Constraint::Inequality(row) if row.condition.holds(integers) => {
-                let mut space = HalfSpace {
-                    coefficients: vec![Rational::zero(); integers.len()],
-                    bound: row.bound.clone(),
-                    strict: row.strict,
-                };
-                for (coefficient, var) in &row.terms {
-                    match model.variable(*var).sort {
-                        Sort::Rational => space.coefficients[var.index()] += coefficient,
-                        Sort::Integer => {
-                            space.bound -= coefficient * fraction(integers[var.index()], 1)
-                        }
-                    }
-                }
-                spaces.insert(space);
-            }
-            _ => {}
-        }
-    }
-    Some(spaces)
-}
-
-/// The infimum of a float, `None` for minus infinity, and whether no solution attains it. `None` if infeasible.
-fn oracle(model: &Model, objective: View) -> Option<(Option<Rational>, bool)> {
-    let mut assignments = vec![Vec::new()];
-    for variable in &model.variables {
-        let values = if variable.sort == Sort::Integer {
-            variable.lower..=variable.upper
-        } else {
-            0..=0
-        };
-        assignments = values
-            .flat_map(|value| {
-                assignments
-                    .iter()
-                    .map(move |earlier| [&earlier[..], &[value]].concat())
-            })
-            .collect();
-    }
-    let last = objective.var.var().index();
-    let infimum = |spaces| {
-        let spaces = (0..model.variables.len())
-            .rev()
-            .filter(|&index| index != last)
-            .fold(spaces, eliminate);
-        let floors = spaces.iter().filter_map(|space| {
-            let coefficient = &space.coefficients[last];
-            let is_floor =
-                !coefficient.is_zero() && coefficient.is_negative() != objective.var.is_negated();
-            is_floor.then(|| (Some(-&space.bound / coefficient.abs()), space.strict))
-        });
-        let infimum = floors.max().unwrap_or((None, true));
-        let holds =
-            |space: &HalfSpace| space.bound.is_positive() || space.bound.is_zero() && !space.strict;
-        eliminate(spaces, last).iter().all(holds).then_some(infimum)
-    };
-    assignments
-        .iter()
-        .filter_map(|integers| infimum(cell(model, integers)?))
-        .min()
-}
-
-fn assert_satisfies(model: &Model, values: &[Value]) {
-    let integers: Vec<i128> = values
-        .iter()
-        .map(|value| {
-            if let Value::Integer(value) = value {
-                *value
-            } else {
-                0
-            }
-        })
-        .collect();
-    for (variable, value) in model.variables.iter().zip(values) {
-        assert!(match value {
-            Value::Integer(value) =>
-                variable.sort == Sort::Integer && (variable.lower..=variable.upper).contains(value),
-            Value::Rational(_) => variable.sort == Sort::Rational,
-        });
-    }
-    for space in cell(model, &integers).unwrap() {
-        let sum: Rational = space
-            .coefficients
-            .iter()
-            .zip(values)
-            .map(|(coefficient, value)| coefficient * value.to_rational())
-            .sum();
-        assert!(
-            sum < space.bound || sum == space.bound && !space.strict,
-            "{values:?} breaks {model:?}"
-        );
-    }
 }
 
 /// Three floats under clauses of differences, sometimes with an integer, a sum, or a sum as objective.
@@ -289,41 +150,94 @@ fn random_model(rng: &mut Rng) -> (Model, View) {
     )
 }
 
-#[test]
-fn optima_infima_and_unboundedness_are_exact() {
-    let mut seen = HashSet::new();
-    for seed in 0..600 {
-        let (mut model, objective) = random_model(&mut Rng::with_seed(seed));
-        model.goal = Goal::Minimize(objective);
-        let (status, record) = run(&model, Settings::default(), usize::MAX)
+/// Compares algorithms with the oracle, and says whether there is an infimum and whether it is missed.
+pub fn assert_exact(
+    mut model: Model,
+    objective: View,
+    algorithms: &[Algorithm],
+    seed: u64,
+) -> Option<(bool, bool)> {
+    model.goal = Goal::Minimize(objective);
+    let expected = oracle(&model, objective);
+    for &algorithm in algorithms {
+        let (summary, record) = run_by(algorithm, &model, Settings::default(), usize::MAX)
             .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         record
             .solutions
             .iter()
             .for_each(|values| assert_satisfies(&model, values));
-        let sign = fraction(if objective.var.is_negated() { -1 } else { 1 }, 1);
         let costs: Vec<_> = record
             .solutions
             .iter()
-            .map(|values| values[objective.var.var().index()].to_rational() * &sign)
+            .map(|values| objective.rational_value(values))
             .collect();
         assert!(costs.is_sorted_by(|a, b| a > b), "seed {seed}");
-        let found = match &status {
+        let found = match summary.status {
             Status::Exhausted => costs.last().map(|cost| (Some(cost.clone()), false)),
-            Status::Infimum(value) => Some((Some(value.clone()), true)),
+            Status::Infimum(value) => Some((Some(value), true)),
             Status::Unbounded => Some((None, true)),
             Status::Stopped => panic!("seed {seed} stopped"),
         };
-        assert_eq!(found, oracle(&model, objective), "seed {seed}");
-        assert!(
-            found
-                .as_ref()
-                .is_none_or(|found| record.lower.map(|lower| lower.to_rational()) <= found.0),
-            "seed {seed}"
-        );
-        seen.insert(found.map(|(value, is_open)| (value.is_some(), is_open)));
+        assert_eq!(found, expected, "seed {seed}, {algorithm:?}");
+        let lower = record.lower.map(|lower| lower.to_rational());
+        assert!(found.is_none_or(|found| lower <= found.0), "seed {seed}");
     }
-    assert_eq!(seen.len(), 4);
+    expected.map(|(value, is_open)| (value.is_some(), is_open))
+}
+
+#[test]
+fn optima_infima_and_unboundedness_are_exact() {
+    let outcomes = (0..600).map(|seed| {
+        let (model, objective) = random_model(&mut Rng::with_seed(seed));
+        assert_exact(
+            model,
+            objective,
+            &[
+                Algorithm::Search,
+                [Algorithm::Simplex, Algorithm::Auto][seed as usize % 2],
+            ],
+            seed,
+        )
+    });
+    assert_eq!(outcomes.collect::<HashSet<_>>().len(), 4);
+}
+
+/// Posts `sum <= bound` with a whole bound.
+fn at_most(model: &mut Model, condition: Literal, terms: &[(i128, Var)], bound: i128) {
+    post(model, condition, terms, fraction(bound, 1), false, None);
+}
+
+/// Posts `distance = abs(sum)`.
+fn absolute(model: &mut Model, terms: &[(i128, Var)], distance: Var) {
+    let is_ahead = model.add_boolean();
+    let with = |sign: i128, own| {
+        terms
+            .iter()
+            .map(|&(factor, var)| (sign * factor, var))
+            .chain([(own, distance)])
+            .collect::<Vec<_>>()
+    };
+    for (sign, condition) in [(1, is_ahead), (-1, !is_ahead)] {
+        at_most(model, Literal::TRUE, &with(sign, -1), 0);
+        at_most(model, condition, &with(-sign, 1), 0);
+    }
+}
+
+/// Checks the least value of a float, which the grid finds.
+fn assert_least(mut model: Model, var: Var, expected: Rational) {
+    model.goal = Goal::Minimize(var.into());
+    let (summary, record) =
+        run_by(Algorithm::Search, &model, Settings::default(), usize::MAX).unwrap();
+    let best = record.solutions.last().unwrap();
+    assert_satisfies(&model, best);
+    assert_eq!(
+        (
+            summary.status,
+            summary.algorithm,
+            best[var.index()].to_rational()
+        ),
+        (Status::Exhausted, "search", expected)
+    );
 }
 
 #[test]
@@ -376,92 +290,33 @@ fn each_certificate_gives_one_solution() {
 fn a_chosen_duration_and_an_absolute_difference_are_exact() {
     let mut model = Model::default();
     let [x, y, duration, distance] = [(); 4].map(|()| model.add_variable(Variable::RATIONAL));
-    let [is_short, is_ahead] = [(); 2].map(|()| model.add_boolean());
+    let is_short = model.add_boolean();
     equate(&mut model, is_short, &[(1, duration)], fraction(1, 3));
     equate(&mut model, !is_short, &[(1, duration)], fraction(5, 7));
-    for var in [x, y] {
-        post(
-            &mut model,
-            Literal::TRUE,
-            &[(1, var)],
-            fraction(9, 1),
-            false,
-            None,
-        );
-        post(
-            &mut model,
-            Literal::TRUE,
-            &[(-1, var)],
-            fraction(0, 1),
-            false,
-            None,
-        );
+    for (sign, var, bound) in [(-1, x, 0), (1, x, 9), (-1, y, 0), (1, y, 9)] {
+        at_most(&mut model, Literal::TRUE, &[(sign, var)], bound);
     }
-    post(
+    at_most(
         &mut model,
         Literal::TRUE,
         &[(1, x), (1, duration), (-1, y)],
-        Rational::zero(),
-        false,
-        None,
+        0,
     );
-    for (sign, condition) in [(1, is_ahead), (-1, !is_ahead)] {
-        post(
-            &mut model,
-            Literal::TRUE,
-            &[(sign, x), (-sign, y), (-1, distance)],
-            Rational::zero(),
-            false,
-            None,
-        );
-        post(
-            &mut model,
-            condition,
-            &[(-sign, x), (sign, y), (1, distance)],
-            Rational::zero(),
-            false,
-            None,
-        );
-    }
-    model.goal = Goal::Minimize(distance.into());
-    let (status, record) = run(&model, Settings::default(), usize::MAX).unwrap();
-    let best = record.solutions.last().unwrap();
-    assert_satisfies(&model, best);
-    assert_eq!(
-        (status, best[distance.index()].to_rational()),
-        (Status::Exhausted, fraction(1, 3))
-    );
+    absolute(&mut model, &[(1, x), (-1, y)], distance);
+    assert_least(model, distance, fraction(1, 3));
 }
 
 #[test]
 fn the_objective_may_be_one_end_of_an_absolute_difference() {
     let mut model = Model::default();
     let [x, y, gap, distance] = [(); 4].map(|()| model.add_variable(Variable::RATIONAL));
-    let is_ahead = model.add_boolean();
     equate(
         &mut model,
         Literal::TRUE,
         &[(1, x), (-1, y), (-1, gap)],
         Rational::zero(),
     );
-    for (sign, condition) in [(1, is_ahead), (-1, !is_ahead)] {
-        post(
-            &mut model,
-            Literal::TRUE,
-            &[(sign, gap), (-1, distance)],
-            Rational::zero(),
-            false,
-            None,
-        );
-        post(
-            &mut model,
-            condition,
-            &[(-sign, gap), (1, distance)],
-            Rational::zero(),
-            false,
-            None,
-        );
-    }
+    absolute(&mut model, &[(1, gap)], distance);
     for (sign, var, bound) in [
         (-1, x, 0),
         (1, x, 9),
@@ -469,37 +324,7 @@ fn the_objective_may_be_one_end_of_an_absolute_difference() {
         (1, y, 2),
         (-1, distance, -3),
     ] {
-        post(
-            &mut model,
-            Literal::TRUE,
-            &[(sign, var)],
-            fraction(bound, 1),
-            false,
-            None,
-        );
+        at_most(&mut model, Literal::TRUE, &[(sign, var)], bound);
     }
-    model.goal = Goal::Minimize(x.into());
-    let (status, record) = run(&model, Settings::default(), usize::MAX).unwrap();
-    let best = record.solutions.last().unwrap();
-    assert_satisfies(&model, best);
-    assert_eq!(
-        (status, best[x.index()].to_rational()),
-        (Status::Exhausted, fraction(4, 1))
-    );
-}
-
-#[test]
-fn a_row_outside_the_languages_is_refused_with_its_origin() {
-    let mut model = Model::default();
-    let terms = [1, 2, 3].map(|coefficient| (coefficient, model.add_variable(Variable::RATIONAL)));
-    model.post(
-        row(Literal::TRUE, &terms, fraction(1, 1), false),
-        Origin::Constraint(4),
-    );
-    assert_eq!(
-        run(&model, Settings::default(), 1)
-            .err()
-            .map(|error| error.origin),
-        Some(Origin::Constraint(4))
-    );
+    assert_least(model, x, fraction(4, 1));
 }

@@ -3,12 +3,16 @@
 mod flattened;
 mod floats;
 mod integers;
+mod linear;
+mod polyhedra;
+mod simplex;
 mod structure;
+mod turns;
 mod unbounded;
 
 use std::ops::ControlFlow;
 
-use super::{Error, Options, solve};
+use super::{Error, Options, Summary, solve};
 use crate::algorithms::Algorithm;
 use crate::model::{
     Constraint, Difference, Linear, Listener, Literal, Model, Origin, Relation, Status, Stop,
@@ -21,6 +25,20 @@ struct Record {
     limit: usize,
     solutions: Vec<Vec<Value>>,
     lower: Option<Value>,
+    nodes: u64,
+}
+
+impl Record {
+    fn integers(&self) -> Vec<Vec<i128>> {
+        let integer = |value: &Value| match value {
+            Value::Integer(value) => *value,
+            Value::Rational(_) => panic!("{value} is no integer"),
+        };
+        self.solutions
+            .iter()
+            .map(|values| values.iter().map(integer).collect())
+            .collect()
+    }
 }
 
 impl Listener<Value> for Record {
@@ -36,41 +54,47 @@ impl Listener<Value> for Record {
     fn bound(&mut self, lower: &Value) {
         self.lower = Some(lower.clone());
     }
+
+    fn statistic(&mut self, name: &'static str, value: u64) {
+        if name == "nodes" {
+            self.nodes = value;
+        }
+    }
 }
 
 /// Runs the search, since the specialists have tests of their own, for up to `limit` solutions.
 fn run(model: &Model, settings: Settings, limit: usize) -> Result<(Status, Record), Error> {
+    run_by(Algorithm::Search, model, settings, limit)
+        .map(|(summary, record)| (summary.status, record))
+}
+
+fn run_by(
+    algorithm: Algorithm,
+    model: &Model,
+    settings: Settings,
+    limit: usize,
+) -> Result<(Summary, Record), Error> {
     let options = Options {
         settings: Settings {
             enumerate: limit > 1,
             ..settings
         },
-        algorithm: Algorithm::Search,
+        algorithm,
     };
     let mut record = Record {
         limit,
         solutions: Vec::new(),
         lower: None,
+        nodes: 0,
     };
     let summary = solve(model.clone(), &options, &Stop::default(), &mut record)?;
-    Ok((summary.status, record))
+    Ok((summary, record))
 }
 
 /// The status and the solutions of an integer model, each of which is checked.
 fn run_integers(model: &Model, settings: Settings, limit: usize) -> (Status, Vec<Vec<i128>>) {
     let (status, record) = run(model, settings, limit).unwrap();
-    let integer = |value: &Value| {
-        if let Value::Integer(value) = value {
-            *value
-        } else {
-            panic!("{value} is no integer")
-        }
-    };
-    let solutions: Vec<Vec<i128>> = record
-        .solutions
-        .iter()
-        .map(|values| values.iter().map(integer).collect())
-        .collect();
+    let solutions = record.integers();
     for values in &solutions {
         assert_eq!(values.len(), model.variables.len());
         assert!(satisfies(model, values), "{values:?} breaks {model:?}");

@@ -140,6 +140,12 @@ fn an_objective_that_runs_into_a_wide_range_is_not_called_optimal() {
     model.goal = Goal::Minimize(-View::from(x));
     assert_eq!(
         run_integers(&model, Settings::default(), 5_000).0,
+        Status::Unbounded
+    );
+    // Once both factors must grow, no straight line is left.
+    precede(&mut model, Literal::TRUE, x, 0, y);
+    assert_eq!(
+        run_integers(&model, Settings::default(), 5_000).0,
         Status::Stopped
     );
     model.goal = Goal::Minimize(product.into());
