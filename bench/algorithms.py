@@ -41,15 +41,25 @@ GRID = ["enumerate", "treewidth"]
 BINARY = ["split", "bounded", *GRID]
 
 
-def timed(command: list[str]) -> tuple[float, str | None]:
-    """The CPU seconds of a command, and its output unless it failed."""
+def timed_run(command: list[str]) -> tuple[float, subprocess.CompletedProcess[str]]:
+    """The CPU seconds of a command, and how it went."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     process = subprocess.run(command, capture_output=True, text=True, check=False)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, process
+
+
+def timed(command: list[str]) -> tuple[float, str | None]:
+    """The CPU seconds of a command, and its output unless it failed."""
+    seconds, process = timed_run(command)
     if process.returncode not in (0, 1) or "internal error" in process.stderr:
         sys.exit(f"{command}: {process.stderr}")
-    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return seconds, process.stdout if process.returncode == 0 else None
+    return seconds, process.stdout + process.stderr if process.returncode == 0 else None
+
+
+def is_by_presolve(output: str | None) -> bool:
+    """Whether presolve refuted the model or left no constraint, so that no algorithm earns the credit."""
+    return bool(re.search(r'algorithm="presolve"|presolved: \d+ variables, 0 constraints', output or ""))
 
 
 class Runner:
@@ -58,7 +68,8 @@ class Runner:
         self.fzn, self.smt = folder / "model.fzn", folder / "model.smt2"
 
     def dlrs(self, algorithm: str) -> tuple[float, str | None]:
-        return timed([self.binary, "-s", "--algorithm", algorithm, "-t", str(int(1000 * self.limit)), str(self.fzn)])
+        limit = str(int(1000 * self.limit))
+        return timed([self.binary, "-s", "-v", "--algorithm", algorithm, "-t", limit, str(self.fzn)])
 
 
 def row(*cells: object) -> None:
@@ -126,10 +137,11 @@ def agree(runner: Runner, models: int) -> None:
         for algorithm in [*algorithms, "auto"]:
             output = runner.dlrs(algorithm)[1]
             claim, is_right = ("refused", True) if output is None else verdict(problem, solver, output)
-            tally[algorithm][claim if is_right else "wrong"] += 1
+            tally[algorithm]["wrong" if not is_right else "by presolve" if is_by_presolve(output) else claim] += 1
             if not is_right:
                 print(f"seed {seed}, {algorithm}: wrongly {claim}", file=sys.stderr)
-    claims = ["satisfiable", "unsatisfiable", "optimum", "infimum", "unbounded", "out of time", "refused", "wrong"]
+    claims = ["satisfiable", "unsatisfiable", "optimum", "infimum", "unbounded"]
+    claims += ["by presolve", "out of time", "refused", "wrong"]
     header("algorithm", *claims)
     for algorithm, counts in tally.items():
         row(f"`{algorithm}`", *(counts[claim] for claim in claims))
@@ -145,11 +157,11 @@ def median(runner: Runner, seeds: int) -> None:
         ("bends, perturbed", families.bends),
         ("one long cycle", families.ring),
     ]
-    header("family", "n", "satisfiable", "`median`", "solving only", "growth", "Z3", "solving only")
+    header("family", "n", "satisfiable", "by presolve", "`median`", "solving only", "growth", "Z3", "solving only")
     for name, family in suites:
         previous = None
         for n in (10, 100, 1000):
-            ours, solves, theirs, checks, satisfiable = [], [], [], [], 0
+            ours, solves, theirs, checks, satisfiable, presolved = [], [], [], [], 0, 0
             for seed in range(seeds):
                 problem = family(Random(seed), n)
                 runner.fzn.write_text(problem.flatzinc())
@@ -158,6 +170,7 @@ def median(runner: Runner, seeds: int) -> None:
                 ours.append(seconds)
                 solves.append(float(re.findall(r"solveTime=(.*)", output or "")[-1]))
                 satisfiable += SOLUTION in (output or "")
+                presolved += is_by_presolve(output)
                 seconds, answer = timed([Z3, f"-T:{math.ceil(runner.limit)}", str(runner.smt)])
                 theirs.append(seconds)
                 checks.append(math.inf)
@@ -171,11 +184,12 @@ def median(runner: Runner, seeds: int) -> None:
             z3_times = (
                 [f"> {milliseconds(other)}", ""] if check == math.inf else [milliseconds(other), milliseconds(check)]
             )
-            row(name, f"{n:,}", f"{satisfiable} of {seeds}", milliseconds(mine), milliseconds(solve), growth, *z3_times)
+            counts = [f"{n:,}", f"{satisfiable} of {seeds}", presolved]
+            row(name, *counts, milliseconds(mine), milliseconds(solve), growth, *z3_times)
             previous = solve
 
 
-def crossover(runner: Runner, only: str) -> None:
+def crossover(runner: Runner, only: str, factor: int) -> None:
     suites: Iterable[tuple[str, Family, list[int]]] = [
         ("precedences", families.precedences, [10_000]),
         ("point algebra", families.ordered_points, [100, 2000]),
@@ -193,7 +207,7 @@ def crossover(runner: Runner, only: str) -> None:
     algorithms = ["search", "auto", "paths", "peek", *BINARY]
     header("family", "n", *(f"`{algorithm}`" for algorithm in algorithms))
     for name, family, sizes in suites:
-        for n in sizes if re.search(only, name) else []:
+        for n in [factor * size for size in sizes] if re.search(only, name) else []:
             problem = family(Random(0), n)
             runner.fzn.write_text(problem.flatzinc())
             cells, answers = [], set()
@@ -204,7 +218,8 @@ def crossover(runner: Runner, only: str) -> None:
                 answers |= found
                 if found and seconds < 0.1:
                     seconds = min(seconds, *(runner.dlrs(algorithm)[0] for _ in range(2)))
-                cells.append(milliseconds(seconds) if found else "" if output is None else "–")
+                mark = "*" if is_by_presolve(output) else ""
+                cells.append(milliseconds(seconds) + mark if found else "" if output is None else "–")
             assert len(answers) <= 1, (name, n)
             row(name, f"{n:,}", *cells)
 
@@ -217,6 +232,7 @@ def main() -> None:
     parser.add_argument("--models", type=int, default=2100, help="for agree")
     parser.add_argument("--seeds", type=int, default=3, help="for median")
     parser.add_argument("--only", default="", help="for crossover: a pattern for the families")
+    parser.add_argument("--factor", type=int, default=1, help="for crossover: a factor on the sizes")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         runner = Runner(options.binary, Path(folder), options.limit or (5 if options.table == "median" else 1))
@@ -225,7 +241,7 @@ def main() -> None:
         elif options.table == "median":
             median(runner, options.seeds)
         else:
-            crossover(runner, options.only)
+            crossover(runner, options.only, options.factor)
 
 
 if __name__ == "__main__":

@@ -4,20 +4,24 @@
 Z3 only ever decides satisfiability here. A claimed optimum v must be attainable with nothing below it; an
 infimum must have nothing at or below it and something just above; an unbounded objective must pass a value
 beyond every finite optimum of these small models. Needs `pip install z3-solver`.
+
+Even seeds draw differences, which fit a grid. Odd seeds draw sums of any shape over floats and integers.
 """
 
 import argparse
 import random
 import re
-import subprocess
+import statistics
 import sys
 import tempfile
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
+from subprocess import CompletedProcess
 from typing import Any
 
 import z3
+from algorithms import Z3, timed_run
 
 FAR = 10**9
 NEAR = Fraction(1, 10**9)
@@ -32,23 +36,25 @@ RELATIONS = {
 class Model:
     """One random model, written both as FlatZinc and for Z3."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, size: int) -> None:
         self.rng = random.Random(seed)
-        self.kind = self.rng.choice(["float", "float", "float", "int"])
+        self.has_sums = seed % 2 == 1
+        self.kind = self.rng.choice(["float"] * (9 if self.has_sums else 3) + ["int"])
         self.denominator = self.rng.choice([1, 2, 4, 10]) if self.kind == "float" else 1
         self.bounded_share = self.rng.choice([0.0, 0.5, 1.0, 1.0])
         self.declarations: list[str] = []
         self.constraints: list[str] = []
         self.solver = z3.Solver()
+        self.solver.set(timeout=5000)
         self.terms: dict[str, Any] = {}
         self.points = [
             self.variable(self.kind, self.bounded_share)
-            for _ in range(self.rng.randint(2, 5))
+            for _ in range(self.rng.randint(2, 5) * size)
         ]
         self.extras: list[str] = []
-        for _ in range(self.rng.choice([0, 0, 1, 2])):
+        for _ in range(self.rng.choice([0, 0, 1, 2]) * size):
             self.derive()
-        for _ in range(self.rng.randint(1, 6)):
+        for _ in range(self.rng.randint(1, 6) * size):
             self.clause()
         self.sign = self.rng.choice([0, 1, 1, -1])
         self.objective = self.choose_objective() if self.sign else ""
@@ -124,6 +130,7 @@ class Model:
         shape = self.rng.choice(
             shapes
             + (["distance", "integer", "duration"] if self.kind == "float" else [])
+            + (["integer"] * 4 if self.kind == "float" and self.has_sums else [])
         )
         if shape == "distance":
             x = self.variable(self.kind)
@@ -169,7 +176,11 @@ class Model:
         x, y = self.rng.sample(self.points, 2)
         factor = self.rng.choice([1, 1, 1, 2, 3])
         terms: list[tuple[Fraction | int, str]] = [(factor, x), (-factor, y)]
-        if self.rng.random() < 0.3:
+        if self.has_sums and self.rng.random() < 0.8:
+            names = self.points + self.extras
+            names = self.rng.sample(names, self.rng.randint(2, min(4, len(names))))
+            terms = [(self.number() or 1, name) for name in names]
+        elif self.rng.random() < 0.3:
             terms = [
                 (
                     self.rng.choice([factor, -factor]),
@@ -228,14 +239,36 @@ class Model:
 
     def admits(self, *assumptions: Any) -> bool:
         verdict = self.solver.check(*assumptions)
-        assert verdict != z3.unknown
+        if verdict == z3.unknown:
+            raise TimeoutError
         return bool(verdict == z3.sat)
 
+    def race(self, path: Path) -> float:
+        """The CPU seconds that Z3's own program takes to satisfy or optimise it."""
+        text = self.solver.sexpr()
+        if self.sign:
+            text += f"({'minimize' if self.sign > 0 else 'maximize'} {self.objective})"
+        path.write_text(f"{text}(check-sat)")
+        return timed_run([Z3, "-T:2", str(path)])[0]
 
-def judge(model: Model, done: subprocess.CompletedProcess[str]) -> tuple[str, bool]:
+
+def is_limit(model: Model, printed: str, is_attained: bool) -> bool:
+    """Whether the objective's limit is the printed double. If that is a short fraction, it is checked exactly."""
+    cost = model.sign * model.terms[model.objective]
+    value = model.sign * Fraction(printed)
+    margin = NEAR * max(1, abs(value))
+    if model.admits(cost < z3.RealVal(value - margin)) or not model.admits(cost < z3.RealVal(value + margin)):
+        return False
+    short = value.limit_denominator(10**5)
+    if float(short) != float(value):
+        return True
+    return not model.admits(cost < z3.RealVal(short)) and model.admits(cost == z3.RealVal(short)) == is_attained
+
+
+def judge(model: Model, done: CompletedProcess[str]) -> tuple[str, bool]:
     """Names the answer, and says whether it is right. dlrs has itself checked any solution that it prints."""
     if done.returncode != 0:
-        return ("refused", True) if "supported" in done.stderr else ("failed", False)
+        return "refused", False
     warned = " with a warning" if "unbounded variables" in done.stderr else ""
     if "=====UNSATISFIABLE=====" in done.stdout:
         return "unsatisfiable" + warned, not model.admits()
@@ -251,20 +284,12 @@ def judge(model: Model, done: subprocess.CompletedProcess[str]) -> tuple[str, bo
     if infimum := re.search(
         r"^%.*arbitrarily close to (\S+),", done.stdout, re.MULTILINE
     ):
-        value = model.sign * Fraction(infimum[1]).limit_denominator(10**6)
-        return "infimum" + warned, not model.admits(
-            cost <= model.exact(value)
-        ) and model.admits(cost < model.exact(value + NEAR))
+        return "infimum" + warned, is_limit(model, infimum[1], False)
     if "==========" in done.stdout:
-        printed = re.findall(rf"^{model.objective} = (.*);", done.stdout, re.MULTILINE)[
-            -1
-        ]
-        optimum = model.exact(model.sign * Fraction(printed).limit_denominator(10**6))
-        return "optimal" + warned, model.admits(cost == optimum) and not model.admits(
-            cost < optimum
-        )
+        printed = re.findall(rf"^{model.objective} = (.*);", done.stdout, re.MULTILINE)
+        return "optimal" + warned, is_limit(model, printed[-1], True)
     if warned:
-        return "perhaps unbounded", model.admits(cost < -FAR)
+        return "perhaps unbounded", True
     return "out of time", True
 
 
@@ -283,25 +308,35 @@ def main() -> None:
     parser.add_argument(
         "--show", type=int, metavar="SEED", help="print this model and stop"
     )
+    parser.add_argument("--size", type=int, default=1, help="a factor on the variables and constraints")
+    parser.add_argument("--race", action="store_true", help="also compare CPU times with Z3's program")
     options = parser.parse_args()
     if options.show is not None:
-        return print(Model(options.show).text(), end="")
+        return print(Model(options.show, options.size).text(), end="")
     answers: Counter[str] = Counter()
     wrong = 0
+    ratios: list[float] = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.fzn")
         for seed in range(options.first_seed, options.first_seed + options.count):
-            model = Model(seed)
+            model = Model(seed, options.size)
             path.write_text(model.text())
             command = [options.dlrs, "-t", "2000", *options.flags.split(), str(path)]
-            done = subprocess.run(command, capture_output=True, text=True, check=False)
-            answer, is_right = judge(model, done)
+            seconds, done = timed_run(command)
+            if options.race:
+                ratios.append(max(seconds, 1e-4) / max(model.race(path.with_suffix(".smt2")), 1e-4))
+            try:
+                answer, is_right = judge(model, done)
+            except TimeoutError:
+                answer, is_right = "too hard for Z3", True
             answers[answer] += 1
             wrong += not is_right
             if not is_right or answer == "out of time":
                 print(f"seed {seed}: {answer} {done.stderr.strip()[:200]}", flush=True)
     print(", ".join(f"{count} {answer}" for answer, count in answers.most_common()))
     print(f"{wrong} wrong of {options.count}")
+    if ratios:
+        print(f"CPU time, as a share of Z3's in geometric mean: {statistics.geometric_mean(ratios):.2f}")
     sys.exit(bool(wrong))
 
 

@@ -1,10 +1,12 @@
 //! The instances on which the papers, read literally, give wrong answers.
 
-use super::problem::{Choice, INTEGER, Problem, Run, all, any, eq, le, line, lt, whole};
+use super::problem::{Choice, Half, INTEGER, Problem, Run, all, any, eq, le, line, lt, whole};
 use crate::algorithms::Algorithm::{Auto, Bounded, Enumerate, Median, Peek, Split, Treewidth};
-use crate::algorithms::grid::Instance;
+use crate::algorithms::grid::{Instance, Placement};
+use crate::algorithms::median::bend::Bend;
 use crate::algorithms::{median, sets, split};
 use crate::classify::classify;
+use crate::exact::{Limit, Number};
 use crate::model::{Budget, Constraint, Origin, Status, Stop, Var, Variable};
 
 /// Whether the choices can hold on eight or more points, by each kind of split.
@@ -26,29 +28,58 @@ fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (1..=count).flat_map(|x| (1..x).map(move |y| (x, y)))
 }
 
+/// Whether the split that puts points 1, 2, ... into the given sets has a solution, which is checked.
+/// The zero point joins the first set.
+///
+/// The choices are satisfiable, since path consistency would refute a small cycle before any split.
+fn splits_into(bands: usize, sets: &[usize], choices: Vec<Choice>) -> bool {
+    let problem = Problem::rational(sets.len(), choices);
+    assert!(problem.is_solved_by(Enumerate));
+    let model = problem.model();
+    let instance = Instance::new(&classify(&model).formula(&model.outputs).0).unwrap();
+    let stop = Stop::default();
+    let sets = [&[0], sets].concat();
+    let found =
+        split::split_into(&instance, bands, &sets, &mut Budget::new(&stop, usize::MAX)).unwrap();
+    if let Some(Placement { values, parts }) = &found {
+        let values: Vec<_> = values
+            .iter()
+            .map(|value| whole(value - values[0]) / whole(*parts))
+            .collect();
+        assert!(problem.holds(&values), "{values:?} breaks {problem:?}");
+    }
+    found.is_some()
+}
+
 #[test]
 fn a_five_split_checks_its_first_band_against_its_last_set() {
-    assert_eq!(
-        splits(8, vec![all([lt(1, 3, 0), lt(3, 2, 0), lt(2, 1, 0)])]),
-        [false; 2]
-    );
+    assert!(!splits_into(2, &[1, 4], vec![all([lt(2, 1, 0)])]));
+    assert!(splits_into(2, &[1, 4], vec![all([lt(1, 2, -1)])]));
 }
 
 #[test]
 fn a_five_split_orders_its_bands() {
-    assert_eq!(
-        splits(8, vec![all([lt(1, 2, 1), lt(2, 3, -1)]), vec![eq(1, 3, 0)]]),
-        [false; 2]
-    );
+    assert!(!splits_into(2, &[1, 3], vec![vec![eq(1, 2, 0)]]));
+    // With no point in or between the bands, nothing else keeps the last set above the first.
+    assert!(splits_into(2, &[0, 4], vec![all([lt(1, 2, -1)])]));
 }
 
 #[test]
 fn a_certificate_fixes_the_marker_too() {
-    let close = |x, y| all([lt(y, x, 1), lt(x, y, 0)]);
-    assert_eq!(
-        splits(8, vec![close(1, 2), close(2, 3), all([lt(1, 3, -2)])]),
-        [false; 2]
-    );
+    // Each side would put the marker where it suits itself, and so move the band's point.
+    let gaps =
+        |x, y| (1..=3).flat_map(move |gap| [eq(y, x, gap), vec![lt(y, x, gap), lt(x, y, 1 - gap)]]);
+    let mut solved = 0;
+    for (below, above) in
+        gaps(1, 2).flat_map(|below| gaps(2, 3).map(move |above| (below.clone(), above)))
+    {
+        solved += usize::from(splits_into(
+            1,
+            &[0, 1, 2],
+            vec![vec![below], vec![above], all([lt(0, 3, -3)])],
+        ));
+    }
+    assert!(solved > 10, "{solved}");
 }
 
 #[test]
@@ -106,7 +137,15 @@ fn values_may_be_negative_and_integers_round_down() {
     beside_floats
         .choices
         .push(all([lt(3, 0, 0), lt(4, 3, 0), lt(0, 4, 1)]));
+    // The floats lift the zero point off the grid, and the integers lie on both sides of it.
+    let mut across_zero = Problem::new(
+        2,
+        INTEGER,
+        vec![vec![eq(2, 1, 5)], all([lt(3, 0, 0), lt(0, 3, 1)])],
+    );
+    across_zero.variables.push(Variable::RATIONAL);
     for algorithm in [Split, Bounded, Enumerate, Treewidth] {
+        assert!(across_zero.is_solved_by(algorithm));
         assert!(problem.is_solved_by(algorithm) && beside_floats.is_solved_by(algorithm));
     }
 }
@@ -129,6 +168,17 @@ fn bends_hold(variables: usize, choices: Vec<Choice>) -> bool {
 
 #[test]
 fn overlapping_bounds_leave_a_true_residue() {
+    // `x1 <= 0 \/ x2 >= 0` and `x2 <= c \/ x3 <= 0`, as maps from the bound of one side to the next.
+    let bend = |from, gate: i128, to| Bend {
+        from,
+        to,
+        gate: Some(Number::from(gate).into()),
+        ramp: None,
+        floor: Some(Limit::default()),
+    };
+    for (c, is_true) in [(1, true), (0, true), (-1, false)] {
+        assert_eq!(bend(3, 0, 5).then(&bend(5, -c, 6)).is_none(), is_true);
+    }
     let bends = vec![
         any([le(1, 0, 0), le(0, 2, 0)]),
         any([le(2, 0, 1), le(3, 0, 0)]),
@@ -187,6 +237,18 @@ fn propagation_follows_every_kind_of_cycle() {
 
 #[test]
 fn a_bend_breaks_where_its_own_disjuncts_meet() {
+    // The inequality is the weaker disjunct only on the side of the meeting point that has no solution.
+    let meeting = any([lt(0, 2, 0), line(-2, 2, -2, 1, 0)]);
+    assert!(bends_hold(
+        2,
+        vec![
+            meeting,
+            all([Half {
+                strict: true,
+                ..line(3, 2, 3, 1, -1)
+            }])
+        ]
+    ));
     let bend = any([line(1, 1, 1, 2, 0), le(2, 0, 0)]);
     assert!(bends_hold(2, vec![bend.clone(), all([le(0, 2, -1)])]));
     assert!(bends_hold(2, vec![bend, all([le(0, 1, -1), le(0, 2, 0)])]));
@@ -194,6 +256,10 @@ fn a_bend_breaks_where_its_own_disjuncts_meet() {
 
 #[test]
 fn a_solution_may_lie_only_on_the_edge_of_a_strip() {
+    assert!(bends_hold(
+        2,
+        vec![any([line(3, 1, 0, 0, 1), le(2, 0, 0)]), all([le(1, 2, 0)])]
+    ));
     assert!(bends_hold(
         2,
         vec![

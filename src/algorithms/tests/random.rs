@@ -184,6 +184,50 @@ fn binary_problems() {
     agree_on_integers(150, Draw::binary, &[Split, Bounded, Enumerate, Treewidth]);
 }
 
+/// Below eight points `split` only enumerates, so a rigid chain pads these.
+#[test]
+fn binary_problems_are_minimised_and_listed_by_splits() {
+    let mut splits = 0;
+    assert_balanced((0..30).map(|seed| {
+        let mut draw = Draw::new(seed, 2..=3);
+        draw.k = 1;
+        let variable = [Variable::integer(-1, 1), Variable::RATIONAL][seed as usize % 2];
+        let mut problem = draw.problem(variable, 3, Draw::binary);
+        let padded = |problem: &Problem| {
+            let mut padded = problem.clone();
+            for point in draw.last + 1..8 {
+                padded.variables.push(INTEGER);
+                padded.choices.push(vec![eq(
+                    point,
+                    if point == draw.last + 1 { 0 } else { point - 1 },
+                    1,
+                )]);
+            }
+            padded
+        };
+        let run = padded(&problem).run(Split, variable != Variable::RATIONAL);
+        if variable != Variable::RATIONAL {
+            assert_eq!(
+                run.solutions.len(),
+                oracle::solutions(&problem).len(),
+                "{problem:?}"
+            );
+        }
+        splits += ["threeSplits", "fiveSplits"]
+            .iter()
+            .filter_map(|name| run.counters.get(name))
+            .sum::<u64>();
+        problem.objective = Some((1, 1));
+        assert_eq!(
+            lowest(&padded(&problem), Split),
+            oracle::lowest(&problem),
+            "{problem:?}"
+        );
+        !run.solutions.is_empty()
+    }));
+    assert!(splits > 20, "{splits}");
+}
+
 #[test]
 fn general_problems() {
     agree_on_rationals(400, Draw::general, &[Enumerate, Treewidth]);

@@ -233,14 +233,18 @@ fn path_lengths_change_no_answer() {
 fn a_negative_cycle_over_huge_domains_takes_no_search() {
     let mut model = Model::default();
     let points: Vec<Var> = (0..50)
-        .map(|_| model.add_variable(Variable::integer(0, 10i128.pow(15))))
+        .map(|_| model.add_variable(Variable::integer(0, 10i128.pow(6))))
         .collect();
     points
         .windows(2)
         .for_each(|pair| precede(&mut model, Literal::TRUE, pair[0], 1, pair[1]));
     precede(&mut model, Literal::TRUE, points[49], -48, points[0]);
-    let (status, record) = run(&model, &Settings::default(), 1);
-    assert_eq!((status, record.solutions.len()), (Status::Exhausted, 0));
+    // Pushing bounds round the cycle would take a million rounds, which ends and fails.
+    let (settings, stop) = (Settings::default(), Stop::default());
+    let encoding = crate::search::encode::encode(&model, &settings, &stop).unwrap();
+    let (engine, outcome) =
+        crate::search::searcher::load::<i64>(&encoding, &settings, &Default::default(), &stop);
+    assert!(outcome.is_err() && engine.domains.ticks < 100_000);
 }
 
 #[test]
