@@ -123,6 +123,7 @@ impl<'m> Classification<'m> {
             treewidth: self.treewidth().min(n),
             algorithm,
             rivals: Vec::new(),
+            schedule: Vec::new(),
             obstacles: easier
                 .filter_map(|easier| outline.obstacle(easier))
                 .collect(),

@@ -72,6 +72,8 @@ pub struct Report {
     pub rivals: Vec<&'static str>,
     /// One for each easier language.
     pub obstacles: Vec<Obstacle>,
+    /// What the search would recognise as a schedule, one line for each part.
+    pub schedule: Vec<String>,
 }
 
 impl fmt::Display for Report {
@@ -85,6 +87,6 @@ impl fmt::Display for Report {
         if !self.rivals.is_empty() {
             writeln!(formatter, "in turns with: {}", self.rivals.join(", "))?;
         }
-        Ok(())
+        (self.schedule.iter()).try_for_each(|line| writeln!(formatter, "{line}"))
     }
 }

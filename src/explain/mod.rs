@@ -86,6 +86,7 @@ impl Explainer<'_> {
             goal: Goal::Satisfy,
             strategy: Strategy::default(),
             outputs: Vec::new(),
+            ..Model::default()
         }
     }
 

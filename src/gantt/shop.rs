@@ -190,6 +190,7 @@ fn loosened(model: &Model) -> Model {
         goal: Goal::Satisfy,
         strategy: Strategy::default(),
         outputs,
+        ..Model::default()
     }
 }
 

@@ -117,3 +117,39 @@ pub enum Constraint {
     Cumulative(Box<Cumulative>),
     Rectangles(Box<Rectangles>),
 }
+
+impl Constraint {
+    /// The tasks of a resource; none for any other constraint.
+    pub fn tasks(&self) -> impl Iterator<Item = &Task> + Clone {
+        let lists: [&[Task]; 2] = match self {
+            Self::Disjunctive(machine) => [&machine.tasks, &[]],
+            Self::Cumulative(resource) => [&resource.tasks, &[]],
+            Self::Rectangles(rectangles) => [&rectangles.across, &rectangles.up],
+            _ => [&[], &[]],
+        };
+        lists.into_iter().flatten()
+    }
+
+    /// The views of a constraint that is neither a clause nor linear, with each literal as its variable.
+    pub fn views(&self) -> impl Iterator<Item = View> {
+        let (single, list): (Vec<View>, &[View]) = match self {
+            Self::IsZero { literal, view } => (vec![literal.var.into(), **view], &[]),
+            Self::Member { view, .. } => (vec![*view], &[]),
+            Self::Maximum { result, arguments } => (vec![*result], arguments),
+            Self::Arithmetic { views, .. } => (Vec::new(), &views[..]),
+            Self::Element {
+                index,
+                array,
+                result,
+            } => (vec![**index, **result], array),
+            Self::AllDifferent(views) | Self::Table { views, .. } | Self::Circuit(views) => {
+                (Vec::new(), views)
+            }
+            Self::Cumulative(resource) => (vec![resource.capacity], &resource.demands),
+            _ => (Vec::new(), &[]),
+        };
+        let of_task = |task: &Task| [task.start, task.duration, task.present.var.into()];
+        let own = single.into_iter().chain(list.iter().copied());
+        own.chain(self.tasks().flat_map(of_task))
+    }
+}

@@ -8,9 +8,14 @@ mod constraint;
 mod grouped;
 mod inequality;
 mod linear;
+mod partition;
+pub mod schedule;
 mod strategy;
 mod value;
 mod view;
+mod violation;
+
+use std::sync::Arc;
 
 pub use answer::{Listener, Status, Stop};
 pub use budget::{Abort, Budget};
@@ -19,6 +24,8 @@ pub use constraint::{
 };
 pub use grouped::Grouped;
 pub use linear::{Linear, Relation};
+pub use partition::Partition;
+pub use schedule::Schedule;
 pub use strategy::{Phase, Restart, Strategy, ValueChoice, VariableChoice};
 pub use value::Value;
 pub use view::{Literal, SignedVar, Var, View};
@@ -100,6 +107,8 @@ pub struct Model {
     pub strategy: Strategy,
     /// Two solutions count as different when they differ on one of these.
     pub outputs: Vec<Var>,
+    /// What presolve recognised in the above, as its last step. It is empty until then.
+    pub schedule: Arc<Schedule>,
 }
 
 impl Default for Model {
@@ -110,6 +119,7 @@ impl Default for Model {
             goal: Goal::Satisfy,
             strategy: Strategy::default(),
             outputs: Vec::new(),
+            schedule: Arc::default(),
         }
     }
 }

@@ -12,6 +12,7 @@ mod halves;
 mod open;
 mod parts;
 mod postsolve;
+pub mod schedule;
 mod simplify;
 mod structure;
 mod sums;
@@ -93,7 +94,8 @@ impl Presolved {
         self.has_floats().then(|| GridFit::of(&self.model))
     }
 
-    /// Puts the floats on the grid, recovers machines, and adds the differences that others imply.
+    /// Puts the floats on the grid, adds the differences that others imply, and recovers the
+    /// schedule.
     ///
     /// Bounds may still be missing afterwards; [`OpenVariables`] supplies them.
     pub fn prepare_for_search(&mut self) -> Result<Grid, Halt> {
@@ -110,6 +112,11 @@ impl Presolved {
             compact::run(self);
         }
         self.log_size("for the search");
+        self.model.schedule = schedule::recognize(&self.model).into();
+        if log::log_enabled!(log::Level::Info) {
+            let findings = self.model.schedule.findings();
+            findings.iter().for_each(|line| log::info!("{line}"));
+        }
         Ok(grid)
     }
 

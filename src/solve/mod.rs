@@ -91,22 +91,24 @@ pub fn solve(
 /// The classifier's findings on the presolved model, or `None` if the stop came first.
 pub fn classify(model: Model, options: &Options, stop: &Stop) -> Result<Option<Report>, Error> {
     let request = options.request(&model);
-    let mut fit = None;
-    let model = match presolve_for(model, request, stop) {
-        Ok(presolved) => {
-            fit = presolved.grid_fit();
-            presolved.model
+    let report = |model: &Model| algorithms::report(&classify::classify(model), request);
+    let mut presolved = match presolve_for(model, request, stop) {
+        Ok(presolved) => presolved,
+        Err(Halt::Infeasible) => {
+            return Ok(Some(report(&Model {
+                constraints: vec![(Constraint::Clause(Vec::new()), Origin::Derived)],
+                ..Model::default()
+            })));
         }
-        Err(Halt::Infeasible) => Model {
-            constraints: vec![(Constraint::Clause(Vec::new()), Origin::Derived)],
-            ..Model::default()
-        },
         Err(Halt::Stopped) => return Ok(None),
         Err(Halt::Refused(error)) => return Err(error),
     };
-    let mut report = algorithms::report(&classify::classify(&model), request);
+    let mut report = report(&presolved.model);
     if report.algorithm == Algorithm::Search.name() {
-        general::amend(&mut report, &model, fit, request);
+        general::amend(&mut report, &presolved.model, presolved.grid_fit(), request);
+    }
+    if report.algorithm == Algorithm::Search.name() && presolved.prepare_for_search().is_ok() {
+        report.schedule = presolved.model.schedule.findings();
     }
     Ok(Some(report))
 }

@@ -162,10 +162,13 @@ impl<'a> Store<'a> {
                 if own.var.is_negated() { -rest } else { rest },
             )
         };
-        // Booleans stay, and so does a task's start rather than its end, and then the earlier variable.
+        // Booleans stay, and so does a task's start rather than its lateness, which may be negative,
+        // or its end. Then the earlier variable does.
         let rank = |&(gone, view): &(Var, View)| {
             let is_end = !view.var.is_negated() && view.offset > 0;
-            (is_boolean(self.model, view.var.var()), is_end, gone)
+            let stays = view.var.var();
+            let is_time = self.model.lower(stays) >= 0;
+            (is_boolean(self.model, stays), is_time, is_end, gone)
         };
         let (gone, view) = std::cmp::max_by_key(solve(a, b), solve(b, a), rank);
         if view.offset.abs() > LIMIT {

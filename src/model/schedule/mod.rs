@@ -1,0 +1,219 @@
+//! A model as a scheduler sees it: times, the lags and resources that bind them, the choices that
+//! these depend on, a cost, and the rest.
+//!
+//! Every variable has one role. It is a time, a choice, a member of a sequence, or defined by
+//! others. The view says nothing that the constraints do not, and no proof rests on it: what is made
+//! from it is checked against the constraints.
+
+mod amount;
+mod findings;
+
+use std::sync::Arc;
+
+pub use amount::Amount;
+
+use super::{Literal, Origin, SignedVar, Var, View};
+
+/// A position in [`Schedule::times`].
+pub type TimeId = u32;
+
+/// The time that is always 0. Release dates are lags from it.
+pub const ORIGIN: TimeId = 0;
+
+/// A value that follows from the orders on resources, through the lags. Tasks that equations tie
+/// together share one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Time {
+    /// A variable, or a constant for a task that cannot move.
+    pub view: View,
+    /// The sorted, disjoint, inclusive ranges that it must stay out of.
+    pub holes: Vec<(i128, i128)>,
+}
+
+/// So much after a time.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Moment {
+    pub time: TimeId,
+    pub shift: Amount,
+}
+
+/// The moment that an index, counting from 0, picks out: `arrival[next[p]]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Selection {
+    pub index: View,
+    pub moments: Vec<Moment>,
+}
+
+/// An end of a lag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Point {
+    Time(TimeId),
+    /// A position in [`Schedule::selections`].
+    Selected(u32),
+}
+
+/// `condition -> from + length <= to`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Lag {
+    pub condition: Literal,
+    pub from: Point,
+    pub to: Point,
+    pub length: Amount,
+}
+
+/// A task's stay on one resource.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Interval {
+    pub start: Moment,
+    /// It has a time of its own where the task holds on until something else happens.
+    pub end: Moment,
+    /// It is there if all of these hold.
+    pub present: Vec<Literal>,
+}
+
+/// A resource that serves one interval at a time.
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub intervals: Vec<Interval>,
+    /// Row by row, how long after each interval's end each later one must wait, and not only the next.
+    pub setups: Option<Arc<[Amount]>>,
+    pub origin: Origin,
+}
+
+/// A resource that intervals share, up to its capacity.
+#[derive(Clone, Debug)]
+pub struct Pool {
+    pub intervals: Vec<Interval>,
+    pub demands: Vec<View>,
+    pub capacity: View,
+    pub origin: Origin,
+}
+
+/// An area on which rectangles lie apart. Each is an interval along either axis.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    pub across: Vec<Interval>,
+    pub up: Vec<Interval>,
+    pub origin: Origin,
+}
+
+/// A decision that is not about order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Choice {
+    /// The value of a variable, such as a mode or a machine.
+    Value(Var),
+    /// Which one of some Booleans is true, such as the presences of a task's alternatives.
+    OneOf(Vec<Literal>),
+}
+
+/// Variables that spell out an order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Sequence {
+    /// The successor of each node on one tour, counting from 0.
+    Circuit(Vec<View>),
+    /// Each view takes another of the values: the item at a position, or the position of an item.
+    Permutation { views: Vec<View>, values: Vec<i128> },
+}
+
+/// How a variable follows from times, choices and the variables defined before it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Definition {
+    pub var: SignedVar,
+    pub rule: Rule,
+}
+
+/// The constraints, by position, that give a variable its value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// The one value that this constraint leaves. An element may read variables defined later.
+    Result(u32),
+    /// The least value of the signed variable that these allow. A variable that is defined later
+    /// counts at the bound that suits the constraint best.
+    Least(Vec<u32>),
+}
+
+/// `slope * time + shift`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Line {
+    pub time: TimeId,
+    pub slope: i128,
+    pub shift: Amount,
+}
+
+/// A positive weight times the highest of some lines: a makespan, a tardiness, an earliness.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CostTerm {
+    pub weight: i128,
+    pub lines: Vec<Line>,
+}
+
+/// The objective, as a sum of convex terms of times.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Cost {
+    pub terms: Vec<CostTerm>,
+    /// Whether choices or sequences add to it directly.
+    pub has_choices: bool,
+    /// Whether times also add to it in some other way, as in a count of late jobs.
+    pub has_other_terms: bool,
+}
+
+/// What presolve recognised in a model.
+#[derive(Clone, Debug, Default)]
+pub struct Schedule {
+    /// Empty only before presolve, since [`ORIGIN`] is always there.
+    pub times: Vec<Time>,
+    pub selections: Vec<Selection>,
+    pub lags: Vec<Lag>,
+    pub machines: Vec<Machine>,
+    pub pools: Vec<Pool>,
+    pub sheets: Vec<Sheet>,
+    pub choices: Vec<Choice>,
+    pub sequences: Vec<Sequence>,
+    pub definitions: Vec<Definition>,
+    pub cost: Cost,
+    /// The constraints, by position, that none of the above accounts for.
+    pub rest: Vec<u32>,
+}
+
+impl Schedule {
+    /// The intervals of all resources.
+    pub fn intervals(&self) -> impl Iterator<Item = &Interval> {
+        let machines = self.machines.iter().flat_map(|machine| &machine.intervals);
+        let pools = self.pools.iter().flat_map(|pool| &pool.intervals);
+        let sheets = (self.sheets.iter()).flat_map(|sheet| sheet.across.iter().chain(&sheet.up));
+        machines.chain(pools).chain(sheets)
+    }
+
+    /// A moment's value, given one value per variable.
+    pub fn value(&self, moment: &Moment, values: &[i128]) -> i128 {
+        self.times[moment.time as usize].view.value(values) + moment.shift.value(values)
+    }
+}
+
+impl Interval {
+    /// The duration, unless the end has a time of its own.
+    pub fn duration(&self) -> Option<Amount> {
+        (self.start.time == self.end.time).then(|| self.end.shift.minus(&self.start.shift))
+    }
+
+    /// The duration of an interval that is always there, and always as long.
+    pub fn plain_duration(&self) -> Option<i128> {
+        self.start
+            .shift
+            .fixed()
+            .filter(|_| self.present.is_empty())?;
+        self.duration()?.fixed()
+    }
+}
+
+impl Cost {
+    /// The lines of the only term, if the cost is just the latest of some moments.
+    pub fn makespan(&self) -> Option<&[Line]> {
+        let [term] = &self.terms[..] else {
+            return None;
+        };
+        let is_moment = |line: &Line| line.slope == 1 || line.time == ORIGIN;
+        (!self.has_choices && !self.has_other_terms && term.lines.iter().all(is_moment))
+            .then_some(&term.lines)
+    }
+}

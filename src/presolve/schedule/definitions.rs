@@ -1,0 +1,303 @@
+//! Orients the constraints: once some variables are known, finds those that follow from them.
+//!
+//! A function defines its result, and an equation its last unknown. A variable that constraints only
+//! push one way, such as a tardiness or the guard of a disjunct, takes the least value they allow.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::survey::Survey;
+use crate::model::schedule::{Choice, Definition, Lag, ORIGIN, Point, Rule, Sequence};
+use crate::model::{Constraint, Grouped, Literal, Relation, SignedVar, Var, View};
+use crate::presolve::parts::{Mention, for_each_mention};
+
+/// The role of every variable that is not a time.
+pub struct Roles {
+    pub choices: Vec<Choice>,
+    pub sequences: Vec<Sequence>,
+    pub definitions: Vec<Definition>,
+    /// By constraint, whether some part of the schedule accounts for it.
+    pub is_explained: Vec<bool>,
+    /// By variable, whether it depends on a time.
+    pub is_late: Vec<bool>,
+    /// By variable, whether it is a function of others.
+    is_result: Vec<bool>,
+}
+
+impl Roles {
+    /// Whether times can be computed along a lag. Its length may be a function of times, as with
+    /// a calendar, but no slack that the row itself defines.
+    pub fn can_follow(&self, lag: &Lag) -> bool {
+        let is_usable = |&(coefficient, var): &(i128, Var)| {
+            !self.is_late[var.index()]
+                || coefficient > 0 && self.is_result[var.index()] && lag.from != Point::Time(ORIGIN)
+        };
+        lag.to != Point::Time(ORIGIN)
+            && lag.to != lag.from
+            && !self.is_late[lag.condition.var.var().index()]
+            && lag.length.terms.iter().all(is_usable)
+    }
+
+    pub fn explain(&mut self, constraints: impl IntoIterator<Item = u32>) {
+        for index in constraints {
+            self.is_explained[index as usize] = true;
+        }
+    }
+}
+
+pub struct Definer<'a> {
+    survey: &'a Survey<'a>,
+    pub roles: Roles,
+    is_known: Vec<bool>,
+    /// By constraint, how many of its variables are not known.
+    unknowns: Vec<u32>,
+    /// By signed variable, the constraints that its rise helps, and how many have no other unknown.
+    helped: Grouped<u32>,
+    ready: Vec<u32>,
+    /// By signed variable, whether it may take its least value.
+    may_be_least: Vec<bool>,
+    /// What to define next, surest first.
+    results: VecDeque<u32>,
+    least: VecDeque<SignedVar>,
+    reified: VecDeque<SignedVar>,
+    /// Elements whose index is in a sequence. They may read what is defined along it.
+    pub recursive: VecDeque<u32>,
+}
+
+impl<'a> Definer<'a> {
+    /// `is_pressed` says, by signed variable, whether the objective presses it down.
+    pub fn new(survey: &'a Survey<'a>, is_pressed: &[bool], is_time: impl Fn(Var) -> bool) -> Self {
+        let (model, usage) = (survey.model, &survey.usage);
+        let variables = (0..usage.len()).map(Var::new);
+        let (helped, is_copy) = helpers(survey);
+        let may_be_least = (0..2 * usage.len()).map(SignedVar::new).map(|side| {
+            let (index, usage) = (side.var().index(), usage[side.var().index()]);
+            let is_decided = usage.is_result || usage.is_label && !is_copy[index];
+            let is_wrong_way = match is_copy[index] {
+                true => side.is_negated(),
+                false => is_pressed[(-side).index()] && !is_pressed[side.index()],
+            };
+            !is_decided && !is_wrong_way && !is_time(side.var())
+        });
+        let constraints = 0..model.constraints.len();
+        let mut definer = Self {
+            roles: Roles {
+                choices: Vec::new(),
+                sequences: Vec::new(),
+                definitions: Vec::new(),
+                is_explained: vec![false; constraints.len()],
+                is_late: variables.clone().map(&is_time).collect(),
+                is_result: usage.iter().map(|usage| usage.is_result).collect(),
+            },
+            is_known: variables.map(|var| survey.width(var) <= 0).collect(),
+            unknowns: (constraints.map(|index| survey.variables[index].len() as u32)).collect(),
+            ready: vec![0; 2 * usage.len()],
+            may_be_least: may_be_least.collect(),
+            results: VecDeque::new(),
+            least: VecDeque::new(),
+            reified: VecDeque::new(),
+            recursive: VecDeque::new(),
+            helped,
+            survey,
+        };
+        for (index, _) in survey.stated() {
+            if definer.unknowns[index as usize] == 1 {
+                definer.note_last_unknown(index);
+            }
+        }
+        definer
+    }
+
+    pub fn is_known(&self, var: Var) -> bool {
+        self.is_known[var.index()]
+    }
+
+    pub fn unknowns(&self, constraint: u32) -> impl Iterator<Item = Var> {
+        let variables = self.survey.variables[constraint as usize].iter();
+        variables.copied().filter(|&var| !self.is_known(var))
+    }
+
+    /// Hears that a variable has its value. [`Self::settle`] draws the consequences.
+    pub fn know(&mut self, var: Var) {
+        if std::mem::replace(&mut self.is_known[var.index()], true) {
+            return;
+        }
+        for &index in &self.survey.uses[var.index()] {
+            self.unknowns[index as usize] -= 1;
+            if self.unknowns[index as usize] == 1 {
+                self.note_last_unknown(index);
+            } else if matches!(self.survey.constraint(index), Constraint::Table { .. }) {
+                self.results.push_back(index);
+            }
+        }
+    }
+
+    fn note_last_unknown(&mut self, index: u32) {
+        let var = self.unknowns(index).next().expect("one is left");
+        self.results.push_back(index);
+        for side in [var.positive(), var.negative()] {
+            if self.helped[side.index()].binary_search(&index).is_ok() {
+                self.ready[side.index()] += 1;
+                if !self.may_be_least[side.index()] {
+                } else if self.ready[side.index()] as usize == self.helped[side.index()].len() {
+                    self.least.push_back(side);
+                } else if self.survey.is_boolean(var) && self.ready[(-side).index()] > 0 {
+                    self.reified.push_back(side);
+                }
+            }
+        }
+    }
+
+    /// Defines all that follows from what is known.
+    pub fn settle(&mut self) {
+        loop {
+            if let Some(index) = self.results.pop_front() {
+                self.try_result(index);
+            } else if let Some(side) = self.least.pop_front().or_else(|| self.reified.pop_front()) {
+                self.try_least(side);
+            } else if let Some(index) = self.recursive.pop_front() {
+                let result = self
+                    .survey
+                    .result_of(self.survey.constraint(index))
+                    .expect("it is an element");
+                self.define(result.positive(), Rule::Result(index));
+            } else {
+                return;
+            }
+        }
+    }
+
+    fn try_result(&mut self, index: u32) {
+        let Some(var) = self.unknowns(index).next() else {
+            return;
+        };
+        let constraint = self.survey.constraint(index);
+        let is_function = match constraint {
+            Constraint::Table { views, rows } => return self.try_table(index, views, rows),
+            Constraint::Linear(linear) => {
+                (linear.condition, linear.relation) == (Literal::TRUE, Relation::Equal)
+                    && !self.survey.usage[var.index()].is_result
+            }
+            _ => {
+                let mut mentions = 0;
+                for_each_mention(constraint, |other| {
+                    mentions += u32::from(other.var() == var)
+                });
+                self.survey.result_of(constraint) == Some(var) && mentions == 1
+            }
+        };
+        if is_function && !self.roles.is_late[var.index()] {
+            self.define(var.positive(), Rule::Result(index));
+        }
+    }
+
+    /// A table whose first column is a key gives the other columns their values.
+    fn try_table(&mut self, index: u32, views: &[View], rows: &[i128]) {
+        let mut keys = FxHashSet::default();
+        if self.is_known(views[0].var.var())
+            && !self.roles.is_explained[index as usize]
+            && rows.iter().step_by(views.len()).all(|key| keys.insert(key))
+        {
+            for var in self.unknowns(index).collect::<Vec<_>>() {
+                if !self.roles.is_late[var.index()] {
+                    self.define(var.positive(), Rule::Result(index));
+                }
+            }
+        }
+    }
+
+    fn try_least(&mut self, side: SignedVar) {
+        if self.is_known(side.var()) {
+            return;
+        }
+        let ready = |side: SignedVar| {
+            let helped = self.helped[side.index()].iter().copied();
+            helped.filter(|&index| self.unknowns[index as usize] == 1)
+        };
+        let (sources, opposed): (Vec<u32>, Vec<u32>) =
+            (ready(side).collect(), ready(-side).collect());
+        if !opposed.is_empty() {
+            // What pushes the other way on the same variables is the other half of a reification.
+            let variables = |&index: &u32| &self.survey.variables[index as usize];
+            let inputs: FxHashSet<&Var> = sources.iter().flat_map(variables).collect();
+            let is_half = |index: &u32| variables(index).iter().all(|var| inputs.contains(var));
+            self.roles.explain(opposed.into_iter().filter(is_half));
+        }
+        self.define(side, Rule::Least(sources));
+    }
+
+    pub fn define(&mut self, side: SignedVar, rule: Rule) {
+        if self.is_known(side.var()) {
+            return;
+        }
+        let sources = match &rule {
+            Rule::Result(index) => std::slice::from_ref(index),
+            Rule::Least(sources) => sources,
+        };
+        let mut inputs = (sources.iter()).flat_map(|&index| &self.survey.variables[index as usize]);
+        self.roles.is_late[side.var().index()] = inputs.any(|var| self.roles.is_late[var.index()]);
+        self.roles.explain(sources.iter().copied());
+        self.roles.definitions.push(Definition { var: side, rule });
+        self.know(side.var());
+    }
+}
+
+/// By signed variable, the constraints that its rise helps; and by variable, whether it is a copy:
+/// conditional equations, or a literal for each value, say what it equals.
+fn helpers(survey: &Survey) -> (Grouped<u32>, Vec<bool>) {
+    let mut literals = vec![0; survey.usage.len()];
+    for (_, constraint) in survey.stated() {
+        if let Constraint::IsZero { view, .. } = constraint {
+            literals[view.var.var().index()] += 1;
+        }
+    }
+    let mut is_copy = vec![false; literals.len()];
+    let mut pairs: Vec<(usize, u32)> = Vec::new();
+    for (index, constraint) in survey.stated() {
+        let first = pairs.len();
+        let mut help = |side: SignedVar| pairs.push((side.index(), index));
+        for_each_mention(constraint, |mention| match mention {
+            Mention::Literal(Literal { var, .. }) | Mention::Summand(var) => help(-var),
+            Mention::Number(_) => {}
+        });
+        let mut copy = |var: Var| {
+            is_copy[var.index()] = true;
+            help(var.positive());
+        };
+        match constraint {
+            Constraint::Linear(linear)
+                if linear.relation == Relation::Equal && linear.condition != Literal::TRUE =>
+            {
+                let is_candidate = |&var: &Var| {
+                    let usage = survey.usage[var.index()];
+                    !survey.is_boolean(var) && (usage.is_owner || !usage.is_label)
+                };
+                linear
+                    .terms
+                    .iter()
+                    .map(|term| term.1)
+                    .filter(is_candidate)
+                    .for_each(copy);
+            }
+            Constraint::IsZero { view, .. } => {
+                // Its least and its greatest value need no literal of their own.
+                let var = view.var.var();
+                if literals[var.index()] >= survey.width(var) - 1 {
+                    copy(var);
+                }
+            }
+            Constraint::Difference(difference) => {
+                help(difference.x.negative());
+                help(difference.y.positive());
+            }
+            _ => {}
+        }
+        pairs[first..].sort_unstable();
+    }
+    pairs.dedup();
+    (
+        Grouped::new(2 * literals.len(), pairs.iter().copied()),
+        is_copy,
+    )
+}

@@ -1,0 +1,188 @@
+//! Reads either-or pairs in terms of times: which two tasks, and how far apart in either order.
+
+use std::iter::zip;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::definitions::Roles;
+use super::pairs::{Orders, Pair};
+use super::survey::Survey;
+use super::timeline::Timeline;
+use crate::model::schedule::{Amount, ORIGIN, Point, TimeId};
+use crate::model::{Constraint, Literal, Origin, Relation, Var, View};
+
+/// A task as pairs know it: by its start, and by what makes it present.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Contender {
+    pub start: TimeId,
+    pub present: SmallVec<[Literal; 2]>,
+}
+
+/// If task `i` comes first, the other starts at least `gaps[i]` after `tails[i]`.
+#[derive(Clone, Debug)]
+pub struct Duel {
+    pub tasks: [Contender; 2],
+    pub tails: [TimeId; 2],
+    pub gaps: [Amount; 2],
+    pub origin: Origin,
+}
+
+/// Spells "this variable has that value" in one way, whichever literal the model has for it.
+pub struct Presences<'a> {
+    survey: &'a Survey<'a>,
+    /// By the literal of an `IsZero`, its variable and value.
+    values: FxHashMap<Literal, (Var, i128)>,
+    /// By a literal that is true just if two variables are equal, those two.
+    comparisons: FxHashMap<Literal, [Var; 2]>,
+}
+
+impl<'a> Presences<'a> {
+    pub fn new(survey: &'a Survey<'a>) -> Self {
+        let (mut values, mut comparisons) = (FxHashMap::default(), FxHashMap::default());
+        for (_, constraint) in survey.stated() {
+            match constraint {
+                Constraint::IsZero { literal, view } if *literal != Literal::FALSE => {
+                    let value = if view.var.is_negated() {
+                        view.offset
+                    } else {
+                        -view.offset
+                    };
+                    values.insert(*literal, (view.var.var(), value));
+                }
+                Constraint::Linear(linear) if linear.condition != Literal::TRUE => {
+                    let literal = match linear.relation {
+                        Relation::AtMost => continue,
+                        Relation::Equal => linear.condition,
+                        Relation::NotEqual => !linear.condition,
+                    };
+                    comparisons.extend(survey.compared(linear).map(|both| (literal, both)));
+                }
+                _ => {}
+            }
+        }
+        Self {
+            survey,
+            values,
+            comparisons,
+        }
+    }
+
+    /// The open bounds that fix a variable at a value.
+    pub fn equals(&self, var: Var, value: i128) -> Vec<Literal> {
+        let bounds = [
+            View::from(var).at_most(value),
+            View::from(var).at_least(value),
+        ];
+        let is_open = |&literal: &Literal| self.survey.model.truth(literal) != Some(true);
+        bounds.into_iter().filter(is_open).collect()
+    }
+
+    pub fn spell(&self, literal: Literal) -> Vec<Literal> {
+        match self.values.get(&literal) {
+            Some(&(var, value)) => self.equals(var, value),
+            None if literal == Literal::TRUE => Vec::new(),
+            None => vec![literal],
+        }
+    }
+}
+
+/// The pairs whose order is free: those of rectangles, with a duel for each axis, and those of tasks.
+pub fn read(
+    survey: &Survey,
+    timeline: &Timeline,
+    presences: &Presences,
+    pairs: &[Pair],
+    roles: &mut Roles,
+) -> (Vec<[Duel; 2]>, Vec<Duel>) {
+    let mut free: Vec<(&Pair, SmallVec<[Duel; 1]>)> = Vec::new();
+    for pair in pairs {
+        let is_late = |literal: Literal| roles.is_late[literal.var.var().index()];
+        let is_free = pair.rows().any(|row| is_late(row.condition))
+            && !pair.conditions.iter().copied().any(is_late);
+        let axes = pair
+            .axes
+            .iter()
+            .map(|orders| duel(survey, timeline, orders));
+        if let Some(axes) = axes.collect::<Option<_>>().filter(|_| is_free) {
+            roles.explain(pair.sources());
+            free.push((pair, axes));
+        }
+    }
+    // A clause does not say which condition goes with which task. Either way is sound, and the right
+    // one is that which the other clauses repeat.
+    let subjects = |pair: &Pair| match pair.conditions[..] {
+        [only] if presences.comparisons.contains_key(&only) => {
+            presences.comparisons[&only].map(|var| View::from(var).at_most(0))
+        }
+        _ => [0, 1].map(|place| *pair.conditions.get(place).unwrap_or(&Literal::TRUE)),
+    };
+    let mut votes: FxHashMap<(TimeId, Literal), u32> = FxHashMap::default();
+    for (pair, axes) in &free {
+        for subject in subjects(pair)
+            .into_iter()
+            .filter(|&subject| subject != Literal::TRUE)
+        {
+            for task in &axes[0].tasks {
+                *votes.entry((task.start, subject)).or_default() += 1;
+            }
+        }
+    }
+    let (mut on_sheets, mut duels) = (Vec::new(), Vec::new());
+    for (pair, axes) in free {
+        let support = |subjects: &[Literal; 2]| {
+            let ballots =
+                zip(&axes[0].tasks, subjects).map(|(task, &subject)| (task.start, subject));
+            ballots.filter_map(|ballot| votes.get(&ballot)).sum::<u32>()
+        };
+        let [first, second] = subjects(pair);
+        let subjects = std::cmp::max_by_key([second, first], [first, second], support);
+        let mut add = |present: [Vec<Literal>; 2]| {
+            let mut axes = axes.clone();
+            for (task, present) in axes
+                .iter_mut()
+                .flat_map(|duel| zip(&mut duel.tasks, &present))
+            {
+                task.present = present[..].into();
+            }
+            match (axes.pop(), axes.pop()) {
+                (Some(up), Some(across)) => on_sheets.push([across, up]),
+                (duel, _) => duels.extend(duel),
+            }
+        };
+        if matches!(pair.conditions[..], [only] if presences.comparisons.contains_key(&only)) {
+            // They meet on each machine that both may choose.
+            let [x, y] = subjects.map(|subject| subject.var.var());
+            let common: Vec<i128> = survey.values(y).collect();
+            for value in survey.values(x).filter(|value| common.contains(value)) {
+                add([x, y].map(|var| presences.equals(var, value)));
+            }
+        } else {
+            add(subjects.map(|subject| presences.spell(subject)));
+        }
+    }
+    (on_sheets, duels)
+}
+
+fn duel(survey: &Survey, timeline: &Timeline, orders: &Orders) -> Option<Duel> {
+    let side = |index: usize| {
+        let lag = timeline.lag(&orders.rows[index])?;
+        match (lag.from, lag.to) {
+            (Point::Time(tail @ 1..), Point::Time(head)) if head != ORIGIN => {
+                Some((tail, head, lag.length))
+            }
+            _ => None,
+        }
+    };
+    let (first, second) = (side(0)?, side(1)?);
+    let task = |start| Contender {
+        start,
+        present: SmallVec::new(),
+    };
+    (first.1 != second.1).then(|| Duel {
+        tasks: [task(second.1), task(first.1)],
+        tails: [first.0, second.0],
+        gaps: [first.2, second.2],
+        origin: survey.origin(orders.rows[0].source),
+    })
+}

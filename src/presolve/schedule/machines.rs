@@ -1,0 +1,308 @@
+//! Makes machines of duels: tasks that nearly all meet each other form one, with set-ups for what
+//! their gaps do not have in common. A duel that is left over is a machine of two.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::duels::{Contender, Duel};
+use super::sheets::interval;
+use super::timeline::Timeline;
+use crate::model::schedule::{Amount, Interval, Machine, Moment, ORIGIN, Point, TimeId};
+use crate::model::{Origin, Partition, Schedule};
+
+/// Set-ups take room for every pair of tasks.
+const LARGEST_WITH_SETUPS: usize = 1_000;
+
+/// Of the pairs on a machine that could overlap, at least this share must have a duel.
+const LEAST_DENSITY: f64 = 0.75;
+
+pub fn assemble(timeline: &Timeline, duels: &[Duel], schedule: &mut Schedule) {
+    if duels.is_empty() {
+        return;
+    }
+    let mut jobs = Partition::new(timeline.count());
+    for lag in &schedule.lags {
+        if let (Point::Time(from), Point::Time(to)) = (lag.from, lag.to)
+            && from != ORIGIN
+        {
+            jobs.unite(from as usize, to as usize);
+        }
+    }
+    let (hosted, implied) = absorb_hosts(duels, &mut schedule.machines);
+    let all: Vec<&Duel> = duels.iter().chain(&implied).collect();
+    let mut builder = Builder {
+        is_used: vec![false; all.len()],
+        duels: &all,
+        jobs,
+        timeline,
+        machines: &mut schedule.machines,
+    };
+    // Hosts that overlap may be one machine. If not, each stands alone.
+    builder.build_from_components();
+    for group in &hosted {
+        builder.build(group);
+    }
+    builder.build_from_components();
+    let left = all.iter().zip(builder.is_used).filter(|entry| !entry.1);
+    schedule.machines.extend(left.map(|entry| of_two(entry.0)));
+}
+
+fn contender(interval: &Interval) -> Contender {
+    Contender {
+        start: interval.start.time,
+        present: interval.present[..].into(),
+    }
+}
+
+/// Takes out the machines whose tasks also have duels, which are then set-ups or longer stays. Returns
+/// the duels of each, and the further duels that stand for its other pairs.
+fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>, Vec<Duel>) {
+    let mut by_task: FxHashMap<&Contender, Vec<usize>> = FxHashMap::default();
+    for (index, duel) in duels.iter().enumerate() {
+        by_task.entry(&duel.tasks[0]).or_default().push(index);
+    }
+    let (mut hosted, mut implied) = (Vec::new(), Vec::new());
+    machines.retain(|machine| {
+        let tasks: IndexSet<Contender, FxBuildHasher> =
+            machine.intervals.iter().map(contender).collect();
+        let mut group: Vec<usize> = (tasks.iter().filter_map(|task| by_task.get(task)).flatten())
+            .copied()
+            .filter(|&index| tasks.contains(&duels[index].tasks[1]))
+            .collect();
+        let count = machine.intervals.len();
+        if tasks.len() < count || count > LARGEST_WITH_SETUPS || 2 * group.len() < count {
+            return true;
+        }
+        let ends = |&index: &usize| {
+            duels[index]
+                .tasks
+                .each_ref()
+                .map(|task| tasks.get_index_of(task))
+        };
+        let met: FxHashSet<_> = group
+            .iter()
+            .map(ends)
+            .flat_map(|[a, b]| [(a, b), (b, a)])
+            .collect();
+        for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            if !met.contains(&(Some(a), Some(b))) {
+                let [first, second] = [a, b].map(|place| &machine.intervals[place]);
+                group.push(duels.len() + implied.len());
+                implied.push(Duel {
+                    tasks: [first, second].map(contender),
+                    tails: [first.end.time, second.end.time],
+                    gaps: [(first, second), (second, first)]
+                        .map(|(a, b)| a.end.shift.minus(&b.start.shift)),
+                    origin: Origin::Derived,
+                });
+            }
+        }
+        hosted.push(group);
+        false
+    });
+    (hosted, implied)
+}
+
+struct Builder<'a> {
+    timeline: &'a Timeline<'a>,
+    duels: &'a [&'a Duel],
+    is_used: Vec<bool>,
+    /// The times that lags connect.
+    jobs: Partition,
+    machines: &'a mut Vec<Machine>,
+}
+
+/// By ordered pair of a machine's tasks, the duel that says how far apart they are, and the side
+/// of it that the first is on.
+type Meetings = Vec<Option<(usize, usize)>>;
+
+impl Builder<'_> {
+    fn build_from_components(&mut self) {
+        let open: Vec<usize> = (0..self.duels.len())
+            .filter(|&index| !self.is_used[index])
+            .collect();
+        let (tasks, ends) = number_tasks(self.duels, &open);
+        let mut components = Partition::new(tasks.len());
+        ends.iter().for_each(|&[a, b]| components.unite(a, b));
+        let mut groups: IndexMap<usize, Vec<usize>, FxBuildHasher> = IndexMap::default();
+        for (&index, [a, _]) in open.iter().zip(ends) {
+            groups.entry(components.find(a)).or_default().push(index);
+        }
+        groups.values().for_each(|group| self.build(group));
+    }
+
+    /// Makes one machine of the duels, if they are dense enough.
+    fn build(&mut self, group: &[usize]) {
+        let (tasks, ends) = number_tasks(self.duels, group);
+        let count = tasks.len();
+        if !(3..=LARGEST_WITH_SETUPS).contains(&count)
+            || group.iter().all(|&index| self.is_used[index])
+        {
+            return;
+        }
+        let mut meetings: Meetings = vec![None; count * count];
+        let mut repeats = Vec::new();
+        for (&index, &[a, b]) in group.iter().zip(&ends) {
+            if meetings[a * count + b].is_none() {
+                (meetings[a * count + b], meetings[b * count + a]) =
+                    (Some((index, 0)), Some((index, 1)));
+            } else if self.duels[index].origin == Origin::Derived {
+                repeats.push(index);
+            }
+        }
+        let starts: Vec<TimeId> = tasks.iter().map(|task| task.start).collect();
+        let is_apart: Vec<bool> = (0..count * count)
+            .map(|cell| {
+                meetings[cell].is_none()
+                    && self.is_apart(starts[cell / count], starts[cell % count])
+            })
+            .collect();
+        // A task that meets few of the others is a guest, tied to the machine by a side constraint.
+        let density = |a: usize| {
+            let row = a * count..(a + 1) * count;
+            let met = meetings[row.clone()].iter().flatten().count();
+            met as f64
+                / is_apart[row]
+                    .iter()
+                    .filter(|&&is_apart| !is_apart)
+                    .count()
+                    .max(1) as f64
+        };
+        let densities: Vec<f64> = (0..count).map(density).collect();
+        let is_member = |a: usize| densities[a] >= LEAST_DENSITY / 2.0;
+        if (0..count).any(|a| !is_member(a)) {
+            let inner = group
+                .iter()
+                .zip(&ends)
+                .filter(|entry| entry.1.iter().all(|&a| is_member(a)));
+            return self.build(&inner.map(|entry| *entry.0).collect::<Vec<_>>());
+        }
+        if densities.iter().sum::<f64>() < LEAST_DENSITY * count as f64 {
+            return;
+        }
+        let Some(intervals) = self.intervals(&meetings, count) else {
+            return;
+        };
+        let setup = |cell: usize| {
+            let (first, second) = (&intervals[cell / count], &intervals[cell % count]);
+            match meetings[cell].map(|(index, side)| (self.duels[index], side)) {
+                Some((duel, side)) if duel.tails[side] == first.end.time => duel.gaps[side]
+                    .minus(&first.end.shift)
+                    .plus(&second.start.shift),
+                // They may overlap, and only their starts are in order.
+                None if !is_apart[cell] => {
+                    Amount::default().minus(&first.duration().unwrap_or_default())
+                }
+                _ => Amount::default(),
+            }
+        };
+        let setups: Vec<Amount> = (0..count * count).map(setup).collect();
+        let used = meetings.iter().flatten().map(|meeting| meeting.0);
+        used.chain(repeats)
+            .for_each(|index| self.is_used[index] = true);
+        self.machines.push(Machine {
+            setups: setups
+                .iter()
+                .any(|setup| setup.fixed() != Some(0))
+                .then(|| setups.into()),
+            origin: self.duels[group[0]].origin,
+            intervals,
+        });
+    }
+
+    /// Whether two tasks without a duel need none: their windows or their job order them.
+    fn is_apart(&mut self, a: TimeId, b: TimeId) -> bool {
+        let (first, second) = (self.timeline.window(a), self.timeline.window(b));
+        first.1 <= second.0
+            || second.1 <= first.0
+            || self.jobs.find(a as usize) == self.jobs.find(b as usize)
+    }
+
+    /// Each task lasts for what all its gaps have in common.
+    fn intervals(&self, meetings: &Meetings, count: usize) -> Option<Vec<Interval>> {
+        let shifts = self
+            .shifts(meetings, count)
+            .unwrap_or_else(|| vec![0; count]);
+        let task = |a: usize| {
+            let row = meetings[a * count..][..count].iter().zip(&shifts);
+            let mut sides: Vec<_> = row
+                .filter_map(|(meeting, &shift)| {
+                    meeting.map(|(index, side)| (self.duels[index], side, shift))
+                })
+                .collect();
+            // A stated duel knows of a stay that a machine of least durations does not.
+            if sides.iter().any(|side| {
+                side.0.origin != Origin::Derived
+                    && side.0.tails[side.1] != side.0.tasks[side.1].start
+            }) {
+                sides.retain(|side| side.0.origin != Origin::Derived);
+            }
+            let mut task = interval(sides[0].0, sides[0].1);
+            let end = &mut task.end.shift;
+            end.constant += sides[0].2;
+            for (duel, side, shift) in sides {
+                if duel.tails[side] != task.end.time {
+                    return None;
+                }
+                end.constant = end.constant.min(duel.gaps[side].constant + shift);
+                end.terms
+                    .retain(|term| duel.gaps[side].terms.contains(term));
+            }
+            task.start.shift = shifts[a].into();
+            let length = task.duration().and_then(|duration| duration.fixed());
+            length.is_none_or(|length| length >= 0).then_some(task)
+        };
+        (0..count).map(task).collect()
+    }
+
+    /// How long after its time each task starts, if that leaves no set-ups. The time may be its end.
+    fn shifts(&self, meetings: &Meetings, count: usize) -> Option<Vec<i128>> {
+        let gap = |a: usize, b: usize| {
+            let (index, side) = meetings[a * count + b]?;
+            Some(self.duels[index].gaps[side].constant)
+        };
+        let shift = |b: usize| (1..count).find_map(|a| Some(gap(a, 0)? - gap(a, b)?));
+        let shifts: Vec<i128> = (0..count).map(shift).collect::<Option<_>>()?;
+        let is_even = |a: usize| {
+            let mut ends = (0..count).filter_map(|b| Some(gap(a, b)? + shifts[b]));
+            ends.next().is_none_or(|first| ends.all(|end| end == first))
+        };
+        (0..count).all(is_even).then_some(shifts)
+    }
+}
+
+/// The distinct tasks of some duels, and the positions among them of each duel's two.
+fn number_tasks<'a>(
+    duels: &[&'a Duel],
+    group: &[usize],
+) -> (IndexSet<&'a Contender, FxBuildHasher>, Vec<[usize; 2]>) {
+    let mut tasks = IndexSet::default();
+    let ends = |&index: &usize| {
+        duels[index]
+            .tasks
+            .each_ref()
+            .map(|task| tasks.insert_full(task).0)
+    };
+    let ends = group.iter().map(ends).collect();
+    (tasks, ends)
+}
+
+fn of_two(duel: &Duel) -> Machine {
+    let [mut first, mut second] = [0, 1].map(|side| interval(duel, side));
+    // Two steps of rigid jobs start some way into them. Any shift will do that makes both last.
+    if let (Some(a), Some(b)) = (first.plain_duration(), second.plain_duration())
+        && a.min(b) <= 0
+    {
+        let shift = (b - a).div_euclid(2);
+        first.end.shift.constant += shift;
+        second.start = Moment {
+            shift: shift.into(),
+            ..second.start
+        };
+    }
+    Machine {
+        intervals: vec![first, second],
+        setups: None,
+        origin: duel.origin,
+    }
+}

@@ -1,0 +1,246 @@
+//! Collects the machines, pools and sheets, from the global constraints and from the pairs.
+
+use std::iter::zip;
+
+use rustc_hash::FxHashSet;
+
+use super::definitions::Roles;
+use super::duels::{self, Presences};
+use super::pairs::Pair;
+use super::survey::Survey;
+use super::timeline::Timeline;
+use super::{machines, sheets};
+use crate::model::schedule::{Amount, Interval, Machine, Moment, ORIGIN, Pool, Sheet};
+use crate::model::{Constraint, Cumulative, Literal, Origin, Relation, Schedule, Task, Var, View};
+
+pub fn collect(
+    survey: &Survey,
+    timeline: &mut Timeline,
+    pairs: &[Pair],
+    roles: &mut Roles,
+    schedule: &mut Schedule,
+) {
+    let presences = Presences::new(survey);
+    let is_pool = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Cumulative(_));
+    let pooled: FxHashSet<&Task> = (survey.stated().filter(is_pool))
+        .flat_map(|entry| entry.1.tasks())
+        .collect();
+    let mut reader = Reader {
+        presences: &presences,
+        survey,
+        timeline,
+        schedule,
+    };
+    for (index, constraint) in survey.stated() {
+        let origin = survey.origin(index);
+        let read = match constraint {
+            // Presolve found it within the pools, which say as much.
+            Constraint::Disjunctive(machine)
+                if origin == Origin::Derived
+                    && machine.tasks.iter().all(|task| pooled.contains(task)) =>
+            {
+                Some(())
+            }
+            Constraint::Cumulative(resource)
+                if roles.is_late[resource.capacity.var.var().index()] =>
+            {
+                None
+            }
+            _ => reader.read(constraint, origin),
+        };
+        roles.explain(read.map(|()| index));
+    }
+    let (on_sheets, mut duels) = duels::read(survey, timeline, &presences, pairs, roles);
+    schedule
+        .sheets
+        .extend(sheets::assemble(&on_sheets, &mut duels));
+    machines::assemble(timeline, &duels, schedule);
+    for machine in &mut schedule.machines {
+        replace_fixed_by_holes(machine, timeline);
+    }
+    schedule
+        .machines
+        .retain(|machine| machine.intervals.len() > 1);
+}
+
+struct Reader<'a, 'b> {
+    survey: &'a Survey<'a>,
+    presences: &'a Presences<'a>,
+    timeline: &'a mut Timeline<'b>,
+    schedule: &'a mut Schedule,
+}
+
+impl Reader<'_, '_> {
+    /// Adds the constraint as a resource, if it is one.
+    fn read(&mut self, constraint: &Constraint, origin: Origin) -> Option<()> {
+        let instant = |start: View| Task {
+            start,
+            duration: View::constant(1),
+            present: Literal::TRUE,
+        };
+        let is_timed = |view: &View| self.timeline.has_role(view.var.var());
+        let intervals = match constraint {
+            Constraint::Disjunctive(machine) => self.intervals(&machine.tasks)?,
+            Constraint::Cumulative(resource) if self.is_unary(resource) => self.unary(resource)?,
+            Constraint::Cumulative(resource) => {
+                let pool = Pool {
+                    intervals: self.intervals(&resource.tasks)?,
+                    demands: resource.demands.clone(),
+                    capacity: resource.capacity,
+                    origin,
+                };
+                self.schedule.pools.push(pool);
+                return Some(());
+            }
+            Constraint::Rectangles(rectangles) => {
+                if let Some([along, lanes]) = self.survey.lanes(rectangles) {
+                    return self.lanes(along, lanes, origin);
+                }
+                let (across, up) = (
+                    self.intervals(&rectangles.across)?,
+                    self.intervals(&rectangles.up)?,
+                );
+                self.schedule.sheets.push(Sheet { across, up, origin });
+                return Some(());
+            }
+            Constraint::AllDifferent(views) if views.iter().all(is_timed) => {
+                self.intervals(&views.iter().copied().map(instant).collect::<Vec<_>>())?
+            }
+            Constraint::Linear(linear) if linear.relation == Relation::NotEqual => {
+                let &([(1, x), (-1, y)] | [(-1, y), (1, x)]) = &linear.terms[..] else {
+                    return None;
+                };
+                let views = [x.into(), View::from(y) + linear.bound];
+                if linear.condition != Literal::TRUE || !views.iter().all(is_timed) {
+                    return None;
+                }
+                self.intervals(&views.map(instant))?
+            }
+            _ => return None,
+        };
+        self.add_machine(intervals, origin);
+        Some(())
+    }
+
+    fn add_machine(&mut self, intervals: Vec<Interval>, origin: Origin) {
+        self.schedule.machines.push(Machine {
+            intervals,
+            setups: None,
+            origin,
+        });
+    }
+
+    fn intervals(&mut self, tasks: &[Task]) -> Option<Vec<Interval>> {
+        tasks.iter().map(|task| self.interval(task)).collect()
+    }
+
+    fn interval(&mut self, task: &Task) -> Option<Interval> {
+        let (from, length) = (Amount::from(task.start), Amount::from(task.duration));
+        let (start, end) = (
+            self.timeline.moment(&from)?,
+            self.timeline.moment(&from.plus(&length))?,
+        );
+        let (start, end) = match (start.time, end.time) {
+            (ORIGIN, ORIGIN) => {
+                start.shift.fixed()?;
+                let pinned = self.timeline.pin(start);
+                let (time, shift) = (pinned.time, length);
+                (pinned, Moment { time, shift })
+            }
+            (ORIGIN, _) | (_, ORIGIN) => return None,
+            _ => (start, end),
+        };
+        let present = self.presences.spell(task.present);
+        Some(Interval {
+            start,
+            end,
+            present,
+        })
+    }
+
+    /// Whether no two tasks fit together.
+    fn is_unary(&self, resource: &Cumulative) -> bool {
+        let model = self.survey.model;
+        let least = resource
+            .demands
+            .iter()
+            .map(|&demand| model.lower(demand).max(1));
+        least
+            .min()
+            .is_some_and(|least| 2 * least > model.upper(resource.capacity))
+    }
+
+    fn unary(&mut self, resource: &Cumulative) -> Option<Vec<Interval>> {
+        let mut intervals = self.intervals(&resource.tasks)?;
+        for (interval, (task, demand)) in
+            zip(&mut intervals, zip(&resource.tasks, &resource.demands))
+        {
+            for amount in [demand, &task.duration] {
+                if self.survey.model.lower(*amount) == 0
+                    && !self.timeline.has_role(amount.var.var())
+                {
+                    interval
+                        .present
+                        .extend(self.presences.spell(amount.at_least(1)));
+                }
+            }
+        }
+        Some(intervals)
+    }
+
+    /// Adds a machine for each lane.
+    fn lanes(&mut self, along: &[Task], lanes: &[Task], origin: Origin) -> Option<()> {
+        let mut stays = Vec::new();
+        for (interval, lane) in zip(self.intervals(along)?, lanes) {
+            let var: Var = lane.start.var.var();
+            for value in self.survey.values(var) {
+                let mut interval = interval.clone();
+                interval.present.extend(self.presences.equals(var, value));
+                let lane = lane.start.offset
+                    + if lane.start.var.is_negated() {
+                        -value
+                    } else {
+                        value
+                    };
+                stays.push((lane, interval));
+            }
+        }
+        stays.sort_by_key(|stay| stay.0);
+        for lane in stays.chunk_by(|a, b| a.0 == b.0) {
+            self.add_machine(lane.iter().map(|stay| stay.1.clone()).collect(), origin);
+        }
+        Some(())
+    }
+}
+
+/// A task that cannot move, such as a maintenance, is a hole in the times of the others.
+fn replace_fixed_by_holes(machine: &mut Machine, timeline: &mut Timeline) {
+    let is_plain = |interval: &Interval| interval.plain_duration().is_some();
+    if machine.setups.is_some() || !machine.intervals.iter().all(is_plain) {
+        return;
+    }
+    let window = |interval: &Interval| timeline.window(interval.start.time);
+    let is_fixed = |interval: &mut Interval| window(interval).0 == window(interval).1;
+    let span = |fixed: Interval| {
+        [&fixed.start, &fixed.end].map(|moment| window(&fixed).0 + moment.shift.constant)
+    };
+    let spans: Vec<_> = machine
+        .intervals
+        .extract_if(.., is_fixed)
+        .map(span)
+        .collect();
+    for [start, end] in spans {
+        for Interval {
+            start: from,
+            end: to,
+            ..
+        } in &machine.intervals
+        {
+            timeline.forbid(
+                from.time,
+                start - to.shift.constant + 1,
+                end - from.shift.constant - 1,
+            );
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Puts together the rectangles that four-way disjunctions keep apart.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::duels::Duel;
+use crate::model::Partition;
+use crate::model::schedule::{Amount, Interval, Moment, Sheet, TimeId};
+
+/// Takes out of `duels` those of rectangles that are too large to lie side by side.
+pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<Sheet> {
+    let starts = |duel: &Duel| duel.tasks.each_ref().map(|task| task.start as usize);
+    let on_sheets: FxHashSet<usize> = pairs.iter().flatten().flat_map(starts).collect();
+    duels.retain(|duel| !starts(duel).iter().all(|start| on_sheets.contains(start)));
+    let mut axes = Partition::new(on_sheets.iter().max().map_or(0, |last| last + 1));
+    for [a, b] in pairs.iter().flatten().map(starts) {
+        axes.unite(a, b);
+    }
+    let mut sheets: IndexMap<[usize; 2], Sheet, FxBuildHasher> = IndexMap::default();
+    let mut placed: FxHashSet<TimeId> = FxHashSet::default();
+    for pair in pairs {
+        let mut sides = pair
+            .each_ref()
+            .map(|duel| (axes.find(starts(duel)[0]), duel));
+        sides.sort_by_key(|side| side.0);
+        let sheet = sheets
+            .entry(sides.map(|side| side.0))
+            .or_insert_with(|| Sheet {
+                across: Vec::new(),
+                up: Vec::new(),
+                origin: pair[0].origin,
+            });
+        // A rectangle's coordinates are declared in the same order along both axes.
+        for rank in 0..2 {
+            let [across, up] = sides.map(|(_, duel)| {
+                let is_reversed = duel.tasks[0].start > duel.tasks[1].start;
+                interval(duel, rank ^ usize::from(is_reversed))
+            });
+            if placed.insert(across.start.time) {
+                sheet.across.push(across);
+                sheet.up.push(up);
+            }
+        }
+    }
+    sheets.into_values().collect()
+}
+
+/// One task of a duel, lasting for its gap.
+pub fn interval(duel: &Duel, side: usize) -> Interval {
+    Interval {
+        start: Moment {
+            time: duel.tasks[side].start,
+            shift: Amount::default(),
+        },
+        end: Moment {
+            time: duel.tails[side],
+            shift: duel.gaps[side].clone(),
+        },
+        present: duel.tasks[side].present.to_vec(),
+    }
+}
