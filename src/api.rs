@@ -4,14 +4,12 @@ use std::fmt;
 use std::io::Read;
 use std::ops::ControlFlow;
 use std::str::FromStr;
-use std::sync::mpsc;
-use std::thread;
 use std::time::Duration;
 
 use crate::error::Error;
 use crate::flatzinc::{self, Document};
 use crate::model::{Listener, Rational, Status, Stop, Value};
-use crate::{checked, solve};
+use crate::{meta, solve};
 
 /// A FlatZinc model that has been read.
 #[derive(Debug)]
@@ -81,7 +79,7 @@ pub struct Solution<'a> {
 }
 
 impl Problem {
-    /// Reads FlatZinc, in UTF-8, UTF-16 or Latin-1.
+    /// Reads FlatZinc in its plain or its JSON form, in UTF-8, UTF-16 or Latin-1.
     pub fn read(input: impl Read) -> Result<Self, Error> {
         Ok(Self(flatzinc::read(input)?))
     }
@@ -108,11 +106,12 @@ impl Problem {
         let mut receiver = Receiver {
             document,
             receive,
-            wants_more: options.all_solutions || document.objective.is_some(),
+            wants_more: options.all_solutions || document.optimizes(),
             has_solution: false,
         };
-        let summary = with_time_limit(options.time_limit, |stop| {
-            checked::solve(
+        let limit = options.time_limit.unwrap_or(Duration::MAX);
+        let summary = meta::with_own_stop(&Stop::default(), limit, |stop| {
+            meta::solve(
                 document,
                 flatzinc::lower(document)?,
                 &options.for_solver(),
@@ -206,19 +205,4 @@ impl<'a, F: FnMut(Solution<'a>) -> ControlFlow<()>> Listener<Value> for Receiver
             ControlFlow::Break(())
         }
     }
-}
-
-fn with_time_limit<T>(limit: Option<Duration>, work: impl FnOnce(&Stop) -> T) -> T {
-    let stop = &Stop::default();
-    thread::scope(|scope| {
-        // Dropping the sender wakes the timer.
-        let (_working, finished) = mpsc::channel::<()>();
-        if let Some(limit) = limit {
-            scope.spawn(move || {
-                let _ = finished.recv_timeout(limit);
-                stop.request();
-            });
-        }
-        work(stop)
-    })
 }

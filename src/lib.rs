@@ -37,7 +37,6 @@
 mod algorithms;
 mod api;
 mod check;
-mod checked;
 mod classify;
 mod cli;
 mod digraph;
@@ -47,7 +46,9 @@ mod explain;
 mod flatzinc;
 mod formula;
 mod gantt;
+mod meta;
 mod model;
+mod names;
 mod presolve;
 mod search;
 mod simplex;

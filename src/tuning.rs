@@ -26,6 +26,17 @@ pub const CONGRUENCE_STEPS: usize = 50_000;
 /// A term of an equation is narrow if the widest spans this many times as much, as a horizon does a period.
 pub const NARROW_SHARE: i128 = 4;
 
+// ---- Searches in rounds ----
+
+/// Without a restart annotation, a round of `relax_and_reconstruct` takes this many conflicts.
+pub const RELAXATION_CONFLICTS: u64 = 250;
+/// Where the annotation is only advice, it is dropped after this many rounds without a gain,
+pub const RELAXATION_PATIENCE: usize = 20;
+/// or once its rounds have presolved this many constraints, which takes about a second.
+pub const RELAXATION_CONSTRAINTS: usize = 500_000;
+/// Rounds prove nothing. Whenever their number doubles, a proof gets this many conflicts for each.
+pub const PROOF_CONFLICTS_PER_ROUND: u64 = 50;
+
 // ---- Classifier ----
 
 /// Resolving a Boolean away may add this many clauses, so the formula stays near the size of the model.
@@ -268,6 +279,11 @@ pub const LARGEST_OPERATOR_TABLE: i128 = 256;
 pub const MOST_VALUE_LITERALS: i128 = 1_000_000;
 /// as they are beyond this many values per variable.
 pub const MOST_VALUES_PER_VARIABLE: i128 = 2_000;
+/// A value choice gets a literal for each value of a domain this wide, since a bound that moves
+/// falsifies them one by one,
+pub const WIDEST_BRANCHING_DOMAIN: i128 = 1_000;
+/// and this many in all.
+pub const MOST_BRANCHING_VALUES: i128 = 200_000;
 /// A larger machine starts without ordering literals,
 pub const LARGEST_ORDERED_MACHINE: usize = 200;
 /// as do the largest ones if there would be more pairs than this in all.

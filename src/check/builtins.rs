@@ -39,7 +39,8 @@ impl Assignment<'_> {
                 .is_some_and(|&element| self.number(element) == number(2)),
             Builtin::SetIn => self.contains(arguments.scalar(1), self.integer(arguments.scalar(0))),
             Builtin::Between => (number(1)..=number(2)).contains(&number(0)),
-            Builtin::All => arguments.all().all(is_true),
+            Builtin::OnRestart(_) => true,
+            Builtin::All | Builtin::Assume => arguments.all().all(is_true),
             Builtin::Any => arguments.all().any(is_true),
             Builtin::Odd => arguments.all().filter(|&atom| is_true(atom)).count() % 2 == 1,
             Builtin::Clause => {

@@ -1,6 +1,7 @@
 //! The command line's flags. Where MiniZinc has a flag, it has the same name here.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -24,7 +25,7 @@ const EXAMPLES: &str = "Examples:
     version,
     override_usage = USAGE,
     after_help = EXAMPLES,
-    help_template = "Usage: {usage}\n\n{options}{after-help}",
+    help_template = "Usage: {usage}\n{options}{after-help}",
     args_conflicts_with_subcommands = true,
     args_override_self = true,
     subcommand_negates_reqs = true,
@@ -49,9 +50,12 @@ pub struct Flags {
     /// Stop after MS milliseconds
     #[arg(short, long, value_name = "MS", allow_negative_numbers = true)]
     time_limit: Option<i64>,
-    /// Search on N threads
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub parallel: Option<u16>,
+    /// Stop this close to the objective's bound
+    #[arg(long, value_name = "PERCENT", value_parser = percentage, default_value = "0", hide_default_value = true)]
+    pub gap: f64,
+    /// Search on N threads; 0 is one per core
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
+    parallel: Option<u16>,
     /// Seed the random choices
     #[arg(short, long, value_name = "N", allow_negative_numbers = true)]
     pub random_seed: Option<i128>,
@@ -70,9 +74,9 @@ pub struct Flags {
     /// Name constraints that cannot hold together
     #[arg(long, conflicts_with = "classify")]
     pub explain: bool,
-    /// Draw the best schedule as SVG
+    /// Draw the best schedule, as .svg or .html
     #[arg(long, value_name = "FILE")]
-    pub gantt: Option<PathBuf>,
+    gantt: Option<OsString>,
     /// Print the model's language, and do not solve
     #[arg(long)]
     pub classify: bool,
@@ -93,17 +97,33 @@ pub struct Flags {
         value_parser = technique_parser(),
         hide_possible_values = true
     )]
-    pub without: Vec<Technique>,
+    without: Vec<Option<Technique>>,
     /// Show the progress line although standard error leads to the terminal only through MiniZinc
     #[arg(long, hide = true)]
     pub progress: bool,
+    /// The folder of the hand-over that started MiniZinc
+    #[arg(long, hide = true)]
+    pub tether: Option<PathBuf>,
 }
 
-fn technique_parser() -> impl TypedValueParser<Value = Technique> {
-    PossibleValuesParser::new(Technique::NAMED.iter().map(|named| named.1)).map(|name| {
-        let named = Technique::NAMED.iter().find(|named| named.1 == name);
-        named.expect("the name is a possible value").0
-    })
+/// The IDE passes an empty name when none is set.
+fn technique_parser() -> impl TypedValueParser<Value = Option<Technique>> {
+    let names = Technique::NAMED
+        .iter()
+        .map(|named| PossibleValue::new(named.1));
+    PossibleValuesParser::new(names.chain([PossibleValue::new("").hide(true)]))
+        .map(|name| Some(Technique::NAMED.iter().find(|named| named.1 == name)?.0))
+}
+
+fn percentage(text: &str) -> Result<f64, &'static str> {
+    let number = if text.is_empty() {
+        Some(0.0)
+    } else {
+        text.parse().ok()
+    };
+    number
+        .filter(|number| (0.0..=100.0).contains(number))
+        .ok_or("expected a number from 0 to 100")
 }
 
 /// What the program does besides solving.
@@ -132,6 +152,26 @@ impl Flags {
         }
     }
 
+    /// Where to draw the chart. The IDE passes an empty path when none is set.
+    pub fn gantt(&self) -> Option<&Path> {
+        self.gantt
+            .as_deref()
+            .filter(|path| !path.is_empty())
+            .map(Path::new)
+    }
+
+    fn threads(&self) -> usize {
+        match self.parallel {
+            Some(0) => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads.map_or(1, usize::from),
+        }
+    }
+
+    /// Whether the user asked for solutions as they come.
+    pub fn streams(&self) -> bool {
+        self.all_solutions || self.intermediate || self.num_solutions.is_some()
+    }
+
     /// How many solutions to stop after. As in MiniZinc, `-n 0` means all.
     pub fn solution_limit(&self, optimizes: bool) -> u64 {
         match self.num_solutions {
@@ -143,7 +183,7 @@ impl Flags {
 
     /// Whether solutions appear as they are found, and not only the best at the end.
     pub fn prints_each(&self, optimizes: bool) -> bool {
-        !optimizes || self.all_solutions || self.intermediate || self.num_solutions.is_some()
+        !optimizes || self.streams()
     }
 
     pub fn for_solver(&self) -> solve::Options {
@@ -155,9 +195,9 @@ impl Flags {
         let settings = Settings {
             guidance,
             seed: self.random_seed.unwrap_or(0) as u64,
-            threads: self.parallel.map_or(1, usize::from),
+            threads: self.threads(),
             enumerate: self.solution_limit(false) > 1,
-            disabled: self.without.clone(),
+            disabled: self.without.iter().flatten().copied().collect(),
             ..Settings::default()
         };
         solve::Options {

@@ -22,9 +22,21 @@ macro_rules! embed {
 
 /// The name and text of each file of the library.
 const LIBRARY: &[(&str, &str)] = embed![
+    "dlrs_names.mzn",
     "dlrs_ranges.mzn",
     "dlrs_tasks.mzn",
     "dlrs_values.mzn",
+    "experimental/assume/fzn_assume.mzn",
+    "experimental/on_restart/fzn_on_restart_complete.mzn",
+    "experimental/on_restart/fzn_on_restart_last_val_bool.mzn",
+    "experimental/on_restart/fzn_on_restart_last_val_float.mzn",
+    "experimental/on_restart/fzn_on_restart_last_val_int.mzn",
+    "experimental/on_restart/fzn_on_restart_sol_bool.mzn",
+    "experimental/on_restart/fzn_on_restart_sol_float.mzn",
+    "experimental/on_restart/fzn_on_restart_sol_int.mzn",
+    "experimental/on_restart/fzn_on_restart_status.mzn",
+    "experimental/on_restart/fzn_on_restart_uniform_float.mzn",
+    "experimental/on_restart/fzn_on_restart_uniform_int.mzn",
     "fzn_all_different_int.mzn",
     "fzn_alldifferent_except.mzn",
     "fzn_alternative.mzn",
@@ -57,7 +69,7 @@ const LIBRARY: &[(&str, &str)] = embed![
 /// Installs, and says what it did.
 pub fn install(chosen: Option<&Path>) -> Result<String, String> {
     let folder = folder(chosen)?;
-    write(&folder)?;
+    write(&folder, "org.dlrs.dlrs")?;
     let hint = match chosen {
         Some(_) => format!("With {} on MZN_SOLVER_PATH, run", folder.display()),
         None => "Now run".into(),
@@ -80,7 +92,7 @@ pub fn uninstall(chosen: Option<&Path>) -> Result<String, String> {
 }
 
 /// Writes the configuration and the library into a folder, in place of any earlier ones.
-pub fn write(folder: &Path) -> Result<(), String> {
+pub fn write(folder: &Path, id: &str) -> Result<(), String> {
     let executable =
         std::env::current_exe().map_err(|error| format!("cannot find this program: {error}"))?;
     let executable = executable
@@ -88,12 +100,13 @@ pub fn write(folder: &Path) -> Result<(), String> {
         .ok_or("MiniZinc needs the path of this program to be UTF-8")?;
     remove(folder)?;
     let library = folder.join(LIBRARY_FOLDER);
-    fs::create_dir_all(&library).map_err(|error| failure("create", &library, &error))?;
-    let configuration = format!("{:#}\n", configuration(executable));
+    let configuration = format!("{:#}\n", configuration(id, executable));
     let files = LIBRARY
         .iter()
         .map(|&(name, text)| (library.join(name), text));
     for (path, text) in files.chain([(folder.join(CONFIGURATION), configuration.as_str())]) {
+        let parent = path.parent().unwrap_or(folder);
+        fs::create_dir_all(parent).map_err(|error| failure("create", parent, &error))?;
         fs::write(&path, text).map_err(|error| failure("write", &path, &error))?;
     }
     Ok(())
@@ -111,8 +124,12 @@ fn remove(folder: &Path) -> Result<usize, String> {
         fs::remove_file(&path).map_err(|error| failure("remove", &path, &error))?;
         removed += 1;
     }
-    // This fails, as it should, if the user has put files there.
-    let _ = fs::remove_dir(library);
+    for (name, _) in LIBRARY {
+        for inner in Path::new(name).ancestors().skip(1) {
+            // This fails, as it should, if the user has put files there.
+            let _ = fs::remove_dir(library.join(inner));
+        }
+    }
     Ok(removed)
 }
 
@@ -134,13 +151,13 @@ fn folder(chosen: Option<&Path>) -> Result<PathBuf, String> {
     Ok(Path::new(&home).join(name).join("solvers"))
 }
 
-fn configuration(executable: &str) -> serde_json::Value {
+fn configuration(id: &str, executable: &str) -> serde_json::Value {
     let algorithms: Vec<_> = Algorithm::ALL
         .iter()
         .map(|algorithm| algorithm.name())
         .collect();
     json!({
-        "id": "org.dlrs.dlrs",
+        "id": id,
         "name": "dlrs",
         "description": env!("CARGO_PKG_DESCRIPTION"),
         "version": env!("CARGO_PKG_VERSION"),
@@ -150,8 +167,9 @@ fn configuration(executable: &str) -> serde_json::Value {
         "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
         "extraFlags": [
             ["--fixed-search", "Always follow the search annotation", "bool", "false"],
+            ["--gap", "Stop this close to the objective's bound, in percent", "float:0:100", "0"],
             ["--explain", "Name constraints that cannot hold together", "bool", "false"],
-            ["--gantt", "Draw the best schedule in this SVG file", "string", ""],
+            ["--gantt", "Draw the best schedule in this .svg or .html file", "string", ""],
             ["--classify", "Print the model's language, and do not solve", "bool", "false"],
             ["--algorithm", "Force an algorithm", format!("opt:{}", algorithms.join(":")), "auto"],
             ["--without", "Switch off techniques of the search", "string", ""],
@@ -166,14 +184,19 @@ fn configuration(executable: &str) -> serde_json::Value {
 mod tests {
     use super::*;
 
+    fn count_files(folder: &Path) -> usize {
+        let paths = fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
+        paths
+            .map(|path| if path.is_dir() { count_files(&path) } else { 1 })
+            .sum()
+    }
+
     #[test]
     fn every_file_of_the_library_is_embedded() {
-        let folder = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/mznlib")).unwrap();
-        let mut names: Vec<_> = folder.map(|entry| entry.unwrap().file_name()).collect();
-        names.sort();
-        assert_eq!(
-            names,
-            LIBRARY.iter().map(|(name, _)| *name).collect::<Vec<_>>()
-        );
+        assert!(LIBRARY.is_sorted_by(|a, b| a.0 < b.0));
+        let folder = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/mznlib"));
+        assert_eq!(count_files(folder), LIBRARY.len());
     }
 }

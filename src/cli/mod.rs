@@ -31,7 +31,7 @@ fn dispatch(arguments: &[OsString]) -> Result<ExitCode, String> {
         return hand_over::run(&arguments[1..]);
     }
     let flags = Flags::parse_from(arguments);
-    if let Some(path) = &flags.gantt {
+    if let Some(path) = flags.gantt() {
         chart::Chart::check_folder(path)?;
     }
     let done = match (&flags.command, &flags.model) {

@@ -33,7 +33,7 @@ impl Progress {
     }
 
     /// The distance from the objective to its bound, in percent of the larger.
-    fn gap(&self) -> Option<f64> {
+    pub fn gap(&self) -> Option<f64> {
         let approximate = |value: &Option<Value>| value.as_ref()?.to_rational().to_f64();
         let (objective, bound) = (approximate(&self.objective)?, approximate(&self.bound)?);
         Some(

@@ -34,13 +34,19 @@ struct State {
     pending: String,
     /// The best solution, if it is to be printed only at the end.
     held: Option<String>,
-    /// Why there is no solution, once it is proved that there is none.
-    explanation: Option<String>,
+    /// What is proved, while the run goes on to say why.
+    proved: Option<Outcome>,
+    /// The best account so far of why there is no solution, or no better one.
+    explanation: String,
+    /// The smallest set of assumptions so far that cannot hold, as it is printed.
+    core: Option<String>,
     chart: Option<Chart>,
     /// When reading and lowering were over.
     solving_since: Option<Duration>,
     /// Present if the user asked for them.
     statistics: Option<IndexMap<&'static str, String>>,
+    /// Whether they also follow each solution.
+    streams: bool,
 }
 
 impl Report {
@@ -51,9 +57,12 @@ impl Report {
             live_line: (is_watched && !flags.verbose).then(LiveLine::new),
             pending: String::new(),
             held: None,
-            explanation: None,
+            proved: None,
+            explanation: String::new(),
+            core: None,
             chart: None,
             solving_since: None,
+            streams: flags.streams(),
             statistics: flags.statistics.then(IndexMap::new),
         })))
     }
@@ -90,13 +99,22 @@ impl Report {
         }
         if print_now {
             state.print_solution(&text);
+            if state.streams {
+                state.print_statistics();
+            }
         } else {
             state.held = Some(text);
         }
     }
 
-    pub fn has_solution(&self) -> bool {
-        self.lock().progress.solutions > 0
+    /// Whether the best solution is within so many percent of the bound. One that meets the bound
+    /// is not, since the solver is about to say that it is optimal.
+    pub fn is_within(&self, percent: f64) -> bool {
+        percent > 0.0 && (self.lock().progress.gap()).is_some_and(|gap| 0.0 < gap && gap <= percent)
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.lock().progress.started.elapsed()
     }
 
     pub fn keep_chart(&self, chart: Chart) {
@@ -122,9 +140,17 @@ impl Report {
         self.lock().print_comment(text);
     }
 
-    /// Takes the best account so far of why there is no solution.
+    /// Takes the outcome, which a stop from now on does not change.
+    pub fn settle(&self, outcome: &Outcome) {
+        self.lock().proved = Some(outcome.clone());
+    }
+
     pub fn explanation(&self, text: String) {
-        self.lock().explanation = Some(text);
+        self.lock().explanation = text;
+    }
+
+    pub fn core(&self, assumptions: &[&str]) {
+        self.lock().core = Some(format!("%%%mzn-core: [{}]\n", assumptions.join(", ")));
     }
 
     /// Brings the output and the live line up to date.
@@ -148,6 +174,11 @@ impl Report {
     /// Exits from a run that was not to solve anything.
     pub fn close(&self) -> ! {
         self.lock().exit(None)
+    }
+
+    /// Exits with an error that is told elsewhere.
+    pub fn fail_quietly(&self) -> ! {
+        self.lock().exit(Some(""))
     }
 
     /// Exits with an error.
@@ -174,14 +205,14 @@ impl State {
         }
     }
 
-    fn conclude(&mut self, mut outcome: &Outcome) {
-        if let Some(explanation) = self.explanation.take() {
-            self.print_comment(&explanation);
-            outcome = &Outcome::Unsatisfiable;
-        }
+    fn conclude(&mut self, outcome: &Outcome) {
+        let outcome = &self.proved.take().unwrap_or_else(|| outcome.clone());
         if let Some(best) = self.held.take().filter(|_| *outcome != Outcome::Unbounded) {
             self.print_solution(&best);
         }
+        let explanation = std::mem::take(&mut self.explanation);
+        self.print_comment(&explanation);
+        self.pending.extend(self.core.take());
         match outcome {
             Outcome::Complete => self.progress.bound = self.progress.objective.clone(),
             Outcome::Unattained(limit) => {
@@ -206,7 +237,7 @@ impl State {
     }
 
     fn print_statistics(&mut self) {
-        let Some(mut statistics) = self.statistics.take() else {
+        let Some(mut statistics) = self.statistics.clone() else {
             return;
         };
         let elapsed = self.progress.started.elapsed();
@@ -258,7 +289,9 @@ impl State {
     fn exit(&mut self, error: Option<&str>) -> ! {
         self.flush();
         self.clear_live_line();
-        error.inspect(|message| complain(message));
+        error
+            .filter(|message| !message.is_empty())
+            .inspect(|message| complain(message));
         std::process::exit(error.is_some().into())
     }
 }

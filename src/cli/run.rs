@@ -5,27 +5,36 @@ use std::fs::File;
 use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::time::Duration;
 
 use log::LevelFilter;
 
 use super::chart::Chart;
 use super::flags::Flags;
+use super::hand_over::Tether;
 use super::report::Report;
 use super::watchdog;
 use crate::api::Outcome;
 use crate::error::Error;
 use crate::explain::explain;
-use crate::flatzinc::{self, Document};
+use crate::flatzinc::{self, Decimal, Document};
 use crate::gantt::Shop;
 use crate::model::{Listener, Model, Stop, Value};
-use crate::{checked, solve};
+use crate::names::{self, Names};
+use crate::{meta, solve};
 
 /// Solves, prints and exits. It never returns, so no time goes into freeing a large model.
 pub fn run(flags: &Flags, path: &Path) -> ! {
     start_log(flags.verbose);
     let report = Report::new(flags);
     let stop = Stop::default();
-    watchdog::start(flags.time_limit(), report.clone(), stop.clone());
+    let tether = flags.tether.as_deref().map(Tether::new);
+    watchdog::start(
+        flags.time_limit(),
+        tether.as_ref(),
+        report.clone(),
+        stop.clone(),
+    );
     let run = |document: &Document| {
         Run {
             flags,
@@ -37,10 +46,21 @@ pub fn run(flags: &Flags, path: &Path) -> ! {
         .answer()
     };
     let Err(error) = read(path).and_then(|document| run(&document));
-    let line = error
+    let in_model = error
         .line()
-        .map_or(String::new(), |line| format!(":{line}"));
-    report.fail(&format!("{}{line}: {}", path.display(), error.message()))
+        .and_then(|line| names::place_of_line(path, line));
+    if in_model.is_none() && tether.is_some_and(|tether| tether.leave(&error, path)) {
+        report.fail_quietly()
+    }
+    let place = in_model.unwrap_or_else(|| match error.line() {
+        Some(line) => format!("{}:{line}", path.display()),
+        None => path.display().to_string(),
+    });
+    let hint = match place.contains("mznfile") && error.line().is_some() {
+        true => "\nFor the line of the model, give minizinc `--keep-paths`.",
+        false => "",
+    };
+    report.fail(&format!("{place}: {}{hint}", error.message()))
 }
 
 fn start_log(verbose: bool) {
@@ -90,23 +110,28 @@ impl Run<'_> {
         if flags.classify {
             return self.classify(model);
         }
-        if let Some(path) = &flags.gantt {
+        if let Some(path) = flags.gantt() {
             report.keep_chart(Chart::new(
                 path,
-                quietly(|| Shop::new(&model, document.labels(), stop)),
+                quietly(|| Shop::new(&model, labels(document), stop)),
             ));
         }
         let to_explain = flags.explain.then(|| model.clone());
-        let outcome = self.solve(model)?;
+        let (outcome, best) = self.solve(model)?;
+        report.settle(&outcome);
+        if outcome == Outcome::Unsatisfiable {
+            quietly(|| meta::core(document, stop, |core| report.core(&core)))?;
+            quietly(|| self.warn_of_rounding());
+        }
         if let Some(model) = to_explain {
-            self.explain(&model, &outcome);
+            self.explain(model, &outcome, best.as_deref());
         }
         report.finish(&outcome)
     }
 
     fn classify(&self, model: Model) -> Result<Infallible, Error> {
         let findings = solve::classify(model, &self.flags.for_solver(), self.stop);
-        let Some(findings) = findings.map_err(|error| checked::blame(self.document, error))? else {
+        let Some(findings) = findings.map_err(|error| meta::blame(self.document, error))? else {
             self.report.finish(&Outcome::Stopped)
         };
         self.report.comment(&findings.to_string());
@@ -120,7 +145,8 @@ impl Run<'_> {
         self.report.close()
     }
 
-    fn solve(&self, model: Model) -> Result<Outcome, Error> {
+    /// The outcome and, if it is to be explained, the last solution.
+    fn solve(&self, model: Model) -> Result<(Outcome, Option<Vec<Value>>), Error> {
         let Self {
             flags,
             document,
@@ -128,28 +154,59 @@ impl Run<'_> {
             stop,
             ..
         } = *self;
-        let optimizes = document.objective.is_some();
+        let optimizes = document.optimizes();
         let mut printer = Printer {
-            document,
-            report,
+            run: self,
             prints_each: flags.prints_each(optimizes),
             limit: flags.solution_limit(optimizes),
             found: 0,
+            last: None,
         };
-        let summary = checked::solve(document, model, &flags.for_solver(), stop, &mut printer)?;
+        let summary = meta::solve(document, model, &flags.for_solver(), stop, &mut printer)?;
         report.statistic("language", format!("{:?}", summary.language));
         report.statistic("algorithm", format!("{:?}", summary.algorithm));
-        Ok(Outcome::new(document, summary.status, printer.found > 0))
+        Ok((
+            Outcome::new(document, summary.status, printer.found > 0),
+            printer.last,
+        ))
     }
 
-    fn explain(&self, model: &Model, outcome: &Outcome) {
-        if *outcome == Outcome::Unsatisfiable {
-            let file = self.path.file_name().unwrap_or_default().to_string_lossy();
-            let mut publish = |text| self.report.explanation(text);
-            quietly(|| explain(self.document, &file, model, self.stop, &mut publish));
-        } else if self.report.has_solution() {
-            self.report
-                .comment("The model has a solution, so there is nothing to explain.");
+    /// The second search gets as long as the first took, and a second more.
+    fn warn_of_rounding(&self) {
+        let limit = self.report.elapsed() + Duration::from_secs(1);
+        let suspect =
+            meta::with_own_stop(self.stop, limit, |stop| meta::suspect(self.document, stop));
+        if let Some((written, meant)) = suspect {
+            log::warn!(
+                "the model is unsatisfiable only by a margin as small as MiniZinc's rounding: it has a \
+                 solution if constants such as {} stand for {}. Use whole numbers in a smaller unit",
+                Decimal(&Value::Rational(written)),
+                Decimal(&Value::Rational(meant)),
+            );
+        }
+    }
+
+    fn explain(&self, model: Model, outcome: &Outcome, best: Option<&[Value]>) {
+        let file = self.path.file_name().unwrap_or_default().to_string_lossy();
+        let mut publish = |text| self.report.explanation(text);
+        let has_one_objective =
+            self.document.objective.is_some() && self.document.hierarchy.is_empty();
+        match (outcome, best) {
+            (Outcome::Unsatisfiable, _) | (Outcome::Complete, Some(_))
+                if best.is_none() || has_one_objective =>
+            {
+                quietly(|| explain(self.document, &file, model, best, self.stop, &mut publish));
+            }
+            (_, Some(_)) if has_one_objective => {
+                publish(
+                    "The best solution is not proved optimal, so there is no limit to explain."
+                        .into(),
+                );
+            }
+            (_, Some(_)) => {
+                publish("The model has a solution, so there is nothing to explain.".into())
+            }
+            _ => {}
         }
     }
 }
@@ -165,25 +222,35 @@ fn quietly<T>(work: impl FnOnce() -> T) -> T {
 
 /// Puts what the solver finds into the user's terms, and passes it to the report.
 struct Printer<'a> {
-    document: &'a Document,
-    report: &'a Report,
+    run: &'a Run<'a>,
     prints_each: bool,
     limit: u64,
     found: u64,
+    last: Option<Vec<Value>>,
+}
+
+impl Printer<'_> {
+    fn stop_at_the_gap(&self) {
+        if self.run.report.is_within(self.run.flags.gap) {
+            self.run.stop.request();
+        }
+    }
 }
 
 impl Listener<Value> for Printer<'_> {
     fn solution(&mut self, values: &[Value]) -> ControlFlow<()> {
         let mut text = String::new();
-        flatzinc::print_solution(&mut text, self.document, values)
+        flatzinc::print_solution(&mut text, self.run.document, values)
             .expect("a string takes any text");
-        self.report.solution(
+        self.run.report.solution(
             text,
             values,
-            self.document.objective_value(values),
+            self.run.document.objective_value(values),
             self.prints_each,
         );
         self.found += 1;
+        self.last = self.run.flags.explain.then(|| values.to_vec());
+        self.stop_at_the_gap();
         if self.found < self.limit {
             ControlFlow::Continue(())
         } else {
@@ -194,19 +261,34 @@ impl Listener<Value> for Printer<'_> {
     fn bound(&mut self, lower: &Value) {
         // A constant objective is lowered as zero, so its bound says nothing.
         if self
+            .run
             .document
             .objective
             .is_some_and(|objective| objective.atom.var().is_some())
         {
-            self.report.bound(match (lower, self.document.maximizes()) {
-                (_, false) => lower.clone(),
-                (Value::Integer(lower), true) => Value::Integer(-lower),
-                (Value::Rational(lower), true) => Value::Rational(-lower),
-            });
+            self.run
+                .report
+                .bound(match (lower, self.run.document.maximizes()) {
+                    (_, false) => lower.clone(),
+                    (Value::Integer(lower), true) => Value::Integer(-lower),
+                    (Value::Rational(lower), true) => Value::Rational(-lower),
+                });
+            self.stop_at_the_gap();
         }
     }
 
     fn statistic(&mut self, name: &'static str, value: u64) {
-        self.report.statistic(name, value.to_string());
+        self.run.report.statistic(name, value.to_string());
     }
+}
+
+fn labels(document: &Document) -> Vec<String> {
+    let names = Names::new(document);
+    let label = |index| {
+        names
+            .variable(crate::model::Var::new(index))
+            .unwrap_or("task")
+            .to_owned()
+    };
+    (0..=document.declarations.len()).map(label).collect()
 }

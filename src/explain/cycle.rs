@@ -1,13 +1,15 @@
 //! Finds a cycle of precedences that is too long, in exact numbers.
 
-use num_traits::{Signed, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::digraph::{Digraph, NegativeCycle};
 use crate::exact::{Limit, from_rational};
 use crate::flatzinc::Decimal;
 use crate::model::{
-    Budget, Constraint, INFINITY, Literal, Model, Origin, Rational, Relation, Stop, Value, Var,
+    Budget, Constraint, INFINITY, Literal, Model, Origin, Rational, Relation, Sort, Stop, Value,
+    Var,
 };
+use crate::names::Names;
 
 /// `before + lag <= after`, or `<` if strict.
 #[derive(Clone)]
@@ -20,15 +22,13 @@ pub struct Precedence {
 }
 
 impl Precedence {
-    /// As an inequality, given the name of each variable that has one.
-    pub fn describe(&self, labels: &[String]) -> Option<String> {
-        let (before, after) = (
-            labels.get(self.before.index())?,
-            labels.get(self.after.index())?,
-        );
+    /// As an inequality.
+    pub fn describe(&self, names: &Names) -> String {
+        let [before, after] =
+            [self.before, self.after].map(|var| names.variable(var).unwrap_or("(a subexpression)"));
         let relation = if self.strict { "<" } else { "<=" };
         let sign = if self.lag.is_negative() { "-" } else { "+" };
-        Some(match (self.before, self.after) {
+        match (self.before, self.after) {
             (Var::ZERO, _) => format!("{} {relation} {after}", number(&self.lag)),
             (_, Var::ZERO) => format!("{before} {relation} {}", number(&-&self.lag)),
             _ if self.lag.is_zero() => format!("{before} {relation} {after}"),
@@ -36,7 +36,7 @@ impl Precedence {
                 "{before} {sign} {} {relation} {after}",
                 number(&self.lag.abs())
             ),
-        })
+        }
     }
 }
 
@@ -87,6 +87,53 @@ pub fn find(model: &Model, stop: &Stop) -> Option<Cycle> {
     Some(Cycle { steps })
 }
 
+/// The earliest and latest value of each integer variable that those allow, if they hold no cycle.
+pub fn windows(model: &Model, stop: &Stop) -> Option<Vec<(i128, i128)>> {
+    let is_whole = |var| model.variable(var).sort == Sort::Integer;
+    let mut precedences = precedences(model);
+    precedences.retain(|step| is_whole(step.before) && is_whole(step.after));
+    let lengths = precedences
+        .iter()
+        .map(|step| (-step.lag.ceil()).to_integer().to_i128());
+    let lengths: Vec<i128> = lengths.collect::<Option<_>>()?;
+    // The latest times fall against the precedences, and the negated earliest ones along them.
+    let [earliest, latest] = [true, false].map(|is_negated| {
+        let signed = |var: Var| {
+            if is_negated {
+                var.negative()
+            } else {
+                var.positive()
+            }
+        };
+        let mut times = Vec::from_iter(
+            (0..model.variables.len()).map(|index| model.upper(signed(Var::new(index)))),
+        );
+        let ends = precedences
+            .iter()
+            .map(|step| (step.before.index(), step.after.index()));
+        let ends = ends.map(|(before, after)| {
+            if is_negated {
+                (before, after)
+            } else {
+                (after, before)
+            }
+        });
+        let lowered = Digraph::numbered(times.len(), ends).lower_along(
+            &lengths,
+            &mut times,
+            &mut Budget::new(stop, usize::MAX),
+        );
+        lowered.ok()?.ok().map(|_| times)
+    });
+    Some(
+        earliest?
+            .into_iter()
+            .map(|time| -time)
+            .zip(latest?)
+            .collect(),
+    )
+}
+
 fn precedences(model: &Model) -> Vec<Precedence> {
     let whole = |value: i128| Rational::from_integer(value.into());
     let mut found = Vec::new();
@@ -101,6 +148,17 @@ fn precedences(model: &Model) -> Vec<Precedence> {
                     whole(difference.bound),
                     false,
                 );
+            }
+            Constraint::Clause(literals) => {
+                if let [Literal { var, bound }] = literals[..]
+                    && var.var() != Var::ZERO
+                {
+                    add(
+                        &[(whole(if var.is_negated() { -1 } else { 1 }), var.var())],
+                        whole(bound),
+                        false,
+                    );
+                }
             }
             Constraint::Inequality(inequality) if inequality.condition == Literal::TRUE => {
                 add(

@@ -1,10 +1,10 @@
 //! Gathers the FlatZinc constraints into those that the user wrote.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
-use super::path::Place;
 use crate::flatzinc::{Call, Document};
+use crate::names::{Names, Place};
 
 /// What the members of a group have in common.
 #[derive(PartialEq, Eq, Hash)]
@@ -26,36 +26,36 @@ struct Group {
 pub struct Groups<'a> {
     document: &'a Document,
     groups: IndexMap<Key<'a>, Group, FxBuildHasher>,
-    group_of_call: Vec<usize>,
+    /// A call that is part of a declaration has none, and always applies.
+    group_of_call: Vec<Option<usize>>,
     /// Whether MiniZinc wrote the file.
     is_compiled: bool,
 }
 
 impl<'a> Groups<'a> {
-    pub fn new(document: &'a Document, file: &str) -> Self {
+    pub fn new(document: &'a Document, names: &Names<'a>, file: &str) -> Self {
         let mut groups = IndexMap::<Key, Group, _>::default();
         let mut group_of_call = Vec::with_capacity(document.calls.len());
-        let mut models = FxHashMap::default();
         for (position, &call) in document.calls.iter().enumerate() {
-            let source = document.sources.get(&(position as u32));
-            let name = source.and_then(|source| source.name.as_deref());
-            let key = match (
-                source.and_then(|source| Place::new(source.path.as_ref()?)),
-                name,
-            ) {
+            let (name, path) = (names.given_name(position), names.path(position));
+            if path.is_some_and(is_part_of_a_declaration) {
+                group_of_call.push(None);
+                continue;
+            }
+            let key = match (path.and_then(Place::new), name) {
                 (Some(place), _) => Key::Place(place),
                 (_, Some(name)) => Key::Name(name),
                 _ => Key::Alone(position),
             };
             let entry = groups.entry(key);
-            group_of_call.push(entry.index());
+            group_of_call.push(Some(entry.index()));
             let group = entry.or_insert_with_key(|key| {
                 let (label, excerpt) = match (key, name) {
                     (Key::Place(place), Some(name)) => (
-                        format!("\"{name}\" at {}", place.label()),
-                        place.excerpt(&mut models),
+                        format!("\"{name}\" at {}", names.label(place)),
+                        names.excerpt(place),
                     ),
-                    (Key::Place(place), None) => (place.label(), place.excerpt(&mut models)),
+                    (Key::Place(place), None) => (names.label(place), names.excerpt(place)),
                     (_, Some(name)) => (format!("\"{name}\""), None),
                     _ => (
                         format!("{file}:{}", call.line),
@@ -93,8 +93,8 @@ impl<'a> Groups<'a> {
             .map_or_else(|| label.clone(), |excerpt| format!("{label}: {excerpt}"))
     }
 
-    pub fn label_of_call(&self, call: u32) -> &str {
-        &self.groups[self.group_of_call[call as usize]].label
+    pub fn label_of_call(&self, call: usize) -> Option<&str> {
+        Some(&self.groups[self.group_of_call[call]?].label)
     }
 
     /// Whether the group is a lone constraint from a model that MiniZinc could have pointed into.
@@ -108,21 +108,24 @@ impl<'a> Groups<'a> {
     /// constraint of the model also needs the definitions of the introduced variables in it.
     pub fn calls(&self, set: &[usize]) -> Vec<bool> {
         let mut selected = vec![false; self.document.calls.len()];
-        let (alone, written): (Vec<usize>, _) =
+        let (alone, written): (Vec<usize>, Vec<usize>) =
             set.iter().partition(|&&group| self.is_alone(group));
-        let calls_of = |groups: Vec<usize>| {
-            groups
-                .into_iter()
-                .flat_map(|group| self.groups[group].calls.iter().copied())
-        };
-        let mut wanted: Vec<usize> = calls_of(written).collect();
+        let mut wanted: Vec<usize> = self.calls_of(&written).collect();
+        wanted.extend((0..selected.len()).filter(|&call| self.group_of_call[call].is_none()));
         while let Some(position) = wanted.pop() {
             if !std::mem::replace(&mut selected[position], true) {
                 wanted.extend(self.definitions(self.document.calls[position]));
             }
         }
-        calls_of(alone).for_each(|position| selected[position] = true);
+        self.calls_of(&alone)
+            .for_each(|position| selected[position] = true);
         selected
+    }
+
+    /// The FlatZinc constraints that belong to these groups.
+    pub fn calls_of(&self, set: &[usize]) -> impl Iterator<Item = usize> {
+        set.iter()
+            .flat_map(|&group| self.groups[group].calls.iter().copied())
     }
 
     fn is_alone(&self, group: usize) -> bool {
@@ -130,9 +133,8 @@ impl<'a> Groups<'a> {
     }
 
     fn definitions(&self, call: Call) -> impl Iterator<Item = usize> {
-        let (arguments, control) = self.document.arguments(call);
-        arguments.all().chain(control).filter_map(|atom| {
-            let declaration = &self.document.declarations[atom.var()?.index() - 1];
+        self.document.variables(call).filter_map(|var| {
+            let declaration = &self.document.declarations[var.index() - 1];
             Some(
                 declaration
                     .defined_by
@@ -140,4 +142,12 @@ impl<'a> Groups<'a> {
             )
         })
     }
+}
+
+/// MiniZinc splits an optional variable into a value and a presence under the first constraint that
+/// uses it, and takes the holes out of a domain under its declaration. Neither is the user's constraint.
+fn is_part_of_a_declaration(path: &str) -> bool {
+    ["opt_internal_", "|ca|mzn_set_in_internal"]
+        .iter()
+        .any(|step| path.contains(step))
 }

@@ -1,68 +1,71 @@
-//! Says why a model has no solution: a minimal set of the user's constraints, and their cycle.
-//!
-//! The set shrinks by leaving out ever smaller chunks and solving what is left, so at every moment it
-//! is one that cannot hold. Declared domains always apply.
+//! Says why a model has no solution, or no better one: a minimal set of the user's constraints, and
+//! the cycle or the overload that they make. Declared domains always apply.
 
 mod cycle;
 mod groups;
-mod path;
+mod overload;
 
 use std::fmt::Write;
-use std::ops::ControlFlow;
 
-use crate::flatzinc::Document;
-use crate::model::{Constraint, Goal, Listener, Model, Origin, Status, Stop, Strategy, Value};
-use crate::solve;
+use rustc_hash::FxHashSet;
+
+use crate::flatzinc::{Decimal, Document};
+use crate::meta::{beaten, restricted, shrink};
+use crate::model::{Constraint, Model, Origin, Stop, Value};
+use crate::names::Names;
 use groups::Groups;
 
-/// Explains the lowered model of a document, which has been proved to have no solution.
+/// The origin of the demand for a better solution.
+const BETTER: u32 = u32::MAX;
+
+/// Explains the lowered model of a document, which is proved to have no solution, or none better
+/// than `optimum`.
 ///
 /// Each text that it publishes replaces the one before. `file` is the name of the FlatZinc file.
 pub fn explain(
     document: &Document,
     file: &str,
-    model: &Model,
+    mut model: Model,
+    optimum: Option<&[Value]>,
     stop: &Stop,
     publish: &mut dyn FnMut(String),
 ) {
+    if let (Some(objective), Some(values)) = (model.goal.objective(), optimum) {
+        model.post(
+            beaten(&model, objective, values),
+            Origin::Constraint(BETTER),
+        );
+    }
+    let names = Names::new(document);
     let explainer = Explainer {
         document,
         model,
-        groups: Groups::new(document, file),
+        optimum: optimum.and_then(|values| document.objective_value(values)),
+        groups: Groups::new(document, &names, file),
+        names,
         stop,
     };
     let mut set: Vec<usize> = (0..explainer.groups.count()).collect();
     publish(explainer.list(&set, false));
-    let mut is_minimal = true;
-    let mut chunk = set.len();
-    while chunk > 0 {
-        let mut start = 0;
-        while start < set.len() {
-            let end = set.len().min(start + chunk);
-            let rest = [&set[..start], &set[end..]].concat();
-            match explainer.is_satisfiable(&rest) {
-                Some(false) => {
-                    set = rest;
-                    publish(explainer.list(&set, false));
-                }
-                None if stop.is_requested() => return,
-                answer => {
-                    is_minimal &= answer.is_some() || chunk > 1;
-                    start = end;
-                }
-            }
-        }
-        chunk /= 2;
-    }
+    let model_of = |set: &[usize]| explainer.restricted_to(set);
+    let is_minimal = shrink(&mut set, model_of, stop, |set| {
+        publish(explainer.list(set, false))
+    });
     let list = explainer.list(&set, is_minimal);
     publish(list.clone());
-    publish(list + &explainer.cycle(&set).unwrap_or_default());
+    let model = explainer.restricted_to(&set);
+    let cause = explainer
+        .cycle(&model)
+        .or_else(|| explainer.overload(&model));
+    publish(list + &cause.unwrap_or_default());
 }
 
 struct Explainer<'a> {
     document: &'a Document,
-    model: &'a Model,
+    model: Model,
+    optimum: Option<Value>,
     groups: Groups<'a>,
+    names: Names<'a>,
     stop: &'a Stop,
 }
 
@@ -70,57 +73,68 @@ impl Explainer<'_> {
     /// The declarations, and the constraints of some groups.
     fn restricted_to(&self, set: &[usize]) -> Model {
         let selected = self.groups.calls(set);
-        let is_selected = |origin| match origin {
-            Origin::Constraint(call) => selected[call as usize],
-            _ => true,
-        };
-        Model {
-            variables: self.model.variables.clone(),
-            constraints: self
-                .model
-                .constraints
-                .iter()
-                .filter(|(_, origin)| is_selected(*origin))
-                .cloned()
-                .collect(),
-            goal: Goal::Satisfy,
-            strategy: Strategy::default(),
-            outputs: Vec::new(),
-            ..Model::default()
-        }
-    }
-
-    /// Whether some groups can hold together, if the solver can tell.
-    fn is_satisfiable(&self, set: &[usize]) -> Option<bool> {
-        let mut found = Found(false);
-        let summary = solve::solve(
-            self.restricted_to(set),
-            &solve::Options::default(),
-            self.stop,
-            &mut found,
-        )
-        .ok()?;
-        (found.0 || summary.status == Status::Exhausted).then_some(found.0)
+        restricted(&self.model, |call| {
+            call == BETTER as usize || selected[call]
+        })
     }
 
     fn list(&self, set: &[usize], is_minimal: bool) -> String {
-        let mut text = match (set.len(), is_minimal) {
-            (0, _) => return self.without_constraints(),
-            (1, _) => "This constraint cannot hold within the declared domains:\n".to_owned(),
-            (count, true) => format!(
-                "These {count} constraints cannot hold together, but without any one the others can:\n"
+        const CUT_SHORT: &str = "The search was cut short, so the set may not be minimal:";
+        let mut text = match (&self.optimum, set.len(), is_minimal) {
+            (None, 0, _) => return self.without_constraints(),
+            (None, 1, _) => "This constraint cannot hold within the declared domains:".to_owned(),
+            (None, count, true) => format!(
+                "These {count} constraints cannot hold together, but without any one the others can:"
             ),
-            (count, false) => format!(
-                "These {count} constraints cannot hold together. The search was cut short, so the set may not be minimal:\n"
-            ),
+            (None, count, false) => {
+                format!("These {count} constraints cannot hold together. {CUT_SHORT}")
+            }
+            (Some(optimum), count, _) => {
+                let cause = match (count, is_minimal) {
+                    (0, _) => "the declared domains.".to_owned(),
+                    (1, _) => "this constraint:".to_owned(),
+                    (_, true) => format!("these {count} constraints, none of which is spare:"),
+                    (_, false) => format!("these {count} constraints. {CUT_SHORT}"),
+                };
+                format!(
+                    "The objective cannot be better than {} because of {cause}",
+                    Decimal(optimum)
+                )
+            }
         };
+        text.push('\n');
         for &group in set {
             let _ = writeln!(text, "  {}", self.groups.description(group));
         }
         if set.iter().any(|&group| self.groups.lacks_source(group)) {
             text += "For lines of the MiniZinc model, run `dlrs --explain` on it, or give minizinc `-g --keep-paths`.\n";
         }
-        text
+        text + &self.settled_presences(set)
+    }
+
+    /// MiniZinc leaves no trace of a constraint such as `occurs(x)`, but for its effect.
+    fn settled_presences(&self, set: &[usize]) -> String {
+        let mut settled = self.names.settled_presences();
+        if !settled.is_empty() {
+            let calls = self
+                .groups
+                .calls_of(set)
+                .map(|call| self.document.calls[call]);
+            let used: FxHashSet<_> = calls
+                .flat_map(|call| self.document.variables(call))
+                .collect();
+            settled.retain(|(var, _)| used.contains(var));
+        }
+        let fact = |&(var, is_present): &(_, bool)| {
+            let state = if is_present { "occurs" } else { "is absent" };
+            Some(format!("  {} {state}\n", self.names.variable(var)?))
+        };
+        match settled.iter().filter_map(fact).collect::<String>() {
+            facts if facts.is_empty() => facts,
+            facts => format!(
+                "They rest on what MiniZinc settled while compiling, and for which it keeps no line:\n{facts}"
+            ),
+        }
     }
 
     fn without_constraints(&self) -> String {
@@ -135,36 +149,37 @@ impl Explainer<'_> {
         text
     }
 
-    fn cycle(&self, set: &[usize]) -> Option<String> {
-        let cycle = cycle::find(&self.restricted_to(set), self.stop)?;
-        let labels = self.document.labels();
-        let steps: Vec<String> = cycle
-            .steps
-            .iter()
-            .map(|step| step.describe(&labels))
-            .collect::<Option<_>>()?;
-        let width = steps.iter().map(String::len).max()?;
-        let mut text = format!(
-            "The cause is a cycle of precedences that {}:\n",
-            cycle.verdict()
-        );
+    fn cycle(&self, model: &Model) -> Option<String> {
+        let cycle = cycle::find(model, self.stop)?;
+        let steps = Vec::from_iter(cycle.steps.iter().map(|step| step.describe(&self.names)));
+        let width = steps.iter().map(|step| step.chars().count()).max()?;
+        let mut text = match self.optimum {
+            None => format!(
+                "The cause is a cycle of precedences that {}:\n",
+                cycle.verdict()
+            ),
+            Some(_) => format!(
+                "A better one would need this chain of precedences, which {}:\n",
+                cycle.verdict()
+            ),
+        };
         for (step, precedence) in steps.iter().zip(&cycle.steps) {
             let source = match precedence.origin {
-                Origin::Constraint(call) => self.groups.label_of_call(call),
-                _ => "declared",
+                Origin::Constraint(BETTER) => Some("to be better"),
+                Origin::Constraint(call) => self.groups.label_of_call(call as usize),
+                _ => None,
             };
-            let _ = writeln!(text, "  {step:width$}   {source}");
+            let _ = writeln!(text, "  {step:width$}   {}", source.unwrap_or("declared"));
         }
         Some(text)
     }
-}
 
-/// Notes whether there is a solution.
-struct Found(bool);
-
-impl Listener<Value> for Found {
-    fn solution(&mut self, _: &[Value]) -> ControlFlow<()> {
-        self.0 = true;
-        ControlFlow::Break(())
+    fn overload(&self, model: &Model) -> Option<String> {
+        let windows = cycle::windows(model, self.stop)?;
+        let overload = overload::find(model, &windows, &self.names, self.stop)?;
+        Some(match self.optimum {
+            None => format!("The cause is an overload: {overload}"),
+            Some(_) => format!("A better one would be an overload: {overload}"),
+        })
     }
 }

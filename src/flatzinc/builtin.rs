@@ -25,6 +25,21 @@ pub enum Operation {
     Maximum,
 }
 
+/// What a call asks of the solver at each restart. It constrains nothing else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnRestart {
+    /// `(result)`: how the last run ended.
+    Status,
+    /// `(source, result)`: the value in the last solution.
+    Solution,
+    /// `(source, result)`: the last value, in a solution or not.
+    LastValue,
+    /// `(lower, upper, result)`: a random value.
+    Uniform,
+    /// `(marker)`: a solution in which it holds is the last.
+    Complete,
+}
+
 /// What a predicate says of its arguments, leaving aside the Boolean of a reified form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Builtin {
@@ -65,6 +80,9 @@ pub enum Builtin {
     },
     /// `(starts, durations, demands, capacity)`, then perhaps whether each task is present.
     Cumulative,
+    /// All the Booleans hold. If they cannot, the user wants to know which.
+    Assume,
+    OnRestart(OnRestart),
     /// `(x, y, widths, heights)`, of which no size is negative.
     Rectangles {
         strict: bool,
@@ -272,8 +290,29 @@ fn function_or_global(name: &str) -> Option<Signature> {
         "dlrs_cumulative_opt" => (Cumulative, vec![INTS, INTS, INTS, INT, BOOLS]),
         "dlrs_diffn" => (Rectangles { strict: true }, vec![INTS; 4]),
         "dlrs_diffn_nonstrict" => (Rectangles { strict: false }, vec![INTS; 4]),
-        _ => return None,
+        "fzn_assume" => (Assume, vec![BOOLS]),
+        _ => return on_restart(name.strip_prefix("fzn_on_restart_")?),
     })
+}
+
+fn on_restart(name: &str) -> Option<Signature> {
+    let (request, parameters) = match name {
+        "status" => (OnRestart::Status, vec![INT]),
+        "complete" => (OnRestart::Complete, vec![BOOL]),
+        "uniform_int" => (OnRestart::Uniform, vec![INT.fixed(), INT.fixed(), INT]),
+        "uniform_float" => (
+            OnRestart::Uniform,
+            vec![FLOAT.fixed(), FLOAT.fixed(), FLOAT],
+        ),
+        "sol_bool" => (OnRestart::Solution, vec![BOOL; 2]),
+        "sol_int" => (OnRestart::Solution, vec![INT; 2]),
+        "sol_float" => (OnRestart::Solution, vec![FLOAT; 2]),
+        "last_val_bool" => (OnRestart::LastValue, vec![BOOL; 2]),
+        "last_val_int" => (OnRestart::LastValue, vec![INT; 2]),
+        "last_val_float" => (OnRestart::LastValue, vec![FLOAT; 2]),
+        _ => return None,
+    };
+    Some((Builtin::OnRestart(request), parameters))
 }
 
 /// What dlrs does with floats, for whoever asks for more.

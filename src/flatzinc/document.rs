@@ -117,23 +117,6 @@ pub struct Output {
     pub atoms: Vec<Atom>,
 }
 
-impl Output {
-    /// The name of one of its values, such as `start[2,1]`.
-    fn label(&self, position: usize) -> String {
-        let mut rest = position as i64;
-        let mut indices = Vec::new();
-        for &(first, last) in self.dimensions.iter().rev() {
-            let length = last - first + 1;
-            indices.insert(0, (first + rest % length).to_string());
-            rest /= length;
-        }
-        match indices[..] {
-            [] => self.name.clone(),
-            _ => format!("{}[{}]", self.name, indices.join(",")),
-        }
-    }
-}
-
 /// What the solve item optimises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Objective {
@@ -150,17 +133,52 @@ pub struct Source {
     pub path: Option<String>,
 }
 
+/// The annotation `relax_and_reconstruct`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Relaxation {
+    pub variables: Vec<Var>,
+    /// The chance that a variable keeps its value at a restart.
+    pub percent_kept: u8,
+}
+
+/// What a [`Naming`] names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// The elements of an array of the model, in row-major order.
+    Variables,
+    /// Whether each of them occurs.
+    Presences,
+    /// The members of an enum, or of a set of its values.
+    Values,
+}
+
+/// What the model calls some atoms.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Naming {
+    pub subject: Subject,
+    pub atoms: Vec<Atom>,
+    /// A JSON array of the name, and then the labels of each index set.
+    pub label: String,
+}
+
 /// A whole FlatZinc file.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Document {
     pub declarations: Vec<Declaration>,
     pub calls: Vec<Call>,
     pub outputs: Vec<Output>,
     pub objective: Option<Objective>,
+    /// The goals of `goal_hierarchy`, which come before the objective.
+    pub hierarchy: Vec<Objective>,
+    pub relaxation: Option<Relaxation>,
+    /// The other annotations of the solve item.
     pub search: Vec<Annotation>,
     pub solve_line: u32,
     /// By position among the calls.
     pub sources: FxHashMap<u32, Source>,
+    /// The `mzn_path` of each variable of the user's that has one.
+    pub declaration_paths: Vec<(Var, String)>,
+    pub namings: Vec<Naming>,
     pub(super) names: IndexMap<Box<str>, Symbol, FxBuildHasher>,
     pub(super) predicates: Vec<Predicate>,
     pub(super) arguments: Vec<Span>,
@@ -218,6 +236,14 @@ impl Document {
         &self.floats
     }
 
+    /// A copy with other float constants.
+    pub fn with_floats(&self, change: impl Fn(&Rational) -> Rational) -> Self {
+        Self {
+            floats: self.floats.iter().map(change).collect(),
+            ..self.clone()
+        }
+    }
+
     /// The sorted, disjoint, inclusive ranges of a set.
     pub fn ranges(&self, set: Atom) -> &[(i64, i64)] {
         match set {
@@ -230,20 +256,6 @@ impl Document {
     pub fn name(&self, var: Var) -> &str {
         let position = self.declarations[var.index() - 1].name as usize;
         self.names.get_index(position).map_or("", |(name, _)| name)
-    }
-
-    /// What the user calls each variable, by its index: an element of an output if it is one.
-    pub fn labels(&self) -> Vec<String> {
-        let names = (1..=self.declarations.len()).map(|index| self.name(Var::new(index)));
-        let mut labels: Vec<String> = ["0"].into_iter().chain(names).map(String::from).collect();
-        for output in self.outputs.iter().rev() {
-            for (position, atom) in output.atoms.iter().enumerate() {
-                if let Some(var) = atom.var() {
-                    labels[var.index()] = output.label(position);
-                }
-            }
-        }
-        labels
     }
 
     /// The line of an item, and what a message calls it.
@@ -277,6 +289,17 @@ impl Document {
         }
     }
 
+    /// Whether each solution is to be better than the last.
+    pub fn optimizes(&self) -> bool {
+        self.objective.is_some() || !self.hierarchy.is_empty()
+    }
+
+    /// The variables of a call.
+    pub fn variables(&self, call: Call) -> impl Iterator<Item = Var> {
+        let (arguments, control) = self.arguments(call);
+        arguments.all().chain(control).filter_map(Atom::var)
+    }
+
     pub fn maximizes(&self) -> bool {
         self.objective.is_some_and(|objective| objective.maximize)
     }
@@ -287,7 +310,7 @@ impl Document {
     }
 
     /// The value or values of a declared name.
-    pub(super) fn lookup(&self, name: &str) -> Option<&[Atom]> {
+    pub fn lookup(&self, name: &str) -> Option<&[Atom]> {
         Some(match self.names.get(name)? {
             Symbol::Scalar(atom) => std::slice::from_ref(atom),
             Symbol::Array(span) => self.slice(*span),

@@ -8,11 +8,14 @@ mod print;
 mod read;
 
 pub use annotation::Annotation;
-pub use builtin::{Builtin, Comparison, Form, Operation, Predicate};
-pub use document::{Arguments, Atom, Call, Declaration, Document, Domain, Kind, Objective, Output};
-pub use lower::lower;
+pub use builtin::{Builtin, Comparison, Form, OnRestart, Operation, Predicate};
+pub use document::{
+    Arguments, Atom, Call, Declaration, Document, Domain, Kind, Naming, Objective, Output,
+    Relaxation, Subject,
+};
+pub use lower::{lower, minimized};
 pub use print::{Decimal, print_solution};
-pub use read::read;
+pub use read::{fraction, read, unescape};
 
 /// A fault of the input, and the line on which its item starts.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -20,6 +20,7 @@ mod tactics;
 pub mod tests;
 mod worker;
 
+pub use restarts::Restarts;
 pub use searcher::solve_with_simplex;
 pub use settings::{Guidance, Settings, Technique};
 

@@ -168,3 +168,99 @@ fn a_minizinc_model_is_explained_in_its_own_terms() {
         expected
     );
 }
+
+const BAKERY: &str = r#"include "disjunctive.mzn";
+enum Loaf = {Sourdough, Rye, 'Pain au lait'}; enum Step = {Mix, Bake}; int: close;
+array [Loaf, Step] of int: d = [|10, 50|20, 60|5, 55|];
+array [Loaf, Step] of var 0..200: start; var 0..300: end; int: shown :: output_only = fix(end);
+constraint :: "order" forall (p in Loaf) (start[p, Mix] + d[p, Mix] <= start[p, Bake]);
+constraint :: "station" forall (s in Step) (disjunctive(start[.., s], d[.., s]));
+constraint :: "done" forall (p in Loaf) (start[p, Bake] + d[p, Bake] <= end);
+constraint :: "closing" end <= close;
+solve minimize end; output ["\(shown)\n"];"#;
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn an_overload_is_told_in_the_words_of_the_model() {
+    let folder = Folder::new();
+    folder.write("bakery.mzn", BAKERY);
+    let text = folder
+        .run(PROGRAM, "--explain -Dclose=140 bakery.mzn")
+        .stdout;
+    for part in [
+        "\"station\" at bakery.mzn:6 (s=Bake): disjunctive(",
+        "\"done\" at bakery.mzn:7 (p=Pain au lait)",
+        "between 0 and 140, \"station Bake\" must do 165 units of work, and has room for 140:",
+        "start[Rye, Bake]            60, as it takes 60 between 0 and 140",
+    ] {
+        assert!(text.contains(part), "{part}: {text}");
+    }
+    let text = folder
+        .run(PROGRAM, "--explain -Dclose=190 bakery.mzn")
+        .stdout;
+    for part in [
+        "cannot be better than 170 because of",
+        "A better one would be an overload: between 5 and 169, \"station Bake\" must do 165 units",
+    ] {
+        assert!(
+            text.contains(part) && !text.contains("X_INTRO"),
+            "{part}: {text}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn optional_variables_blame_no_bystander() {
+    let folder = Folder::new();
+    folder.write(
+        "plan.mzn",
+        r#"include "disjunctive_opt.mzn"; array [1..3] of var opt 1..9: s;
+        constraint :: "bystander" forall (i in 1..3) (occurs(s[i]) -> s[i] != 8);
+        constraint :: "machine" disjunctive(s, [6, 6, 1]);
+        constraint occurs(s[1]);
+        constraint :: "either" occurs(s[2]) \/ occurs(s[3]);
+        constraint :: "pair" occurs(s[3]) -> occurs(s[2]);
+        constraint :: "early" forall (i in 1..2) (s[i] <= 4);"#,
+    );
+    let text = folder.run(PROGRAM, "--explain plan.mzn").stdout;
+    let names = text.lines().filter_map(|line| line.split('"').nth(1));
+    assert_eq!(
+        Vec::from_iter(names),
+        ["machine", "either", "pair", "early", "early"],
+        "{text}"
+    );
+    assert!(text.contains("%   s[1] occurs\n"), "{text}");
+}
+
+#[test]
+fn an_optimum_is_explained_by_the_chain_or_the_resource_that_limits_it() {
+    let answer = solve(
+        "--explain",
+        "var 1..99: a;\nvar 0..99: b :: output_var;\nconstraint int_ne(a,7);\n\
+         constraint int_lin_le([1,-1],[a,b],-3);\nsolve minimize b;",
+    );
+    let expected = "b = 4;
+----------
+% The objective cannot be better than 4 because of this constraint:
+%   model.fzn:4: int_lin_le
+% A better one would need this chain of precedences, which is too long by 1:
+%   1 <= a       declared
+%   a + 3 <= b   model.fzn:4
+%   b <= 3       to be better
+==========
+";
+    assert_eq!(answer.stdout, expected);
+    let answer = solve(
+        "--explain",
+        "var 0..1: a; var 0..9: b; var 1..2: c; var 0..9: power;
+         constraint fzn_cumulative([a,b,c],[4,1,3],[2,1,3],power) :: mzn_constraint_name(\"mains\");
+         solve minimize power;",
+    );
+    assert!(
+        answer.stdout.contains(
+            "between 2 and 4, \"mains\" must do 10 units of work, and has room for 4 x 2 = 8:"
+        ),
+        "{answer:?}"
+    );
+}

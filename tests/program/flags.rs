@@ -12,6 +12,7 @@ fn satisfying_prints_as_many_solutions_as_asked() {
         ("-n 3", 3, ""),
         ("-a -n 3", 3, ""),
         ("-a", 10, COMPLETE),
+        ("-af -p 0 --gantt= --without=", 10, COMPLETE),
         ("-n 0", 10, COMPLETE),
     ] {
         let answer = solve(flags, DIGITS);
@@ -171,4 +172,64 @@ fn help_fits_one_screen_and_ends_with_examples() {
         help.rsplit("\n\n").next().unwrap().starts_with("Examples:"),
         "{help}"
     );
+}
+
+#[test]
+fn each_value_choice_lists_a_domain_in_its_own_order() {
+    for (choice, order) in [
+        ("indomain_min", "1 2 3 4 8 9"),
+        ("indomain_max", "9 8 4 3 2 1"),
+        ("indomain_median", "3 4 2 8 1 9"),
+        ("indomain_middle", "4 3 2 8 1 9"),
+        ("indomain_split", "1 2 3 4 8 9"),
+        ("indomain_reverse_split", "9 8 4 3 2 1"),
+        ("indomain_interval", "1 2 3 4 8 9"),
+        ("outdomain_min", "9 8 4 3 2 1"),
+        ("outdomain_max", "1 2 3 4 8 9"),
+        ("outdomain_median", "9 1 8 2 4 3"),
+    ] {
+        let model = format!(
+            "var {{1,2,3,4,8,9}}: x :: output_var;\nsolve :: int_search([x], input_order, {choice}, complete) satisfy;"
+        );
+        let listed = solve("-a", model).solutions().join(" ");
+        assert_eq!(
+            listed.replace("x = ", "").replace(';', ""),
+            order,
+            "{choice}"
+        );
+    }
+}
+
+#[test]
+fn statistics_follow_each_solution_that_is_streamed() {
+    let answer = solve("-s -i", job_shop(6, 6));
+    let parts: Vec<_> = answer.stdout.split("----------\n").collect();
+    assert!(parts.len() > 1);
+    for pair in parts.windows(2) {
+        let objective = pair[0]
+            .split_once("obj = ")
+            .unwrap()
+            .1
+            .split_once(';')
+            .unwrap()
+            .0;
+        let block = pair[1].split_once("%%%mzn-stat-end\n").unwrap().0;
+        assert!(
+            block.starts_with("%%%") && block.contains(&format!("objective={objective}\n")),
+            "{answer:?}"
+        );
+    }
+}
+
+#[test]
+fn a_gap_ends_the_search_without_a_claim() {
+    let answer = solve("-s --gap 40", job_shop(20, 20));
+    let (_, rest) = answer.stdout.split_once("objectiveBound=").unwrap();
+    let bound: f64 = rest.lines().next().unwrap().parse().unwrap();
+    assert!(
+        (0.6..1.0).contains(&(bound / answer.last("obj"))),
+        "{answer:?}"
+    );
+    assert_eq!(answer.status(), "");
+    assert_eq!(solve("--gap 101", DIGITS).code, Some(2));
 }

@@ -134,7 +134,15 @@ fn each_fault_has_its_line_and_cause() {
             "var float: f; constraint float_times(f, f, f);",
             "`float_times` is not linear",
         ),
-        ("var set of 1..3: s;", "no set variables"),
+        ("var set of 1..3: s :: output_var;", "no set variables"),
+        (
+            "var set of 1..3: s; constraint set_in(x, s);",
+            "no set variables",
+        ),
+        (
+            "constraint dlrs_in_ranges(x, [1, 2, 3]);",
+            "the two ends of each range",
+        ),
         (
             "include \"globals.mzn\";",
             "no FlatZinc item starts with `include`",
@@ -228,4 +236,43 @@ fn an_unknown_search_annotation_gets_one_warning() {
     );
     assert_eq!(answer.stdout, ANSWER);
     assert_eq!(answer.stderr.matches("`magic`").count(), 1, "{answer:?}");
+}
+
+#[test]
+fn names_may_start_with_underscores_and_annotations_may_hold_set_variables() {
+    let answer = solve(
+        "",
+        "var 1..3: _1 :: output_var; var 5..9: __0; var set of 1..3: s;
+         array [1..2] of var int: _ = [__0, _1];
+         array [1..1] of var set of int: sets = [s];
+         constraint int_lin_eq([1, -1], [_[1], _1], 8);
+         solve :: mine(s, sets) satisfy;",
+    );
+    assert_eq!(answer.solutions(), ["_1 = 1;"]);
+}
+
+#[test]
+fn a_refutation_that_rests_on_rounding_says_so() {
+    for (room, is_suspect) in [
+        ("0.09999999999999964", true),
+        ("0.0999", false),
+        ("0.04999999999999964", false),
+    ] {
+        let answer = solve(
+            "",
+            format!(
+                "var float: a; var float: b;
+                 constraint float_lin_le([1.0, -1.0], [a, b], -0.1);
+                 constraint float_lin_le([1.0, -1.0], [b, a], {room});
+                 solve satisfy;"
+            ),
+        );
+        assert_eq!(answer.status(), UNSATISFIABLE);
+        assert_eq!(
+            answer.stderr.contains("stand for 0.1."),
+            is_suspect,
+            "{answer:?}"
+        );
+        assert_eq!(answer.stderr.is_empty(), !is_suspect, "{answer:?}");
+    }
 }

@@ -10,7 +10,9 @@ mod gantt;
 mod globals;
 mod input;
 mod install;
+mod json;
 mod library;
+mod meta;
 mod minizinc;
 mod oracle;
 #[cfg(unix)]

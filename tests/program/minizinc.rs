@@ -50,17 +50,64 @@ fn a_model_is_handed_over_with_its_flags() {
 #[ignore = "needs MiniZinc"]
 #[cfg(unix)]
 fn a_signal_reaches_the_solver_through_minizinc() {
+    use rustix::process::Signal;
     let folder = Folder::new();
-    folder.write("shop.mzn", SHOP);
-    let answer = crate::stops::interrupt_after_a_solution(
-        &folder,
-        "-D n=20 shop.mzn",
-        rustix::process::Signal::TERM,
+    folder.write("shop.mzn", SHOP.replace("int: n;", "int: n = 15;"));
+    for signal in [Signal::TERM, Signal::INT] {
+        let answer = crate::stops::interrupt_after_a_solution(&folder, "shop.mzn", signal);
+        assert_eq!(
+            (answer.solutions().len(), answer.status()),
+            (1, String::new())
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_time_limit_includes_compiling() {
+    let folder = Folder::new();
+    folder.write(
+        "slow.mzn",
+        "var 0..9: x; constraint forall (i, j in 1..30000) (x != i + j + 9 \\/ x < i);",
     );
-    assert!(
-        answer.stdout.contains("obj = ") && answer.stdout.ends_with("----------\n"),
-        "{answer:?}"
+    assert_eq!(
+        folder.run(PROGRAM, "-ft300 slow.mzn").status(),
+        "=====UNKNOWN====="
     );
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_program_that_was_called_solves_and_not_an_installed_one() {
+    let folder = Folder::new();
+    folder.write("model.mzn", "var 1..3: x; solve maximize x;");
+    folder.run(PROGRAM, "install --dir .");
+    let installed = std::fs::read_to_string(folder.path().join("dlrs.msc")).unwrap();
+    folder.write("dlrs.msc", installed.replace(PROGRAM, "/bin/false"));
+    assert_eq!(
+        folder.run(PROGRAM, "-af -p0 --gantt= model.mzn").last("x"),
+        3.0
+    );
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn an_error_names_the_line_of_the_model() {
+    let folder = Folder::new();
+    folder.write(
+        "model.mzn",
+        "var 0.0..9.0: x;\nconstraint x <= 8.0;\nconstraint sin(x) >= 0.5;\n",
+    );
+    for flags in ["", "--keep-paths"] {
+        let answer = folder.run(PROGRAM, &format!("{flags} model.mzn"));
+        let is_placed = answer
+            .stderr
+            .contains("dlrs: model.mzn:3: the constraint `float_sin`");
+        assert!(
+            answer.code == Some(1) && is_placed && !answer.stderr.contains(".fzn"),
+            "{answer:?}"
+        );
+    }
 }
 
 #[test]

@@ -1,15 +1,17 @@
 //! Signals, the time limit and a closed pipe end a run cleanly, in whatever phase it is.
 
 use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Stdio};
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
 use crate::support::{Answer, Folder, PROGRAM, job_shop};
 
 fn start(folder: &Folder, arguments: &str) -> Child {
     let mut command = folder.command(PROGRAM, arguments);
     command
+        .process_group(0)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -17,12 +19,12 @@ fn start(folder: &Folder, arguments: &str) -> Child {
         .unwrap()
 }
 
-/// Sends a signal once the log shows a solution.
+/// Sends a signal to the whole process group, as a terminal does, once the log shows a solution.
 pub fn interrupt_after_a_solution(folder: &Folder, arguments: &str, signal: Signal) -> Answer {
     let mut child = start(folder, &format!("-v {arguments}"));
     let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(log.any(|line| line.unwrap().contains(", objective ")));
-    kill_process(Pid::from_child(&child), signal).unwrap();
+    kill_process_group(Pid::from_child(&child), signal).unwrap();
     child.wait_with_output().unwrap().into()
 }
 

@@ -12,6 +12,7 @@ mod search;
 
 use super::{
     Arguments, Atom, Builtin, Call, Comparison, Declaration, Document, Domain, Fault, Form, Kind,
+    Objective,
 };
 use crate::model::{Constraint, Goal, INFINITY, Literal, Model, Origin, Var, Variable, View};
 
@@ -56,6 +57,13 @@ pub fn lower(document: &Document) -> Result<Model, Fault> {
     model.outputs.sort_unstable();
     model.outputs.dedup();
     Ok(model)
+}
+
+/// What to minimise for an objective. Any constant will do for a constant, as reports take the value
+/// from the document.
+pub fn minimized(objective: Objective) -> View {
+    let view = objective.atom.var().map_or(View::constant(0), View::from);
+    if objective.maximize { -view } else { view }
 }
 
 /// A variable with the domain's bounds. An empty domain becomes a false clause instead.
@@ -160,7 +168,7 @@ impl Lowering<'_> {
             (Form::Implied, Some(control)) => Guard::implied_by(self.literal(control)),
             _ => Guard::ALWAYS,
         };
-        if predicate.is_float() {
+        if predicate.is_float() && !matches!(predicate.builtin, Builtin::OnRestart(_)) {
             return self.float_builtin(predicate.builtin, arguments, guard);
         }
         self.discrete_builtin(predicate.builtin, arguments, guard)
@@ -189,7 +197,8 @@ impl Lowering<'_> {
             }
             Builtin::Element => self.element(scalar(0), arguments.array(1), scalar(2)),
             Builtin::SetIn => self.member(self.view(scalar(0)), scalar(1), guard),
-            Builtin::All => self.any(
+            Builtin::OnRestart(_) => {}
+            Builtin::All | Builtin::Assume => self.any(
                 arguments.all().map(|atom| !self.literal(atom)).collect(),
                 guard.negated(),
             ),
@@ -214,9 +223,7 @@ impl Lowering<'_> {
 
     fn goal(&mut self) {
         if let Some(objective) = self.document.objective {
-            // Any constant will do for a constant, as reports take the value from the document.
-            let view = objective.atom.var().map_or(View::constant(0), View::from);
-            self.model.goal = Goal::Minimize(if objective.maximize { -view } else { view });
+            self.model.goal = Goal::Minimize(minimized(objective));
         }
     }
 

@@ -51,6 +51,14 @@ pub fn unescape(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
     while let Some(character) = characters.next() {
         match character {
+            // JSON may spell any character by its number.
+            '\\' if characters.as_str().starts_with('u') => {
+                let digits: String = characters.by_ref().skip(1).take(4).collect();
+                let code = u32::from_str_radix(&digits, 16)
+                    .ok()
+                    .and_then(char::from_u32);
+                plain.push(code.unwrap_or(char::REPLACEMENT_CHARACTER));
+            }
             '\\' => plain.extend(
                 characters
                     .next()
@@ -80,4 +88,15 @@ pub fn dimensions(arguments: &[Annotation<&str>]) -> Option<Vec<(i64, i64)>> {
         _ => None,
     };
     sets.iter().map(bounds).collect()
+}
+
+/// The text of the annotation `name("text")`, if it is among these.
+pub fn text_of(name: &str, annotations: &[Annotation<&str>]) -> Option<String> {
+    annotations.iter().find_map(|annotation| match annotation {
+        Annotation::Call(called, arguments) if *called == name => match arguments[..] {
+            [Annotation::Text(text)] => Some(unescape(text)),
+            _ => None,
+        },
+        _ => None,
+    })
 }

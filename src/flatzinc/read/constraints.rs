@@ -1,11 +1,14 @@
 //! Reads constraint items, and checks their arguments against the table of builtins.
 
-use super::annotations::{self, unescape};
+use super::annotations::{self, text_of};
 use super::tokens::{Token, Tokens};
 use super::{Reader, mend, syntax_error};
 use crate::flatzinc::builtin::{IN_RANGES, overloads, refusal};
-use crate::flatzinc::document::{Source, Span, Symbol};
+use crate::flatzinc::document::{Naming, Source, Span, Subject, Symbol};
 use crate::flatzinc::{Annotation, Atom, Builtin, Call};
+
+/// How the predicates of `mznlib/dlrs_names.mzn` begin.
+const NAMING: &str = "dlrs_name_";
 
 impl Reader {
     /// Reads an item, given also its tokens after the keyword.
@@ -20,7 +23,9 @@ impl Reader {
         let mended = mend(item)?;
         let parsed = flatzinc::constraints::constraint_item::<()>(&mut mended.text.as_str())
             .map_err(|_| syntax_error("`constraint name(arguments);`", &mended.text))?;
-        self.predicates(&parsed.id)?;
+        if !parsed.id.starts_with(NAMING) {
+            self.predicates(&parsed.id)?;
+        }
         for expression in parsed.exprs {
             let argument = self.expression(expression, &mended.elements)?;
             self.arguments.push(argument);
@@ -96,12 +101,20 @@ impl Reader {
     }
 
     /// Adds a call on the arguments just read.
-    fn add_call(&mut self, name: &str, annotations: &[Annotation<&str>]) -> Result<(), String> {
+    pub(super) fn add_call(
+        &mut self,
+        name: &str,
+        annotations: &[Annotation<&str>],
+    ) -> Result<(), String> {
+        if let Some(subject) = name.strip_prefix(NAMING) {
+            return self.add_naming(subject, annotations);
+        }
         let mut candidates = self.predicates(name)?;
         if let Some(&Symbol::Array(ends)) = self.arguments.get(1)
             && name.starts_with(IN_RANGES)
         {
-            self.arguments[1] = Symbol::Scalar(self.set_of_ranges(ends)?);
+            let ends = self.document.slice(ends).to_vec();
+            self.arguments[1] = Symbol::Scalar(self.set_of_ranges(&ends)?);
         }
         let arity = |position: usize| self.document.predicates[position].parameters.len();
         let (given, usual) = (self.arguments.len(), arity(candidates.end - 1));
@@ -139,31 +152,46 @@ impl Reader {
         Ok(())
     }
 
+    /// Keeps a call that names its elements. It is no constraint.
+    fn add_naming(
+        &mut self,
+        subject: &str,
+        annotations: &[Annotation<&str>],
+    ) -> Result<(), String> {
+        let label = text_of("mzn_expression_name", annotations);
+        let (Some(label), &[_, Symbol::Array(span)]) = (label, &self.arguments[..]) else {
+            return Err(format!(
+                "`{NAMING}{subject}` takes a number and an array, and needs a name"
+            ));
+        };
+        self.document.namings.push(Naming {
+            subject: match subject {
+                "presence" => Subject::Presences,
+                "value" => Subject::Values,
+                _ => Subject::Variables,
+            },
+            atoms: self.document.slice(span).to_vec(),
+            label,
+        });
+        Ok(())
+    }
+
     /// Keeps what the annotations of the next call say about its origin.
     fn note_annotations(&mut self, annotations: &[Annotation<&str>]) {
         let position = self.document.calls.len() as u32;
-        let mut source = Source::default();
         for annotation in annotations {
-            let Annotation::Call(name, arguments) = annotation else {
-                continue;
-            };
-            match (*name, &arguments[..]) {
-                ("defines_var", [Annotation::Name(name)]) => {
-                    if let Some(Symbol::Scalar(Atom::Var(_, var))) = self.document.names.get(*name)
-                    {
-                        self.document.declarations[var.index() - 1].defined_by = Some(position);
-                    }
-                }
-                ("mzn_path", [Annotation::Text(path)]) => source.path = Some(unescape(path)),
-                ("mzn_expression_name", [Annotation::Text(name)]) => {
-                    source.name = Some(unescape(name))
-                }
-                ("mzn_constraint_name", [Annotation::Text(name)]) => {
-                    source.name.get_or_insert_with(|| unescape(name));
-                }
-                _ => {}
+            if let Annotation::Call("defines_var", arguments) = annotation
+                && let [Annotation::Name(name)] = arguments[..]
+                && let Some(Symbol::Scalar(Atom::Var(_, var))) = self.document.names.get(name)
+            {
+                self.document.declarations[var.index() - 1].defined_by = Some(position);
             }
         }
+        let source = Source {
+            name: text_of("mzn_expression_name", annotations)
+                .or_else(|| text_of("mzn_constraint_name", annotations)),
+            path: text_of("mzn_path", annotations),
+        };
         if source != Source::default() {
             self.document.sources.insert(position, source);
         }

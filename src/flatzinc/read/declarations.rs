@@ -4,6 +4,7 @@ use flatzinc::parameters::types::{ParType, par_type};
 use flatzinc::variables::types::{VarType, var_type};
 use flatzinc::{BasicParType, BasicType, BasicVarType};
 
+use super::mend::unmended;
 use super::values::check_length;
 use super::{Reader, annotations, limits, mend, syntax_error};
 use crate::flatzinc::builtin::{Parameter, SET_SUPPORT};
@@ -25,11 +26,15 @@ impl Reader {
         let mended = mend::<&str>(item)?;
         let malformed = || syntax_error("`type: name = value;` or `type: name;`", &mended.text);
         let (head, rest) = mended.text.split_once(':').ok_or_else(malformed)?;
+        if head.contains("var set of") && !head.starts_with("array [1 ..0 ]") {
+            return self.set_variable(head, rest, &mended.annotations);
+        }
         let declared = self.declared_type(head)?;
         check_length(declared.length.unwrap_or(0), limits::ARRAY)?;
         let mut rest = rest;
         let name = flatzinc::primitive_literals::var_par_identifier::<()>(&mut rest)
             .map_err(|_| malformed())?;
+        let name = unmended(&name);
         let value = match rest.trim_start() {
             ";" => None,
             rest => Some(self.last_expression(
@@ -38,43 +43,78 @@ impl Reader {
             )?),
         };
         if let Some(value) = value {
-            self.check_value(&name, &declared, value)?;
+            self.check_declared_value(name, &declared, value)?;
         }
         let known = self.document.declarations.len();
         let symbol = match declared.domain {
             Some(domain) => self.variables(&declared, domain, value)?,
             None => value.ok_or_else(|| format!("the parameter `{name}` has no value"))?,
         };
-        for declaration in &mut self.document.declarations[known..] {
-            declaration.is_introduced = mended
-                .annotations
-                .contains(&Annotation::Name("var_is_introduced"));
+        let is_introduced = mended
+            .annotations
+            .contains(&Annotation::Name("var_is_introduced"));
+        self.note_declaration(known, is_introduced, &mended.annotations);
+        self.add_output(name, symbol, &mended.annotations)?;
+        self.declare(name, symbol)
+    }
+
+    pub(super) fn declare(&mut self, name: &str, symbol: Symbol) -> Result<(), String> {
+        match self.document.names.insert(name.into(), symbol) {
+            None => Ok(()),
+            Some(_) => Err(format!("`{name}` is declared twice")),
         }
-        self.add_output(&name, symbol, &mended.annotations)?;
-        match self.document.names.insert_full(name.into(), symbol) {
-            (_, None) => Ok(()),
-            (position, Some(_)) => {
-                let name = self
-                    .document
-                    .names
-                    .get_index(position)
-                    .map_or("", |(name, _)| name);
-                Err(format!("`{name}` is declared twice"))
+    }
+
+    /// Keeps what is said of the origin of the variables from position `first` on.
+    pub(super) fn note_declaration(
+        &mut self,
+        first: usize,
+        is_introduced: bool,
+        annotations: &[Annotation<&str>],
+    ) {
+        let document = &mut self.document;
+        for declaration in &mut document.declarations[first..] {
+            declaration.is_introduced = is_introduced;
+        }
+        if !is_introduced && document.declarations.len() == first + 1 {
+            let path = annotations::text_of("mzn_path", annotations);
+            document
+                .declaration_paths
+                .extend(path.map(|path| (Var::new(first + 1), path)));
+        }
+    }
+
+    /// Passes over set variables that constrain nothing and are not printed.
+    fn set_variable(
+        &mut self,
+        head: &str,
+        rest: &str,
+        annotations: &[Annotation<&str>],
+    ) -> Result<(), String> {
+        let is_printed = annotations.iter().any(|annotation| {
+            matches!(
+                annotation,
+                Annotation::Name("output_var") | Annotation::Call("output_array", _)
+            )
+        });
+        let has_domain = !head.trim_end().ends_with("of int");
+        match rest.split_once(' ') {
+            Some((name, value)) if !is_printed && (value == ";" || !has_domain) => {
+                self.set_variables.insert(unmended(name).to_owned());
+                Ok(())
             }
+            _ => Err(SET_SUPPORT.into()),
         }
     }
 
     fn declared_type(&mut self, text: &str) -> Result<Type, String> {
         // Where it has turned set variables into Booleans, MiniZinc still declares arrays of none.
-        if let Some((array, _)) = text.split_once("var set of") {
-            return match array {
-                "array [1 ..0 ] of " => Ok(Type {
-                    length: Some(0),
-                    kind: Kind::Set,
-                    domain: None,
-                }),
-                _ => Err(SET_SUPPORT.into()),
-            };
+        if text.contains("var set of") {
+            return Ok(Type {
+                length: Some(0),
+                kind: Kind::Set,
+                domain: None,
+            });
         }
         let mut rest = text;
         if let (Ok(parsed), "") = (var_type::<()>(&mut rest), rest.trim_start()) {
@@ -143,17 +183,31 @@ impl Reader {
         })
     }
 
-    fn check_value(&self, name: &str, declared: &Type, value: Symbol) -> Result<(), String> {
+    pub(super) fn check_value(
+        &self,
+        name: &str,
+        expected: Parameter,
+        value: Symbol,
+    ) -> Result<(), String> {
+        self.mismatch(&value, expected).map_or(Ok(()), |found| {
+            Err(format!(
+                "`{name}` has the type `{expected}`, but its value is {found}"
+            ))
+        })
+    }
+
+    fn check_declared_value(
+        &self,
+        name: &str,
+        declared: &Type,
+        value: Symbol,
+    ) -> Result<(), String> {
         let expected = Parameter {
             kind: declared.kind,
             is_array: declared.length.is_some(),
             may_vary: declared.domain.is_some(),
         };
-        if let Some(found) = self.mismatch(&value, expected) {
-            return Err(format!(
-                "`{name}` has the type `{expected}`, but its value is {found}"
-            ));
-        }
+        self.check_value(name, expected, value)?;
         match (value, declared.length) {
             (Symbol::Array(span), Some(length)) if length != span.length.into() => Err(format!(
                 "`{name}` is declared with {length} elements, but has {}",
@@ -204,7 +258,12 @@ impl Reader {
         self.span_from(start).map(Symbol::Array)
     }
 
-    fn variable(&mut self, kind: Kind, domain: Domain, definition: Option<Atom>) -> Atom {
+    pub(super) fn variable(
+        &mut self,
+        kind: Kind,
+        domain: Domain,
+        definition: Option<Atom>,
+    ) -> Atom {
         let document = &mut self.document;
         let name = document.names.len() as u32;
         document.declarations.push(Declaration {

@@ -14,7 +14,7 @@ pub struct Mended<'a, S> {
     /// Ends with a semicolon. An infinite integer has become one beyond 64 bits.
     pub text: String,
     pub annotations: Vec<Annotation<S>>,
-    /// The `n`th `array[index]`, which has become the otherwise illegal name `_n`.
+    /// The `n`th `array[index]`, which has become the name `_n`. A name that began with `_` has got another.
     pub elements: Vec<(&'a str, i64)>,
 }
 
@@ -40,6 +40,7 @@ pub fn mend<'a, S: From<&'a str>>(item: &'a str) -> Result<Mended<'a, S>, String
                 write!(text, "_{} ", elements.len() - 1)
             }
             Token::Name(name) if tokens.accept("(") => write!(text, "{name}("),
+            Token::Name(name) if name.starts_with('_') => write!(text, "_{name} "),
             Token::Name(name) => text.write_str(name).and(text.write_char(' ')),
             Token::Float(value) if value.is_infinite() => {
                 let sign = if value < 0.0 { "-" } else { "" };
@@ -67,4 +68,9 @@ pub fn mend<'a, S: From<&'a str>>(item: &'a str) -> Result<Mended<'a, S>, String
         annotations,
         elements,
     })
+}
+
+/// A name of the mended text as it was written.
+pub fn unmended(name: &str) -> &str {
+    name.strip_prefix('_').unwrap_or(name)
 }

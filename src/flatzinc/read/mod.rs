@@ -1,36 +1,49 @@
 //! Reads FlatZinc into a [`Document`], one item at a time.
 //!
-//! The splitter cuts the stream into items, each is mended, and the `flatzinc` crate parses it.
+//! The splitter cuts the stream into items. The `flatzinc` crate parses the types and values of
+//! declarations, the objective and unusual constraints, once they are mended. Plain constraints,
+//! annotations and the JSON form are parsed here.
 
 mod annotations;
 mod constraints;
 mod declarations;
 mod encoding;
 mod fraction;
+mod goals;
+mod json;
+mod json_values;
 mod limits;
 mod mend;
 mod splitter;
 mod tokens;
 mod values;
 
-use std::io::Read;
+use std::io::{self, BufRead, Cursor, Read};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) use fraction::fraction;
+pub use annotations::unescape;
+pub use fraction::fraction;
 
 use super::document::Symbol;
-use super::{Document, Fault, Kind, Objective};
+use super::{Document, Fault, Objective};
 use mend::mend;
 use splitter::Splitter;
 use tokens::{Token, Tokens};
 
 /// Reads a whole file, or reports its first fault.
 pub fn read(input: impl Read) -> Result<Document, Fault> {
-    let mut input = encoding::decode(input).map_err(|error| Fault {
+    let unreadable = |error| Fault {
         line: 1,
         message: format!("cannot read the file: {error}"),
-    })?;
+    };
+    let mut input = encoding::decode(input).map_err(unreadable)?;
+    let mut head = head(&mut input).map_err(unreadable)?;
+    if head.ends_with(b"{") {
+        input.read_to_end(&mut head).map_err(unreadable)?;
+        return json::read(&encoding::text(&head));
+    }
+    let mut input = Cursor::new(head).chain(input);
     let mut splitter = Splitter::default();
     let mut reader = Reader::default();
     while let Some(item) = splitter.next(&mut input)? {
@@ -53,6 +66,18 @@ pub fn read(input: impl Read) -> Result<Document, Fault> {
     })
 }
 
+/// The bytes up to the first that is not blank, which tells the two forms apart.
+fn head(input: &mut dyn BufRead) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    while head.last().is_none_or(u8::is_ascii_whitespace)
+        && let Some(&byte) = input.fill_buf()?.first()
+    {
+        head.push(byte);
+        input.consume(1);
+    }
+    Ok(head)
+}
+
 /// A document in the making.
 #[derive(Default)]
 struct Reader {
@@ -65,6 +90,8 @@ struct Reader {
     floats: FxHashMap<u64, u32>,
     /// The arguments of the current constraint.
     arguments: Vec<Symbol>,
+    /// MiniZinc keeps a set variable that an annotation mentions. Nothing else may use one.
+    set_variables: FxHashSet<String>,
 }
 
 impl Reader {
@@ -80,6 +107,10 @@ impl Reader {
             }
             other => return Err(format!("no FlatZinc item starts with `{other}`")),
         }
+        self.check_total()
+    }
+
+    fn check_total(&self) -> Result<(), String> {
         if self
             .document
             .atoms
@@ -100,11 +131,11 @@ impl Reader {
             ));
         }
         let mended = mend(item)?;
-        self.document.objective = match mended.text["solve ".len()..].split_once(' ') {
+        let objective = match mended.text["solve ".len()..].split_once(' ') {
             Some(("satisfy", ";")) => None,
             Some((direction @ ("minimize" | "maximize"), rest)) => {
                 match self.last_expression(rest, &mended.elements)? {
-                    Symbol::Scalar(atom) if atom.kind() != Kind::Set => Some(Objective {
+                    Symbol::Scalar(atom) => Some(Objective {
                         atom,
                         maximize: direction == "maximize",
                     }),
@@ -113,9 +144,7 @@ impl Reader {
             }
             _ => return Err("expected `satisfy`, `minimize` or `maximize`, and then `;`".into()),
         };
-        self.document.search = mended.annotations;
-        self.document.solve_line = self.line;
-        Ok(())
+        self.set_goal(objective, mended.annotations)
     }
 }
 

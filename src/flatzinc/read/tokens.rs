@@ -45,7 +45,7 @@ impl<'a> Tokens<'a> {
         let (token, length) = match *bytes {
             [] => (Token::End, 0),
             [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => return self.number(),
-            [b'A'..=b'Z' | b'a'..=b'z' | b'_', ..] => return self.word(),
+            [b'A'..=b'Z' | b'a'..=b'z' | b'_', ..] => return Ok(self.word()),
             [b'-', ..] if self.0.starts_with("-infinity") => {
                 (Token::Float(f64::NEG_INFINITY), "-infinity".len())
             }
@@ -98,12 +98,10 @@ impl<'a> Tokens<'a> {
         start + rest.take_while(|&&byte| is_in_word(byte)).count()
     }
 
-    fn word(&mut self) -> Result<Token<'a>, String> {
-        let word = self.take(self.end_of_word(0));
-        match word.bytes().find(|&byte| byte != b'_') {
-            _ if word == "infinity" => Ok(Token::Float(f64::INFINITY)),
-            Some(first) if first.is_ascii_alphabetic() => Ok(Token::Name(word)),
-            _ => Err(format!("`{word}` is not a name")),
+    fn word(&mut self) -> Token<'a> {
+        match self.take(self.end_of_word(0)) {
+            "infinity" => Token::Float(f64::INFINITY),
+            word => Token::Name(word),
         }
     }
 

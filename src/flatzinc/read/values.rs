@@ -2,8 +2,9 @@
 
 use flatzinc::{Expr, IntExpr, SetLiteralExpr};
 
+use super::mend::unmended;
 use super::{Reader, fraction, limits, syntax_error};
-use crate::flatzinc::builtin::Parameter;
+use crate::flatzinc::builtin::{Parameter, SET_SUPPORT};
 use crate::flatzinc::document::{Span, Symbol};
 use crate::flatzinc::{Atom, Kind};
 
@@ -41,7 +42,7 @@ impl Reader {
                         let (array, index) = elements[number];
                         self.document.element(array, index).map(Symbol::Scalar)
                     }
-                    None => self.symbol(&name),
+                    None => self.symbol(unmended(&name)),
                 };
             }
             Expr::Bool(value) => Atom::Bool(value),
@@ -58,7 +59,13 @@ impl Reader {
 
     pub(super) fn symbol(&self, name: &str) -> Result<Symbol, String> {
         let symbol = self.document.names.get(name).copied();
-        symbol.ok_or_else(|| format!("`{name}` is not declared"))
+        symbol.ok_or_else(|| {
+            if self.set_variables.contains(name) {
+                SET_SUPPORT.into()
+            } else {
+                format!("`{name}` is not declared")
+            }
+        })
     }
 
     pub(super) fn integer(&mut self, value: i64) -> Atom {
@@ -84,19 +91,27 @@ impl Reader {
     }
 
     /// The set whose ranges have these ends.
-    pub(super) fn set_of_ranges(&mut self, ends: Span) -> Result<Atom, String> {
-        let document = &self.document;
-        let range = |ends: &[Atom]| {
-            let (first, last) = (document.integer(ends[0])?, document.integer(*ends.get(1)?)?);
-            (first <= last).then_some((first, last))
+    pub(super) fn set_of_ranges(&mut self, ends: &[Atom]) -> Result<Atom, String> {
+        let integer = |&atom: &Atom| {
+            self.document
+                .integer(atom)
+                .filter(|_| atom.kind() == Kind::Int)
         };
-        let ranges: Option<Vec<_>> = document.slice(ends).chunks(2).map(range).collect();
-        match ranges {
-            Some(ranges) if ranges.is_sorted_by(|a, b| a.1.saturating_add(1) < b.0) => {
-                Ok(self.store_set(ranges))
-            }
-            _ => Err("expected the ends of rising ranges with gaps between them".into()),
-        }
+        let range = |ends: &[Atom]| Some((integer(&ends[0])?, integer(ends.get(1)?)?));
+        let ranges: Option<Vec<_>> = ends.chunks(2).map(range).collect();
+        let mut ranges = ranges.ok_or("expected the two ends of each range of integers")?;
+        ranges.retain(|(first, last)| first <= last);
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, range| {
+            let touches = next.0 <= range.1.saturating_add(1);
+            range.1 = if touches {
+                range.1.max(next.1)
+            } else {
+                range.1
+            };
+            touches
+        });
+        Ok(self.store_set(ranges))
     }
 
     /// Says why a symbol cannot be given where a parameter is expected, if it cannot.

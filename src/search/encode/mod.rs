@@ -4,6 +4,7 @@
 //! them can be shared. The numbers stay wide; the word is chosen afterwards, from what was encoded.
 
 mod arithmetic;
+mod branching;
 mod congruences;
 mod cycles;
 mod edges;
@@ -136,6 +137,7 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
     if settings.uses(Technique::Energy) {
         encoder.bound_loads();
     }
+    encoder.add_branching_values(model, settings);
     Some(encoder.finish(settings))
 }
 

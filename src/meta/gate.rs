@@ -1,48 +1,43 @@
-//! Solving with the checker between the solver and its listener: the only way to an answer.
+//! The checker, between the solver and its listener.
 
 use std::ops::ControlFlow;
 
 use crate::check::Checker;
 use crate::error::Error;
 use crate::flatzinc::Document;
-use crate::model::{Listener, Model, Origin, Stop, Value};
-use crate::solve::{self, Summary};
+use crate::model::{Listener, Origin, Value};
 
-/// Solves the lowered model of a document. The listener hears only solutions that satisfy the document.
-pub fn solve(
-    document: &Document,
-    model: Model,
-    options: &solve::Options,
-    stop: &Stop,
-    listener: &mut dyn Listener<Value>,
-) -> Result<Summary, Error> {
-    let mut gate = Gate {
-        checker: Checker::new(document),
-        listener,
-        violated: None,
-    };
-    let summary = solve::solve(model, options, stop, &mut gate);
-    if let Some((line, item)) = gate.violated.and_then(|origin| document.describe(origin)) {
-        let message = format!(
-            "internal error: a solution violates {item}; please report this with the model"
-        );
-        return Err(Error::new(Some(line), message));
-    }
-    summary.map_err(|error| blame(document, error))
-}
-
-/// Tells an error of the solver in terms of the input.
-pub fn blame(document: &Document, error: solve::Error) -> Error {
-    match document.describe(error.origin) {
-        Some((line, item)) => Error::new(Some(line), format!("{item}: {}", error.message)),
-        None => Error::new(None, error.message),
-    }
-}
-
-struct Gate<'a> {
+/// Lets through only solutions that satisfy the document, and ends the run at any other.
+pub struct Gate<'a> {
+    document: &'a Document,
     checker: Checker<'a>,
     listener: &'a mut dyn Listener<Value>,
     violated: Option<Origin>,
+}
+
+impl<'a> Gate<'a> {
+    pub fn new(document: &'a Document, listener: &'a mut dyn Listener<Value>) -> Self {
+        Self {
+            document,
+            checker: Checker::new(document),
+            listener,
+            violated: None,
+        }
+    }
+
+    /// An error if a solution was turned away.
+    pub fn verdict(&self) -> Result<(), Error> {
+        let Some((line, item)) = self
+            .violated
+            .and_then(|origin| self.document.describe(origin))
+        else {
+            return Ok(());
+        };
+        let message = format!(
+            "internal error: a solution violates {item}; please report this with the model"
+        );
+        Err(Error::new(Some(line), message))
+    }
 }
 
 impl Listener<Value> for Gate<'_> {
@@ -69,6 +64,8 @@ impl Listener<Value> for Gate<'_> {
 mod tests {
     use super::*;
     use crate::flatzinc::{lower, read};
+    use crate::meta::solve;
+    use crate::model::Stop;
 
     struct Deaf;
 
