@@ -2,14 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::gantt::{self, Shop};
+use num_traits::ToPrimitive;
+
+use super::progress::Progress;
+use crate::gantt::{self, Format, Milestone, Shop};
 use crate::model::Value;
+
+/// A plot has no room for more, so every second one is dropped when there are this many.
+const MOST_MILESTONES: usize = 4000;
 
 /// A chart that has been asked for.
 pub struct Chart {
     path: PathBuf,
     shop: Shop,
     best: Option<Vec<Value>>,
+    history: Vec<Milestone>,
 }
 
 impl Chart {
@@ -33,6 +40,7 @@ impl Chart {
             path: path.to_owned(),
             shop,
             best: None,
+            history: Vec::new(),
         }
     }
 
@@ -40,19 +48,40 @@ impl Chart {
         self.best = Some(values.to_vec());
     }
 
+    pub fn note(&mut self, progress: &Progress) {
+        if self.history.len() == MOST_MILESTONES {
+            self.history = self.history.iter().copied().step_by(2).collect();
+        }
+        let approximate = |value: &Option<Value>| value.as_ref()?.to_rational().to_f64();
+        self.history.push(Milestone {
+            seconds: progress.started.elapsed().as_secs_f64(),
+            objective: approximate(&progress.objective),
+            bound: approximate(&progress.bound),
+        });
+    }
+
     /// Writes the file, or warns that there is nothing to draw.
     pub fn write(&self) -> Result<(), String> {
         let path = self.path.display();
+        let extension = self
+            .path
+            .extension()
+            .unwrap_or_default()
+            .to_ascii_lowercase();
+        let format = match extension.to_str() {
+            Some("html" | "htm") => Format::Html(&self.history),
+            _ => Format::Svg,
+        };
         match self
             .best
             .as_ref()
-            .map(|values| gantt::draw(&self.shop, values))
+            .map(|values| gantt::draw(&self.shop, values, format))
         {
             None => log::warn!("{path} is not written: there is no solution to draw"),
             Some(None) => log::warn!(
                 "{path} is not written: the model has no tasks that share a machine or a resource"
             ),
-            Some(Some(svg)) => std::fs::write(&self.path, svg)
+            Some(Some(text)) => std::fs::write(&self.path, text)
                 .map_err(|error| format!("cannot write {path}: {error}"))?,
         }
         Ok(())

@@ -94,6 +94,7 @@ impl Report {
         }
         state.progress.solutions += 1;
         state.progress.objective = objective;
+        state.note_progress();
         if state.progress.objective.is_some() || state.progress.solutions == 1 {
             log::info!("{}", state.progress);
         }
@@ -125,6 +126,7 @@ impl Report {
         let mut state = self.lock();
         if state.progress.bound.as_ref() != Some(&bound) {
             state.progress.bound = Some(bound);
+            state.note_progress();
             log::info!("{}", state.progress);
         }
     }
@@ -192,6 +194,12 @@ impl Report {
 }
 
 impl State {
+    fn note_progress(&mut self) {
+        if let Some(chart) = &mut self.chart {
+            chart.note(&self.progress);
+        }
+    }
+
     fn print_solution(&mut self, text: &str) {
         self.pending.extend([text, END_OF_SOLUTION]);
         if self.pending.len() >= BUFFER {
@@ -232,6 +240,7 @@ impl State {
             _ if self.progress.solutions == 0 => "=====UNKNOWN=====\n",
             _ => "",
         });
+        self.note_progress();
         log::info!("finished after {}", self.progress);
         self.print_statistics();
     }

@@ -20,8 +20,7 @@ use crate::explain::explain;
 use crate::flatzinc::{self, Decimal, Document};
 use crate::gantt::Shop;
 use crate::model::{Listener, Model, Stop, Value};
-use crate::names::{self, Names};
-use crate::{meta, solve};
+use crate::{meta, names, solve};
 
 /// Solves, prints and exits. It never returns, so no time goes into freeing a large model.
 pub fn run(flags: &Flags, path: &Path) -> ! {
@@ -113,7 +112,7 @@ impl Run<'_> {
         if let Some(path) = flags.gantt() {
             report.keep_chart(Chart::new(
                 path,
-                quietly(|| Shop::new(&model, labels(document), stop)),
+                quietly(|| Shop::new(document, &model, stop)),
             ));
         }
         let to_explain = flags.explain.then(|| model.clone());
@@ -280,15 +279,4 @@ impl Listener<Value> for Printer<'_> {
     fn statistic(&mut self, name: &'static str, value: u64) {
         self.run.report.statistic(name, value.to_string());
     }
-}
-
-fn labels(document: &Document) -> Vec<String> {
-    let names = Names::new(document);
-    let label = |index| {
-        names
-            .variable(crate::model::Var::new(index))
-            .unwrap_or("task")
-            .to_owned()
-    };
-    (0..=document.declarations.len()).map(label).collect()
 }

@@ -1,15 +1,45 @@
-//! Draws a solution as a Gantt chart, from the structure that presolve finds in the model.
+//! Draws a solution as a Gantt chart, from the view of the schedule that presolve fills.
+//!
+//! A [`Shop`] is made before the search and a plan from its best solution, so that drawing is quick
+//! enough to follow an interruption.
 
-mod schedule;
+mod html;
+mod links;
+mod plan;
+mod reading;
 mod shop;
+mod slack;
 mod svg;
 
+pub use html::Milestone;
 pub use shop::Shop;
 
 use crate::model::Value;
+use plan::Plan;
 
-/// The SVG of a solution, given one value per variable, unless no task takes place in it.
-pub fn draw(shop: &Shop, values: &[Value]) -> Option<String> {
-    let schedule = schedule::Schedule::new(shop, values);
-    (!schedule.bars.is_empty()).then(|| svg::Picture::new(&schedule).to_string())
+/// What kind of file to write.
+pub enum Format<'a> {
+    /// A picture for documents.
+    Svg,
+    /// A page to explore, with the course of the search.
+    Html(&'a [Milestone]),
+}
+
+/// The chart of a solution, given one value per variable, unless no task takes place in it.
+pub fn draw(shop: &Shop, values: &[Value], format: Format) -> Option<String> {
+    let plan = Plan::new(shop, values);
+    (!plan.tasks.is_empty()).then(|| match format {
+        Format::Svg => svg::Picture::new(&plan).to_string(),
+        Format::Html(history) => html::page(&plan, history),
+    })
+}
+
+/// Whether two times differ by no more than the rounding of doubles.
+fn coincide(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-13 * a.abs().max(b.abs())
+}
+
+/// A time without the noise in the last digits of a double.
+fn rounded(time: f64) -> f64 {
+    format!("{time:.12e}").parse().unwrap_or(time) + 0.0
 }

@@ -1,211 +1,269 @@
-//! The resources, tasks and precedences of a model, in terms of its own variables.
+//! What there is to draw of a model: its view of the schedule, and the names for it.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::sync::Arc;
 
-use num_traits::ToPrimitive;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::links::{self, Link};
+use crate::flatzinc::Document;
+use crate::model::schedule::Interval;
 use crate::model::{
-    Constraint, Goal, INFINITY, Literal, Model, Origin, Sort, Stop, Strategy, Task, Value, Var,
-    View,
+    Constraint, INFINITY, Literal, Model, Origin, Schedule, Stop, Strategy, Var, Variable,
 };
+use crate::names::Names;
 use crate::presolve::{self, Needs, Source};
 
-/// `±variable + offset`. Doubles are exact enough for a picture.
-#[derive(Clone, Copy)]
-pub struct Quantity {
-    pub var: Var,
-    sign: f64,
-    offset: f64,
+/// What kind of resource a row shows.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Machine,
+    Pool,
+    Sheet,
 }
 
-impl Quantity {
-    pub fn value(self, values: &[Value]) -> f64 {
-        self.sign * approximate(&values[self.var.index()]) + self.offset
+impl Kind {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Machine => "machine",
+            Self::Pool => "resource",
+            Self::Sheet => "area",
+        }
     }
 }
 
-pub fn approximate(value: &Value) -> f64 {
-    match value {
-        Value::Integer(value) => *value as f64,
-        Value::Rational(value) => value.to_f64().unwrap_or(f64::NAN),
-    }
+/// A view, with the way from its variables to those of the model.
+#[derive(Default)]
+pub struct Recognized {
+    pub schedule: Arc<Schedule>,
+    pub sources: Vec<Source>,
 }
 
-/// A task on a resource.
-pub struct Operation {
-    pub start: Quantity,
-    pub duration: Quantity,
-    /// Positive if it does not take place.
-    pub absence: Quantity,
-}
-
-/// A machine or, if its operations may overlap, a cumulative resource.
-pub struct Resource {
-    pub operations: Vec<Operation>,
-    pub is_machine: bool,
-}
-
-/// `before + lag <= after`, always or under some condition.
-pub struct Link {
-    pub before: Var,
-    pub after: Var,
-    pub lag: f64,
-    pub is_unconditional: bool,
-}
-
-/// What there is to draw of a model.
+/// Everything about a chart that does not depend on the solution.
 pub struct Shop {
-    pub resources: Vec<Resource>,
-    pub links: Vec<Link>,
-    /// The name of each variable.
-    pub labels: Vec<String>,
+    pub view: Recognized,
+    /// The name of each machine of the view.
+    pub machine_names: Vec<Option<String>>,
+    /// The model's own resources, which presolve may drop or reshape when they bind nothing.
+    pub declared: Vec<(Constraint, Option<String>)>,
+    pub declared_origins: FxHashSet<Origin>,
+    /// Those between variables that may be one time under two names.
+    pub ties: Vec<Link>,
+    /// The variables that either-or pairs make wait, which are the modeller's own starts.
+    pub starts: FxHashSet<Var>,
+    /// By variable.
+    pub windows: Vec<(f64, f64)>,
+    pub labels: Vec<Option<String>>,
 }
 
 impl Shop {
-    pub fn new(model: &Model, labels: Vec<String>, stop: &Stop) -> Self {
-        let mut shop = Self {
-            resources: Vec::new(),
-            links: Vec::new(),
-            labels,
-        };
-        shop.add_resources(model, &|var| Source {
-            original: Some(var),
-            scale: 1,
-        });
-        let needs = Needs {
-            all_solutions: true,
-            annotation: false,
-        };
-        // A model that presolve cannot take still has the resources that it declares.
-        if let Ok(mut presolved) = presolve::presolve(loosened(model), needs, stop)
-            && presolved.prepare_for_search().is_ok()
-        {
-            let source = |var: Var| presolved.sources[var.index()];
-            shop.add_resources(&presolved.model, &source);
-            shop.add_links(&presolved.model, &source);
-            shop.add_lone_pairs();
-        }
-        shop.resources.sort_by_key(|resource| !resource.is_machine);
-        shop
-    }
-
-    fn add_resources(&mut self, model: &Model, source: &dyn Fn(Var) -> Source) {
-        for (constraint, _) in &model.constraints {
-            let (tasks, is_machine) = match constraint {
-                Constraint::Disjunctive(machine) => (&machine.tasks, true),
-                Constraint::Cumulative(resource) => (&resource.tasks, false),
-                _ => continue,
+    pub fn new(document: &Document, model: &Model, stop: &Stop) -> Self {
+        let (names, links) = (Names::new(document), links::links(model));
+        let times = times(model, &links);
+        // Narrow domains let presolve order pairs and settle lateness at the root, and those would go
+        // undrawn. Without them it cannot read big-M rows. So the fuller of both views is drawn.
+        let views = [loosened(model, &times, &links), model.clone()]
+            .map(|model| recognize(model, &times, stop));
+        let view = views
+            .into_iter()
+            .max_by_key(Recognized::fullness)
+            .unwrap_or_default();
+        let declared = model.constraints.iter().filter_map(|(constraint, origin)| {
+            let kind = match constraint {
+                Constraint::Disjunctive(_) => Kind::Machine,
+                Constraint::Cumulative(_) => Kind::Pool,
+                Constraint::Rectangles(_) => Kind::Sheet,
+                _ => return None,
             };
-            let operations = tasks
-                .iter()
-                .filter_map(|task| operation(task, source))
-                .collect();
-            self.resources.push(Resource {
-                operations,
-                is_machine,
-            });
-        }
-    }
-
-    fn add_links(&mut self, model: &Model, source: &dyn Fn(Var) -> Source) {
-        self.links
-            .extend(model.constraints.iter().filter_map(|(constraint, _)| {
-                match constraint {
-                    Constraint::Difference(difference) if difference.bound < 0 => Some(Link {
-                        before: source(difference.x)
-                            .original
-                            .filter(|&var| var != Var::ZERO)?,
-                        after: source(difference.y)
-                            .original
-                            .filter(|&var| var != Var::ZERO)?,
-                        lag: -difference.bound as f64 / source(difference.x).scale as f64,
-                        is_unconditional: difference.condition == Literal::TRUE,
-                    }),
-                    _ => None,
-                }
-            }));
-    }
-
-    /// Adds the machines of two tasks, which presolve leaves as either-or pairs.
-    fn add_lone_pairs(&mut self) {
-        let conditional = self.links.iter().filter(|link| !link.is_unconditional);
-        let lags: BTreeMap<_, _> = conditional
-            .map(|link| ((link.before, link.after), link.lag))
-            .collect();
-        let quantity = |var, offset| Quantity {
-            var,
-            sign: 1.0,
-            offset,
+            Some((
+                constraint.clone(),
+                names.resource(&Vec::from_iter(call_of(*origin)), kind.word()),
+            ))
+        });
+        // The value of an optional variable stands for another only while it occurs.
+        let is_introduced = |var: Var| {
+            let declaration = var
+                .index()
+                .checked_sub(1)
+                .and_then(|index| document.declarations.get(index));
+            declaration.is_some_and(|declaration| {
+                declaration.is_introduced && declaration.defined_by.is_none()
+            })
         };
-        let operation = |(start, duration)| Operation {
-            start: quantity(start, 0.0),
-            duration: quantity(Var::ZERO, duration),
-            absence: quantity(Var::ZERO, 0.0),
+        let may_tie = |link: &&Link| {
+            link.x != Var::ZERO
+                && link.y != Var::ZERO
+                && (link.condition == Literal::TRUE
+                    || link.bound == 0.0 && (is_introduced(link.x) || is_introduced(link.y)))
         };
-        let mut is_placed = vec![false; self.labels.len()];
-        for operation in self
-            .resources
+        let resources = model
+            .constraints
             .iter()
-            .flat_map(|resource| &resource.operations)
-        {
-            is_placed[operation.start.var.index()] = true;
-        }
-        let is_free = |var: Var| is_placed.get(var.index()) == Some(&false);
-        for (&(x, y), &lag) in lags
-            .iter()
-            .filter(|&(&(x, y), _)| x < y && is_free(x) && is_free(y))
-        {
-            if let Some(&other_lag) = lags.get(&(y, x)) {
-                let operations = [(x, lag), (y, other_lag)].map(operation).into();
-                self.resources.push(Resource {
-                    operations,
-                    is_machine: true,
-                });
-            }
+            .filter(|entry| entry.0.tasks().next().is_some());
+        let label = |index| names.variable(Var::new(index)).map(String::from);
+        Self {
+            machine_names: machine_names(&view, &links, &names),
+            declared: declared.collect(),
+            declared_origins: resources.map(|entry| entry.1).collect(),
+            ties: links.iter().filter(may_tie).copied().collect(),
+            starts: pairs(&links).map(|link| link.y).collect(),
+            windows: links::windows(model, &links),
+            labels: (0..model.variables.len()).map(label).collect(),
+            view,
         }
     }
 }
 
-/// The model without its declared resources, and without the bounds of its times.
-///
-/// Tight bounds would let presolve order some pairs at the root, and their tasks would go undrawn.
-fn loosened(model: &Model) -> Model {
-    let mut variables = model.variables.clone();
-    let mut outputs = Vec::new();
-    for (index, variable) in variables.iter_mut().enumerate() {
-        if variable.sort == Sort::Rational || variable.upper > 1 {
-            variable.upper = INFINITY;
-            outputs.push(Var::new(index));
-        }
+impl Recognized {
+    /// More tasks, more pairs kept apart, in fewer pieces, and then more set-ups and due dates.
+    fn fullness(&self) -> (usize, usize, Reverse<usize>, usize) {
+        let Schedule { machines, cost, .. } = &*self.schedule;
+        let times = FxHashSet::from_iter(
+            self.schedule
+                .intervals()
+                .map(|interval| interval.start.time),
+        );
+        let sizes = machines.iter().map(|machine| machine.intervals.len());
+        let setups = machines
+            .iter()
+            .filter(|machine| machine.setups.is_some())
+            .count();
+        let kinks = cost
+            .terms
+            .iter()
+            .filter(|term| term.lines.len() > 1)
+            .count();
+        let pairs = sizes.map(|size| size * size.saturating_sub(1)).sum();
+        (times.len(), pairs, Reverse(machines.len()), setups + kinks)
     }
-    let is_kept = |(constraint, origin): &&(Constraint, Origin)| match (constraint, origin) {
-        (Constraint::Disjunctive(_) | Constraint::Cumulative(_), _) => false,
-        (Constraint::Inequality(bound), Origin::Declaration(_)) => bound.terms.len() > 1,
-        _ => true,
+
+    /// The variable of the model behind a time, unless it is a constant or presolve made it.
+    pub fn variable(&self, time: u32) -> Option<Var> {
+        let var = self.schedule.times[time as usize].view.var.var();
+        self.sources[var.index()]
+            .original
+            .filter(|&var| var != Var::ZERO)
+    }
+}
+
+/// A model that presolve cannot take has an empty view, and still the resources that it declares.
+fn recognize(mut model: Model, times: &FxHashSet<Var>, stop: &Stop) -> Recognized {
+    model.outputs = Vec::from_iter(times.iter().copied());
+    model.outputs.sort_unstable();
+    model.strategy = Strategy::default();
+    let needs = Needs {
+        all_solutions: true,
+        annotation: false,
     };
-    let constraints = model.constraints.iter().filter(is_kept).cloned().collect();
-    Model {
-        variables,
-        constraints,
-        goal: Goal::Satisfy,
-        strategy: Strategy::default(),
-        outputs,
-        ..Model::default()
-    }
-}
-
-fn operation(task: &Task, source: &dyn Fn(Var) -> Source) -> Option<Operation> {
-    let quantity = |view: View, scale: i128| {
-        Some(Quantity {
-            var: source(view.var.var()).original?,
-            sign: if view.var.is_negated() { -1.0 } else { 1.0 },
-            offset: view.offset as f64 / scale as f64,
+    let Ok(mut presolved) = presolve::presolve(model, needs, stop) else {
+        return Recognized::default();
+    };
+    presolved
+        .prepare_for_search()
+        .map_or(Recognized::default(), |_| Recognized {
+            schedule: presolved.model.schedule,
+            sources: presolved.sources,
         })
+}
+
+/// The variables that may be times: those that start tasks or have differences, and choose nothing.
+fn times(model: &Model, links: &[Link]) -> FxHashSet<Var> {
+    let differences = links
+        .iter()
+        .filter(|link| link.x != Var::ZERO && link.y != Var::ZERO);
+    let mut times = FxHashSet::from_iter(differences.flat_map(|link| [link.x, link.y]));
+    let mut others = Vec::new();
+    for (constraint, _) in &model.constraints {
+        times.extend(constraint.tasks().map(|task| task.start.var.var()));
+        others.extend(constraint.tasks().map(|task| task.duration));
+        match constraint {
+            Constraint::Maximum { result, .. } => times.extend([result.var.var()]),
+            Constraint::Element { index, .. } => others.push(**index),
+            Constraint::Arithmetic { views, .. } => others.extend(**views),
+            Constraint::Circuit(views) | Constraint::Table { views, .. } => others.extend(views),
+            _ => {}
+        }
+    }
+    others
+        .iter()
+        .for_each(|view| _ = times.remove(&view.var.var()));
+    times.retain(|&var| var != Var::ZERO && model.variable(var) != Variable::BOOLEAN);
+    times
+}
+
+/// The model without the declared upper bounds of its times, or the release dates of its tasks.
+fn loosened(model: &Model, times: &FxHashSet<Var>, links: &[Link]) -> Model {
+    let tasks = model.constraints.iter().flat_map(|entry| entry.0.tasks());
+    let starts = tasks
+        .map(|task| task.start.var.var())
+        .chain(pairs(links).map(|link| link.y));
+    let mut model = model.clone();
+    for var in starts.filter(|var| times.contains(var)) {
+        let lower = &mut model.variables[var.index()].lower;
+        *lower = 0.min(*lower);
+    }
+    times
+        .iter()
+        .for_each(|var| model.variables[var.index()].upper = INFINITY);
+    model.constraints.retain(|entry| match entry {
+        (Constraint::Inequality(row), Origin::Declaration(_)) => {
+            !matches!(&row.terms[..], [(weight, var)] if num_traits::Signed::is_positive(weight) && times.contains(var))
+        }
+        _ => true,
+    });
+    model
+}
+
+/// A machine made of either-or pairs is named by what the first and the last of them have in common.
+fn machine_names(view: &Recognized, links: &[Link], names: &Names) -> Vec<Option<String>> {
+    let machines = &view.schedule.machines;
+    let start = |interval: &Interval| view.variable(interval.start.time);
+    let mut machines_of: FxHashMap<Var, Vec<usize>> = FxHashMap::default();
+    for (number, machine) in machines.iter().enumerate() {
+        for var in machine.intervals.iter().filter_map(start) {
+            machines_of.entry(var).or_default().push(number);
+        }
+    }
+    let mut calls = Vec::from_iter(
+        machines
+            .iter()
+            .map(|machine| Vec::from_iter(call_of(machine.origin))),
+    );
+    for link in pairs(links) {
+        let [first, second] =
+            [link.x, link.y].map(|var| machines_of.get(&var).map_or(&[][..], Vec::as_slice));
+        for &shared in first.iter().filter(|machine| second.contains(machine)) {
+            calls[shared].extend(call_of(link.origin));
+        }
+    }
+    let name = |mut calls: Vec<usize>| {
+        let written = names.written(*calls.first()?);
+        let is_alike = |call: &&usize| names.written(**call) == written;
+        calls = [
+            calls.first(),
+            calls.iter().skip(1).find(is_alike),
+            calls.iter().rfind(is_alike),
+        ]
+        .into_iter()
+        .flatten()
+        .copied()
+        .collect();
+        names.resource(&calls, Kind::Machine.word())
     };
-    let scale = source(task.start.var.var()).scale;
-    Some(Operation {
-        start: quantity(task.start, scale)?,
-        duration: quantity(task.duration, scale)?,
-        absence: quantity(View::from(task.present.var) + -task.present.bound, 1)?,
-    })
+    calls.into_iter().map(name).collect()
+}
+
+/// The differences that apply only under some condition.
+fn pairs(links: &[Link]) -> impl Iterator<Item = &Link> {
+    let is_pair = |link: &&Link| {
+        link.condition != Literal::TRUE && link.x != Var::ZERO && link.y != Var::ZERO
+    };
+    links.iter().filter(is_pair)
+}
+
+fn call_of(origin: Origin) -> Option<usize> {
+    match origin {
+        Origin::Constraint(call) => Some(call as usize),
+        _ => None,
+    }
 }

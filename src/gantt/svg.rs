@@ -1,15 +1,18 @@
-//! Writes a schedule as SVG. Labels are FlatZinc names and numbers, so none needs escaping.
+//! Writes a plan as SVG.
 
 use std::fmt::{self, Formatter};
 
-use super::schedule::{Bar, Schedule};
+use super::plan::{Bar, Plan, Row};
+use super::rounded;
+use super::shop::Kind;
 
-const LEFT: f64 = 84.0;
+const LEAST_LEFT: f64 = 84.0;
 const RIGHT: f64 = 28.0;
 const TOP: f64 = 34.0;
 const BOTTOM: f64 = 30.0;
 const ROW: f64 = 38.0;
 const BAR: f64 = 30.0;
+const PROFILE: f64 = 52.0;
 
 /// The time axis is stretched, within these widths, until the median bar is this wide.
 const WIDTHS: (f64, f64) = (840.0, 8000.0);
@@ -25,37 +28,51 @@ const STYLE: &str = "text{font:12px sans-serif;fill:#222}\
     .task rect{stroke:#fff}\
     .task text{font-size:11px;text-anchor:middle}\
     .task .small{font-size:8px}\
+    .setup{stroke:#555;stroke-width:8;stroke-dasharray:1 2}\
+    .window{stroke:#222;fill:none}\
+    .late{fill:#c01c28}\
+    .load{fill:#9db4d0}\
+    .capacity{stroke:#222;stroke-dasharray:6 4}\
     .critical rect,rect.key{stroke:#111;stroke-width:2}";
 
-/// A schedule with a scale.
+/// A plan with a scale.
 pub struct Picture<'a> {
-    schedule: &'a Schedule<'a>,
+    plan: &'a Plan,
     /// The times at the two ends of the axis.
     first: f64,
     last: f64,
+    /// The first start.
+    earliest: f64,
+    /// The room for the names of the rows.
+    left: f64,
     axis_width: f64,
 }
 
 impl<'a> Picture<'a> {
-    /// The schedule must have a bar.
-    pub fn new(schedule: &'a Schedule<'a>) -> Self {
-        let bars = &schedule.bars;
-        let earliest = bars.iter().map(|bar| bar.start).fold(f64::MAX, f64::min);
-        let last = bars.iter().map(|bar| bar.end).fold(f64::MIN, f64::max);
+    /// The plan must have a task.
+    pub fn new(plan: &'a Plan) -> Self {
+        let (earliest, last) = plan.span();
         // The axis starts at zero unless that would leave most of it empty.
         let first = if (0.0..last / 2.0).contains(&earliest) {
             0.0
         } else {
             earliest
         };
-        let mut lengths: Vec<f64> = bars.iter().map(|bar| bar.end - bar.start).collect();
+        let mut lengths: Vec<f64> = plan
+            .tasks
+            .iter()
+            .map(|task| task.end - task.start)
+            .collect();
         lengths.sort_by(f64::total_cmp);
-        let axis_width = (MEDIAN_BAR * (last - first) / lengths[bars.len() / 2])
+        let axis_width = (MEDIAN_BAR * (last - first) / lengths[lengths.len() / 2])
             .max(WIDTHS.0)
             .min(WIDTHS.1)
             .round();
+        let longest = plan.rows.iter().map(|row| row.name.chars().count()).max();
         Self {
-            schedule,
+            plan,
+            earliest,
+            left: LEAST_LEFT.max(7.0 * longest.unwrap_or(0) as f64 + 14.0),
             first,
             last,
             axis_width,
@@ -63,8 +80,9 @@ impl<'a> Picture<'a> {
     }
 
     fn x(&self, time: f64) -> f64 {
-        LEFT + self.axis_width * (time - self.first)
-            / (self.last - self.first).max(f64::MIN_POSITIVE)
+        self.left
+            + self.axis_width * (time - self.first)
+                / (self.last - self.first).max(f64::MIN_POSITIVE)
     }
 
     fn axis(&self, out: &mut Formatter<'_>, bottom: f64) -> fmt::Result {
@@ -89,85 +107,180 @@ impl<'a> Picture<'a> {
         Ok(())
     }
 
-    fn bar(&self, out: &mut Formatter<'_>, bar: &Bar) -> fmt::Result {
+    fn row(&self, out: &mut Formatter<'_>, row: &Row, top: f64) -> fmt::Result {
+        let right = self.left - 8.0;
+        let middle = |bar: &Bar| top + ROW * (bar.lane as f64 + 0.5);
+        writeln!(
+            out,
+            r#"<text x="{right}" y="{}" text-anchor="end">{}</text>"#,
+            top + ROW / 2.0 + 4.0,
+            escaped(&row.name)
+        )?;
+        // Critical bars come last, so that no neighbour covers their outline.
+        for is_critical in [false, true] {
+            let mut bars = row
+                .bars
+                .iter()
+                .filter(|bar| self.plan.tasks[bar.task].is_critical == is_critical);
+            bars.try_for_each(|bar| self.bar(out, bar, middle(bar)))?;
+        }
+        row.bars
+            .iter()
+            .try_for_each(|bar| self.marks(out, bar, middle(bar)))?;
+        if row.kind != Kind::Pool {
+            return Ok(());
+        }
+        let base = top + height(row) - 6.0;
+        let level = |load: f64| base - (PROFILE - 12.0) * load / row.capacity;
+        write!(out, r#"<path class="load" d="M{} {base}"#, self.left)?;
+        for (time, load) in row.profile() {
+            write!(out, "H{:.1}V{:.1}", self.x(time), level(load))?;
+        }
+        let (full, capacity) = (level(row.capacity), row.capacity);
+        writeln!(
+            out,
+            r#"z"/><path class="capacity" d="M{} {full}h{}"/><text x="{right}" y="{}" text-anchor="end">capacity {capacity}</text>"#,
+            self.left,
+            self.axis_width,
+            full + 4.0
+        )
+    }
+
+    fn bar(&self, out: &mut Formatter<'_>, bar: &Bar, middle: f64) -> fmt::Result {
+        let task = &self.plan.tasks[bar.task];
         let (x, width) = (self.x(bar.start), self.x(bar.end) - self.x(bar.start));
-        let middle = middle_of_row(bar.row);
         write!(
             out,
             r#"<g class="task{}"><title>{}: {} to {}</title><rect x="{x:.1}" y="{}" width="{:.1}" height="{BAR}" rx="2" fill="{}"/>"#,
-            if bar.is_critical { " critical" } else { "" },
-            bar.label,
+            if task.is_critical { " critical" } else { "" },
+            escaped(&task.label),
             rounded(bar.start),
             rounded(bar.end),
             middle - BAR / 2.0,
             width.max(1.5),
-            colour(bar.job)
+            colour(task.job)
         )?;
         let centre = x + width / 2.0;
-        let indices = bar.label.split(['[', ']']).nth(1).unwrap_or(bar.label);
-        match [bar.label, indices]
-            .into_iter()
-            .find(|text| CHARACTER * text.len() as f64 + 3.0 <= width)
-        {
+        let indices = task.label.split(['[', ']']).nth(1).unwrap_or(&task.label);
+        let first_word = indices.split(", ").next().unwrap_or(indices);
+        let fits = |text: &&str| CHARACTER * text.chars().count() as f64 + 3.0 <= width;
+        match [&task.label, indices, first_word].into_iter().find(fits) {
             Some(text) => write!(
                 out,
-                r#"<text x="{centre:.1}" y="{}">{text}</text>"#,
-                middle + 4.0
+                r#"<text x="{centre:.1}" y="{}">{}</text>"#,
+                middle + 4.0,
+                escaped(text)
             )?,
             None if width >= SMALL_LABEL => write!(
                 out,
                 r#"<text class="small" transform="translate({:.1} {middle}) rotate(-90)">{}</text>"#,
                 centre + 3.0,
-                &indices[indices.len().saturating_sub(6)..]
+                escaped(&String::from_iter(first_word.chars().take(6)))
             )?,
             None => {}
         }
         writeln!(out, "</g>")
     }
+
+    /// A bar's set-up, and its dates as far as they lie in the picture.
+    fn marks(&self, out: &mut Formatter<'_>, bar: &Bar, middle: f64) -> fmt::Result {
+        let task = &self.plan.tasks[bar.task];
+        let (top, base) = (middle - BAR / 2.0, middle + BAR / 2.0 + 2.0);
+        let (left, right) = (self.x(bar.start), self.x(bar.end));
+        if bar.setup > 0.0 {
+            let from = self.x(bar.start - bar.setup);
+            writeln!(
+                out,
+                r#"<path class="setup" d="M{from:.1} {middle}H{left:.1}"/>"#
+            )?;
+        }
+        // The compiler narrows windows that the model leaves open, so only those that bind are shown.
+        for (limit, time, x) in [
+            (task.window.0, bar.start, left),
+            (task.window.1, bar.end, right),
+        ] {
+            if limit == time && self.earliest < time && time < self.last {
+                let side = if time == bar.start { 4 } else { -4 };
+                writeln!(
+                    out,
+                    r#"<path class="window" d="M{x:.1} {}m{side} 0H{x:.1}V{base}h{side}"/>"#,
+                    top - 2.0
+                )?;
+            }
+        }
+        if let Some(due) = task
+            .due
+            .filter(|due| (self.first..=self.last).contains(due))
+        {
+            let (x, fill) = (self.x(due), if task.is_late() { "#c01c28" } else { "#222" });
+            writeln!(
+                out,
+                r#"<path class="due" fill="{fill}" stroke="{fill}" stroke-width="0.6" d="M{right:.1} {}H{x:.1}m0 -4l4 4l-4 4l-4 -4z"/>"#,
+                top - 2.0
+            )?;
+        }
+        if task.is_late() {
+            writeln!(
+                out,
+                r#"<path class="late" d="M{right:.1} {top}v11l-11 -11z"/>"#
+            )?;
+        }
+        Ok(())
+    }
 }
 
 impl fmt::Display for Picture<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let Schedule { rows, bars, .. } = self.schedule;
-        let bottom = TOP + ROW * rows.len() as f64;
-        let (width, height) = (LEFT + self.axis_width + RIGHT, bottom + BOTTOM);
+        let (Plan { rows, tasks }, left) = (self.plan, self.left);
+        let bottom = TOP + rows.iter().map(height).sum::<f64>();
+        let (width, whole) = (left + self.axis_width + RIGHT, bottom + BOTTOM);
+        let has_setups = rows
+            .iter()
+            .flat_map(|row| &row.bars)
+            .any(|bar| bar.setup > 0.0);
+        let has_dates = tasks.iter().any(|task| task.due.is_some());
         writeln!(
             out,
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{whole}" viewBox="0 0 {width} {whole}">
 <style>{STYLE}</style>
 <rect width="100%" height="100%" fill="#fff"/>
-<rect class="key" x="{LEFT}" y="10" width="22" height="12" rx="2" fill="none"/>
-<text x="{}" y="20">critical path; the last of {} tasks ends at {}</text>"##,
-            LEFT + 30.0,
-            bars.len(),
-            rounded(self.last)
+<rect class="key" x="{left}" y="10" width="22" height="12" rx="2" fill="none"/>
+<text x="{}" y="20">critical path; the last of {} tasks ends at {}{}{}</text>"##,
+            left + 30.0,
+            tasks.len(),
+            rounded(self.last),
+            if has_setups {
+                "; hatching is a set-up"
+            } else {
+                ""
+            },
+            if has_dates {
+                "; a diamond is a due date, and a corner marks a late task"
+            } else {
+                ""
+            },
         )?;
         self.axis(out, bottom)?;
-        for (row, name) in rows.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
-            writeln!(
-                out,
-                r#"<text x="{}" y="{}" text-anchor="end">{name}</text>"#,
-                LEFT - 8.0,
-                middle_of_row(row) + 4.0
-            )?;
-        }
-        // Critical bars come last, so that no neighbour covers their outline.
-        for is_critical in [false, true] {
-            bars.iter()
-                .filter(|bar| bar.is_critical == is_critical)
-                .try_for_each(|bar| self.bar(out, bar))?;
+        let mut top = TOP;
+        for row in rows {
+            self.row(out, row, top)?;
+            top += height(row);
         }
         writeln!(out, "</svg>")
     }
 }
 
-fn middle_of_row(row: usize) -> f64 {
-    TOP + ROW * (row as f64 + 0.5)
+fn height(row: &Row) -> f64 {
+    ROW * row.lanes as f64 + if row.kind == Kind::Pool { PROFILE } else { 0.0 }
 }
 
-/// A time without the noise in the last digits of a double.
-fn rounded(time: f64) -> f64 {
-    format!("{time:.13e}").parse().unwrap_or(time) + 0.0
+/// A name as the text of an element. XML has no way to write control characters.
+fn escaped(name: &str) -> String {
+    let plain = name.replace(char::is_control, " ");
+    plain
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
 /// A light colour. Steps of the golden angle keep the hues of successive jobs far apart.

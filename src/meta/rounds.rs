@@ -31,6 +31,9 @@ pub struct Rounds<'a> {
     pub incumbent: Option<Vec<Value>>,
 }
 
+/// Whether the listener should hear a solution, given the incumbent.
+type IsNews<'a> = dyn Fn(&[Value], Option<&[Value]>) -> bool + 'a;
+
 /// What one round does.
 #[derive(Clone, Copy)]
 pub struct Plan<'a> {
@@ -39,8 +42,7 @@ pub struct Plan<'a> {
     pub ends_at_a_solution: bool,
     /// Whether its bounds hold for the document's objective.
     pub tells_bounds: bool,
-    /// Whether the listener should hear a solution, given the incumbent.
-    pub is_news: &'a dyn Fn(&[Value], Option<&[Value]>) -> bool,
+    pub is_news: &'a IsNews<'a>,
 }
 
 impl Plan<'_> {
@@ -101,7 +103,9 @@ impl<'a> Rounds<'a> {
             };
             (solve::solve(model, &options, stop, &mut round), round.found)
         });
+        let assumed_before = self.last.assumed_range;
         self.last = summary?;
+        self.last.assumed_range = self.last.assumed_range.or(assumed_before);
         Ok((self.last.status.clone(), found))
     }
 

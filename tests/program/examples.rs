@@ -91,3 +91,53 @@ fn point_algebra() {
             && answer.last("shower") != answer.last("news")
     );
 }
+
+/// Chuffed proves the same optima for the first and the last, and CP-SAT for the shop.
+#[test]
+#[ignore = "needs MiniZinc"]
+fn real_work() {
+    for (name, objective, optimum, rows) in [
+        (
+            "bakery",
+            "ready",
+            220.0,
+            &["mixer", "bakers", "oven", "power"][..],
+        ),
+        (
+            "machine_shop",
+            "cost",
+            65.0,
+            &["station Saw", "station Lathe", "station Mill"],
+        ),
+        (
+            "project",
+            "finish",
+            41.0,
+            &["crew Builders", "crew Fitters", "crew Painters"],
+        ),
+    ] {
+        let folder = Folder::new();
+        let mut command = folder.command(PROGRAM, "--gantt plan.svg");
+        command.args(
+            ["mzn", "dzn"]
+                .map(|kind| format!("{}/examples/{name}.{kind}", env!("CARGO_MANIFEST_DIR"))),
+        );
+        let answer = Answer::of(command);
+        assert_eq!(
+            (
+                answer.last(objective),
+                answer.status().as_str(),
+                answer.stderr.as_str()
+            ),
+            (optimum, COMPLETE, "")
+        );
+        let svg = std::fs::read_to_string(folder.path().join("plan.svg")).unwrap();
+        let names = svg
+            .lines()
+            .filter(|line| line.starts_with("<text") && line.contains("\"end\""));
+        assert_eq!(
+            Vec::from_iter(names.filter_map(|line| line.split(['>', '<']).nth(2))),
+            rows
+        );
+    }
+}

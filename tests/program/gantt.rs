@@ -117,3 +117,122 @@ fn a_missing_folder_is_reported_before_solving() {
         "{answer:?}"
     );
 }
+
+/// Three tasks on a machine with set-ups, two of them on a pool too, and a cost for being late.
+const KITCHEN: &str = r#"
+    var 0..0: a; var 16..16: b; var 3..99: c; var 0..99: late; var int: over;
+    var bool: ab; var bool: ba; var bool: ac; var bool: ca; var bool: bc; var bool: cb;
+    constraint fzn_disjunctive([a,b,c],[4,5,6]) :: mzn_constraint_name("</script><b>&\"");
+    constraint fzn_cumulative([a,c],[4,6],[1,2],9) :: mzn_constraint_name("power");
+    constraint int_lin_le_reif([1,-1],[a,b],-6,ab); constraint int_lin_le_reif([1,-1],[b,a],-6,ba);
+    constraint int_lin_le_reif([1,-1],[a,c],-7,ac); constraint int_lin_le_reif([1,-1],[c,a],-8,ca);
+    constraint int_lin_le_reif([1,-1],[b,c],-7,bc); constraint int_lin_le_reif([1,-1],[c,b],-9,cb);
+    constraint bool_clause([ab,ba],[]); constraint bool_clause([ac,ca],[]); constraint bool_clause([bc,cb],[]);
+    constraint int_lin_eq([1,-1],[c,over],2); constraint int_max(over,0,late);
+    solve minimize late;"#;
+
+#[test]
+fn a_task_is_on_each_resource_that_it_uses_with_its_setups_and_dates() {
+    let svg = draw(KITCHEN).1.unwrap();
+    let count = |part| svg.matches(part).count();
+    let parts = [
+        "<title>c: 7 to 13<",
+        "<title>b:",
+        "class=\"setup\"",
+        "class=\"late\"",
+        ">capacity 9<",
+        ">machine",
+    ];
+    assert_eq!(parts.map(count), [2, 1, 2, 2, 1, 0], "{svg}");
+    assert!(
+        svg.contains(">&lt;/script&gt;&lt;b&gt;&amp;\"<") && !svg.contains("<b>"),
+        "{svg}"
+    );
+}
+
+/// Uses the page as a planner would, and leaves what it sees in the title.
+const PLANNER: &str = r#"<script>
+    const seen = [element("summary").textContent];
+    const box = chart.getBoundingClientRect(), [bar] = tasks.find((task) => task.label === "c").bars;
+    const at = { clientX: box.left + xOf(bar.start + 1), clientY: box.top + yOf(bar.y + 9) };
+    for (const kind of ["move", "down", "up"]) chart.dispatchEvent(new PointerEvent("pointer" + kind, at));
+    seen.push(element("tooltip").textContent, element("details").textContent, `chain ${focus.chain.size}`);
+    const before = view.scale;
+    chart.dispatchEvent(new WheelEvent("wheel", { ...at, deltaY: -300, ctrlKey: true }));
+    seen.push(`zoomed ${view.scale > 2 * before}`);
+    element("search").value = "POWER";
+    element("search").dispatchEvent(new Event("input"));
+    draw();
+    seen.push(element("matches").textContent, `bold ${document.querySelectorAll("b").length}`, `plot ${!element("history").hidden}`);
+    document.title = seen.join("|");
+</script>"#;
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_page_answers_to_the_pointer_and_keeps_names_as_text() {
+    let folder = Folder::new();
+    folder.write("model.fzn", KITCHEN);
+    folder.run(PROGRAM, "--gantt plan.html model.fzn");
+    let page = std::fs::read_to_string(folder.path().join("plan.html")).unwrap();
+    assert!(!page.contains("http") && !page.contains("src="));
+    folder.write("plan.html", page + PLANNER);
+    let shown = folder.run("chromium", "--headless --no-sandbox --disable-background-networking --window-size=1000,700 --dump-dom plan.html");
+    let seen = between(&shown.stdout, "<title>", "</title>").replace('\n', " ");
+    for part in [
+        "3 tasks from 0 to 21, 1 late|c 7 to 13, takes 6 slack 0",
+        "due at 8, late by 5 uses &lt;/script&gt;&lt;b&gt;&amp;\", after a set-up of 3 uses 2 of 9 of power|",
+        "Held back by a (on &lt;/script",
+        "|chain 2|zoomed true|2 found; Enter goes to the next|bold 0|plot true",
+    ] {
+        assert!(seen.contains(part), "{part}: {seen}");
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn rows_and_bars_have_the_names_of_the_model() {
+    let folder = Folder::new();
+    folder.write(
+        "plan.mzn",
+        r#"include "alternative.mzn"; include "disjunctive_opt.mzn";
+        enum Loaf = {Rye, Spelt, 'Pain au lait'}; enum Oven = {Deck, Rack}; set of Oven: Lit = Oven;
+        array [Loaf] of var 0..99: mix; array [Loaf] of var 0..99: bake; array [Loaf, Oven] of var opt 0..99: bake_in;
+        constraint forall (p in Loaf) (mix[p] + 3 <= bake[p] /\ alternative(bake[p], 9, [bake_in[p, o] | o in Oven], [9, 9]));
+        constraint :: "mixer" forall (p, q in Loaf where p < q) (mix[p] + 3 <= mix[q] \/ mix[q] + 3 <= mix[p]);
+        constraint :: "oven" forall (o in Lit) (disjunctive([bake_in[p, o] | p in Loaf], [9 | p in Loaf]));
+        solve minimize max(bake); output ["done\n"];"#,
+    );
+    let drawn = |program, flags| {
+        assert_eq!(
+            folder
+                .run(program, &format!("{flags} --gantt plan.svg plan.mzn"))
+                .status(),
+            COMPLETE
+        );
+        std::fs::read_to_string(folder.path().join("plan.svg")).unwrap()
+    };
+    let svg = drawn(PROGRAM, "");
+    for name in [
+        ">mixer<",
+        ">oven Deck<",
+        ">oven Rack<",
+        "<title>mix[Pain au lait]: ",
+        "<title>bake[Rye]: ",
+    ] {
+        assert_eq!(svg.matches(name).count(), 1, "{name}: {svg}");
+    }
+    let bars = svg
+        .lines()
+        .filter(|line| line.starts_with("<g class=\"task"));
+    assert_eq!(
+        BTreeSet::from_iter(bars.map(|bar| between(bar, "fill=\"", "\""))).len(),
+        3,
+        "{svg}"
+    );
+    folder.run(PROGRAM, "install --dir .");
+    let svg = drawn("minizinc", "--solver dlrs");
+    assert!(
+        svg.contains(">oven 2<") && !svg.contains("INTRODUCED"),
+        "{svg}"
+    );
+}

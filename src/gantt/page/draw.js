@@ -1,0 +1,152 @@
+// Draws what is in view. Every mark differs from the others in shape, so colour only adds the jobs.
+
+const chart = element("chart");
+// The time at the left edge, pixels per unit of time, and the pixels scrolled out at the top.
+const view = { time: first, scale: 1, top: 0 };
+const focus = { hovered: null, selected: null, chain: new Set(), matches: null };
+let gutter = 90;
+
+const xOf = (time) => gutter + (time - view.time) * view.scale;
+const yOf = (y) => AXIS + y - view.top;
+const timeAt = (x) => view.time + (x - gutter) / view.scale;
+
+// A context in CSS pixels on a cleared canvas, with the colours of the current scheme.
+function penFor(canvas) {
+  canvas.width = canvas.clientWidth * devicePixelRatio;
+  canvas.height = canvas.clientHeight * devicePixelRatio;
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = "12px system-ui, sans-serif";
+  pen.textBaseline = "middle";
+  const style = getComputedStyle(document.documentElement);
+  for (const name of ["paper", "band", "ink", "soft", "grid", "late", "load", "lightness"]) {
+    pen[name] = style.getPropertyValue(`--${name}`).trim();
+  }
+  return pen;
+}
+
+function trace(pen, colour, width, points, dashes = []) {
+  pen.beginPath();
+  points.forEach(([x, y]) => pen.lineTo(x, y));
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.setLineDash(dashes);
+  pen.stroke();
+  pen.setLineDash([]);
+}
+
+function write(pen, text, x, y, colour, align = "left") {
+  pen.fillStyle = colour;
+  pen.textAlign = align;
+  pen.fillText(text, x, y);
+}
+
+function isLit(task) {
+  if (focus.selected) return task.job === focus.selected.job || focus.chain.has(task);
+  return !focus.matches || focus.matches.has(task);
+}
+
+function drawBar(pen, bar) {
+  const { task } = bar;
+  const [left, right] = [Math.max(xOf(bar.start), gutter - 9), Math.min(xOf(bar.end), chart.clientWidth + 9)];
+  const [y, height, width] = [yOf(bar.y) + 2, LANE - 4, right - left];
+  pen.globalAlpha = isLit(task) ? 1 : 0.18;
+  if (bar.setup * view.scale > 2) {
+    const from = Math.max(xOf(bar.start - bar.setup), gutter - 9);
+    const count = Math.max(2, Math.min(500, Math.round((left - from) / 3)));
+    const tooth = (_, i) => [from + ((left - from) * i) / count, y + height / 2 + (i % 2 ? -4 : 4)];
+    if (from < left) trace(pen, pen.soft, 1, Array.from({ length: count + 1 }, tooth));
+  }
+  if (width <= 0) return;
+  pen.fillStyle = `hsl(${(200 + 137.508 * task.job) % 360} 55% ${pen.lightness})`;
+  pen.fillRect(left, y, Math.max(width, 1), height);
+  const isMarked = focus.selected ? focus.chain.has(task) : task.critical;
+  if (width > 4 || isMarked) {
+    pen.strokeStyle = isMarked ? pen.ink : pen.soft;
+    pen.lineWidth = isMarked ? Math.min(width / 2, task === focus.selected ? 3.5 : 2) : 0.5;
+    pen.strokeRect(left + pen.lineWidth / 2, y, width - pen.lineWidth, height);
+  }
+  if (task.late) {
+    const size = Math.min(11, Math.max(width, 4));
+    pen.fillStyle = pen.late;
+    pen.fill(new Path2D(`M${right} ${y}v${size}l${-size} ${-size}z`));
+  }
+  if (width > 14) {
+    const indices = task.label.split(/[[\]]/)[1] ?? task.label;
+    // Members of enums say enough by themselves.
+    const texts = [/[a-z]/i.test(indices) ? indices : task.label, indices, indices.split(",")[0]];
+    const text = texts.find((text) => pen.measureText(text).width + 6 < width);
+    const cut = text ?? `${indices.slice(0, Math.floor(width / 8) - 1)}\u2026`;
+    if (cut.length > 1 || text) write(pen, cut, left + width / 2, y + height / 2 + 1, pen.ink, "center");
+  }
+}
+
+// Brackets for the window, and a diamond for the due date, each on a line from its task.
+function drawDates(pen, bar) {
+  const { task } = bar;
+  const [top, base] = [yOf(bar.y), yOf(bar.y) + LANE];
+  const bracket = (time, from, side) => {
+    const x = xOf(time);
+    trace(pen, pen.ink, 1, [[xOf(from), base], [x, base]], [2, 2]);
+    trace(pen, pen.ink, 1.5, [[x + side, top], [x, top], [x, base], [x + side, base]]);
+  };
+  if (hasRelease(task)) bracket(task.release, bar.start, 4);
+  if (hasDeadline(task)) bracket(task.deadline, bar.end, -4);
+  if (task.due !== null) {
+    pen.fillStyle = task.late ? pen.late : pen.ink;
+    trace(pen, pen.fillStyle, 1, [[xOf(bar.end), top - 2], [xOf(task.due), top - 2]], [2, 2]);
+    pen.fill(new Path2D(`M${xOf(task.due)} ${top - 7}l5 5l-5 5l-5 -5z`));
+  }
+}
+
+function drawProfile(pen, row) {
+  const base = yOf(row.bottom - MARGIN);
+  const level = (load) => base - (load / (row.capacity || 1)) * (PROFILE - 10);
+  const clamp = (time) => Math.max(gutter, Math.min(chart.clientWidth, xOf(time)));
+  pen.fillStyle = pen.load;
+  row.profile.forEach(([time, load], i) => {
+    const [left, right] = [clamp(time), clamp(row.profile[i + 1]?.[0] ?? time)];
+    if (right > left) pen.fillRect(left, level(load), right - left, base - level(load));
+  });
+  trace(pen, pen.ink, 1, [[gutter, level(row.capacity)], [chart.clientWidth, level(row.capacity)]], [6, 4]);
+}
+
+function draw() {
+  const pen = penFor(chart);
+  const [width, height] = [chart.clientWidth, chart.clientHeight];
+  const [from, to] = [timeAt(gutter), timeAt(width)];
+  const shown = rows.filter((row) => yOf(row.bottom) > AXIS && yOf(row.top) < height);
+  const least = 90 / view.scale;
+  const step = [1, 2, 5, 10].map((factor) => factor * 10 ** Math.floor(Math.log10(least))).find((step) => step >= least);
+  const ticks = Array.from({ length: Math.ceil(width / 90) }, (_, i) => (Math.ceil(from / step) + i) * step);
+  pen.fillStyle = pen.band;
+  rows.forEach((row, i) => i % 2 && pen.fillRect(0, yOf(row.top), width, row.bottom - row.top));
+  ticks.forEach((time) => trace(pen, pen.grid, 1, [[xOf(time), AXIS], [xOf(time), Math.min(height, yOf(bottom))]]));
+  const isInView = (bar) => bar.end > from && bar.start - bar.setup < to && yOf(bar.y) < height && yOf(bar.y) > 0;
+  // Of the plain bars that end in one pixel of a lane, the first is enough.
+  const pixels = new Set();
+  const isNeeded = (bar) => {
+    const [{ task }, pixel] = [bar, bar.y * 1e5 + Math.floor(xOf(bar.end))];
+    const standsOut = task.critical || task.late || task === focus.hovered || ((focus.selected || focus.matches) && isLit(task));
+    return standsOut || (!pixels.has(pixel) && pixels.add(pixel));
+  };
+  const bars = shown.flatMap((row) => row.bars.filter((bar) => isInView(bar) && isNeeded(bar)));
+  bars.forEach((bar) => drawBar(pen, bar));
+  pen.globalAlpha = 1;
+  shown.filter((row) => row.profile).forEach((row) => drawProfile(pen, row));
+  // All dates at once would hide the bars. Those of late tasks are shown while there is room.
+  const isDated = (task) => task === focus.hovered || task === focus.selected || (task.late && bars.length < 200 && isLit(task));
+  bars.filter((bar) => isDated(bar.task)).forEach((bar) => drawDates(pen, bar));
+  pen.clearRect(0, 0, gutter - 2, height);
+  for (const row of shown) {
+    const y = Math.min(Math.max(yOf(row.top) + MARGIN, AXIS) + LANE / 2, yOf(row.bottom) - LANE / 2);
+    write(pen, row.name, gutter - 10, y, pen.ink, "right");
+    if (row.profile) write(pen, `capacity ${show(row.capacity)}`, gutter - 10, yOf(row.bottom - MARGIN) - PROFILE + 10, pen.soft, "right");
+  }
+  pen.clearRect(0, 0, width, AXIS);
+  ticks.forEach((time) => write(pen, show(time), xOf(time), AXIS / 2, pen.soft, "center"));
+  if (bottom > height - AXIS) {
+    const share = (height - AXIS) / bottom;
+    pen.fillRect(width - 5, AXIS + view.top * share, 4, (height - AXIS) * share);
+  }
+}

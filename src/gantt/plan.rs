@@ -1,0 +1,327 @@
+//! Lays a solution out: its tasks, and their bars in the rows of each resource.
+
+use rustc_hash::FxHashMap;
+
+use super::reading::{Node, Reading, Stay};
+use super::shop::{Kind, Shop};
+use super::{coincide, rounded, slack};
+use crate::model::{Constraint, Value, Var};
+
+/// A task that takes place.
+#[derive(Default)]
+pub struct Task {
+    pub label: String,
+    pub node: Node,
+    pub start: f64,
+    pub end: f64,
+    /// The earliest start and the latest end that the model gives it by itself.
+    pub window: (f64, f64),
+    pub due: Option<f64>,
+    /// Numbered from 0, without gaps.
+    pub job: usize,
+    /// How much later it could be, with the same orders and the same last end.
+    pub slack: f64,
+    /// The tasks that keep it from being earlier, each with the resource through which it does.
+    pub holders: Vec<(usize, Option<usize>)>,
+    pub is_critical: bool,
+}
+
+/// A task on one resource.
+pub struct Bar {
+    pub task: usize,
+    pub start: f64,
+    pub end: f64,
+    pub demand: f64,
+    pub lane: usize,
+    /// The length of the set-up that ends at its start.
+    pub setup: f64,
+}
+
+/// A resource, with its bars in order of start.
+pub struct Row {
+    pub name: String,
+    pub kind: Kind,
+    pub capacity: f64,
+    pub lanes: usize,
+    pub bars: Vec<Bar>,
+}
+
+/// What a chart shows.
+#[derive(Default)]
+pub struct Plan {
+    pub tasks: Vec<Task>,
+    pub rows: Vec<Row>,
+}
+
+/// A plan in the making.
+struct Layout<'a> {
+    shop: &'a Shop,
+    reading: Reading<'a>,
+    plan: Plan,
+    /// The task that starts at each moment of each node.
+    known: FxHashMap<(Node, u64), usize>,
+    /// How many tasks the declared resources have, once they are all in.
+    declared: usize,
+    /// The first named variable at each moment of each node.
+    named: FxHashMap<(Node, u64), Var>,
+}
+
+impl Plan {
+    pub fn new(shop: &Shop, values: &[Value]) -> Self {
+        let reading = Reading::new(shop, values);
+        let named = (1..values.len())
+            .rev()
+            .filter(|&index| shop.labels[index].is_some());
+        let named = named.map(|index| {
+            (
+                key(reading.nodes[index], reading.values[index]),
+                Var::new(index),
+            )
+        });
+        let mut layout = Layout {
+            shop,
+            named: named.collect(),
+            reading,
+            plan: Self::default(),
+            known: FxHashMap::default(),
+            declared: 0,
+        };
+        layout.add_declared();
+        layout.declared = layout.plan.tasks.len();
+        layout.add_recognized();
+        let Layout {
+            mut plan, reading, ..
+        } = layout;
+        plan.rows.retain(|row| !row.bars.is_empty());
+        plan.rows.sort_by_key(|row| row.kind);
+        plan.number_rows();
+        slack::analyse(&mut plan, &reading);
+        plan
+    }
+
+    /// Tells apart the rows that have no name, or the same one.
+    fn number_rows(&mut self) {
+        let mut counts: FxHashMap<String, (usize, usize)> = FxHashMap::default();
+        for row in &self.rows {
+            counts.entry(row.name.clone()).or_default().0 += 1;
+        }
+        for row in &mut self.rows {
+            if let Some((all, seen)) = counts.get_mut(&row.name)
+                && (*all > 1 || row.name == row.kind.word())
+            {
+                *seen += 1;
+                row.name = format!("{} {seen}", row.name);
+            }
+        }
+    }
+
+    /// The first start and the last end.
+    pub fn span(&self) -> (f64, f64) {
+        let widen = |span: (f64, f64), task: &Task| (span.0.min(task.start), span.1.max(task.end));
+        self.tasks.iter().fold((f64::MAX, f64::MIN), widen)
+    }
+}
+
+impl Task {
+    pub fn is_late(&self) -> bool {
+        self.due
+            .is_some_and(|due| self.end > due && !coincide(self.end, due))
+    }
+}
+
+impl Row {
+    /// The times at which the load changes, and the load from then on.
+    pub fn profile(&self) -> Vec<(f64, f64)> {
+        let changes = self
+            .bars
+            .iter()
+            .flat_map(|bar| [(bar.start, bar.demand), (bar.end, -bar.demand)]);
+        let mut changes = Vec::from_iter(changes);
+        changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut load = 0.0;
+        let step = |together: &[(f64, f64)]| {
+            load += together.iter().map(|change| change.1).sum::<f64>();
+            (together[0].0, load)
+        };
+        changes
+            .chunk_by(|a, b| coincide(a.0, b.0))
+            .map(step)
+            .collect()
+    }
+}
+
+impl Layout<'_> {
+    fn add_declared(&mut self) {
+        for (constraint, name) in &self.shop.declared {
+            let reading = &self.reading;
+            let (kind, tasks, capacity) = match constraint {
+                Constraint::Cumulative(pool) => {
+                    (Kind::Pool, &pool.tasks, reading.of(pool.capacity))
+                }
+                Constraint::Rectangles(sheet) => (Kind::Sheet, &sheet.across, f64::INFINITY),
+                Constraint::Disjunctive(machine) => (Kind::Machine, &machine.tasks, 1.0),
+                _ => continue,
+            };
+            let stays = tasks
+                .iter()
+                .enumerate()
+                .filter_map(|(position, task)| match constraint {
+                    Constraint::Cumulative(pool) => {
+                        reading.declared(task, reading.of(pool.demands[position]))
+                    }
+                    _ => reading.declared(task, 1.0),
+                });
+            let row = self.row(name.as_deref(), kind, capacity, stays.collect());
+            self.plan.rows.push(row);
+        }
+    }
+
+    /// Adds the machines of the view, or only their set-ups where a row has the same tasks already.
+    fn add_recognized(&mut self) {
+        let shop = self.shop;
+        let mut machines =
+            Vec::from_iter(shop.view.schedule.machines.iter().zip(&shop.machine_names));
+        machines.sort_by_key(|(machine, _)| machine.intervals.len() == 2);
+        let mut rows_of: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        let enter = |rows_of: &mut FxHashMap<usize, Vec<usize>>, number, row: &Row| {
+            row.bars
+                .iter()
+                .for_each(|bar| rows_of.entry(bar.task).or_default().push(number));
+        };
+        self.plan
+            .rows
+            .iter()
+            .enumerate()
+            .for_each(|(number, row)| enter(&mut rows_of, number, row));
+        for (machine, name) in machines {
+            let row = self.row(
+                name.as_deref(),
+                Kind::Machine,
+                1.0,
+                self.reading.machine(machine),
+            );
+            let rows = |bar: &Bar| rows_of.get(&bar.task).map_or(&[][..], Vec::as_slice);
+            let movable = Vec::from_iter(
+                row.bars
+                    .iter()
+                    .filter(|bar| self.plan.tasks[bar.task].node != 0),
+            );
+            let shared = movable.first().and_then(|bar| {
+                rows(bar)
+                    .iter()
+                    .find(|number| movable.iter().all(|bar| rows(bar).contains(number)))
+            });
+            match shared {
+                Some(&number) => copy_setups(&row, &mut self.plan.rows[number]),
+                // There may be thousands of single pairs. They get a row only to show a task at all.
+                None if machine.intervals.len() == 2
+                    && movable.iter().all(|bar| !rows(bar).is_empty()) => {}
+                None => {
+                    enter(&mut rows_of, self.plan.rows.len(), &row);
+                    self.plan.rows.push(row);
+                }
+            }
+        }
+    }
+
+    /// A row in as few lanes as keep its bars apart.
+    fn row(&mut self, name: Option<&str>, kind: Kind, capacity: f64, mut stays: Vec<Stay>) -> Row {
+        stays.retain(|stay| stay.end > stay.start && stay.demand > 0.0);
+        stays.sort_by(|a, b| a.start.total_cmp(&b.start));
+        let mut ends: Vec<f64> = Vec::new();
+        let bar = |stay @ Stay {
+                       start,
+                       end,
+                       demand,
+                       setup,
+                       ..
+                   }| {
+            let lane = ends
+                .iter()
+                .position(|&last| last < start || coincide(last, start))
+                .unwrap_or(ends.len());
+            ends.resize(ends.len().max(lane + 1), end);
+            ends[lane] = end;
+            Bar {
+                task: self.task(stay),
+                start,
+                end,
+                demand,
+                lane,
+                setup,
+            }
+        };
+        Row {
+            name: name.unwrap_or(kind.word()).to_owned(),
+            kind,
+            capacity,
+            bars: stays.into_iter().map(bar).collect(),
+            lanes: ends.len(),
+        }
+    }
+
+    /// The task of a stay, which is new unless the same start has been seen.
+    fn task(&mut self, stay: Stay) -> usize {
+        let (shop, tasks) = (self.shop, &mut self.plan.tasks);
+        let node = self.reading.nodes[stay.var.index()];
+        let at = key(node, stay.start);
+        if let Some(&known) = self
+            .known
+            .get(&at)
+            .filter(|&&known| node != 0 || coincide(tasks[known].end, stay.end))
+        {
+            // A machine of the view may count a set-up into a task that the model has declared.
+            if known >= self.declared {
+                tasks[known].end = tasks[known].end.max(stay.end);
+            }
+            return known;
+        }
+        let var = self.named.get(&at).copied().unwrap_or(stay.var);
+        let (lower, upper) = shop.windows[var.index()];
+        let value = self.reading.values[var.index()];
+        tasks.push(Task {
+            label: match &shop.labels[var.index()] {
+                Some(label) => label.clone(),
+                None if node == 0 => "fixed".into(),
+                None => format!("task {}", tasks.len() + 1),
+            },
+            node,
+            start: stay.start,
+            end: stay.end,
+            window: (stay.start + (lower - value), stay.end + (upper - value)),
+            ..Task::default()
+        });
+        self.known.insert(at, tasks.len() - 1);
+        tasks.len() - 1
+    }
+}
+
+fn key(node: Node, time: f64) -> (Node, u64) {
+    (
+        node,
+        if time.fract() == 0.0 {
+            time + 0.0
+        } else {
+            rounded(time)
+        }
+        .to_bits(),
+    )
+}
+
+/// Where the view counts a set-up that every pair has as part of a bar, it is taken out again.
+fn copy_setups(from: &Row, to: &mut Row) {
+    let readiness = from
+        .bars
+        .windows(2)
+        .map(|pair| ((pair[0].task, pair[1].task), pair[0].end + pair[1].setup));
+    let ready = FxHashMap::from_iter(readiness);
+    for position in 1..to.bars.len() {
+        let (before, after) = (&to.bars[position - 1], &to.bars[position]);
+        if let Some(ready) = ready
+            .get(&(before.task, after.task))
+            .filter(|_| to.kind == Kind::Machine)
+        {
+            to.bars[position].setup = after.setup.max(ready - before.end);
+        }
+    }
+}

@@ -1,0 +1,304 @@
+//! A solution as the view of the schedule sees it: the values of its moments, lags and due dates.
+
+use num_traits::ToPrimitive;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::coincide;
+use super::shop::Shop;
+use crate::model::schedule::{Amount, Interval, Line, Machine, Moment, ORIGIN, Point};
+use crate::model::{Literal, Partition, Task, Value, Var, View};
+
+/// Variables that move together, by the index of one of them. Constants are node 0.
+pub type Node = usize;
+
+/// A task's stay on a resource.
+#[derive(Clone, Copy)]
+pub struct Stay {
+    /// The variable of its start, or one that moves with it.
+    pub var: Var,
+    pub start: f64,
+    pub end: f64,
+    pub demand: f64,
+    /// The length of the set-up that ends at its start.
+    pub setup: f64,
+}
+
+/// `to` could come so much closer to `from`.
+#[derive(Clone, Copy)]
+pub struct Gap {
+    pub from: Node,
+    pub to: Node,
+    pub room: f64,
+    pub is_chosen: bool,
+}
+
+pub struct Reading<'a> {
+    shop: &'a Shop,
+    /// By variable of the model.
+    pub values: Vec<f64>,
+    pub nodes: Vec<Node>,
+    /// The values of the modeller's own starts, by node.
+    starts: FxHashMap<Node, Vec<f64>>,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(shop: &'a Shop, values: &[Value]) -> Self {
+        let approximate = |value: &Value| match value {
+            Value::Integer(value) => *value as f64,
+            Value::Rational(value) => value.to_f64().unwrap_or(f64::NAN),
+        };
+        let mut reading = Self {
+            shop,
+            values: values.iter().map(approximate).collect(),
+            nodes: Vec::new(),
+            starts: FxHashMap::default(),
+        };
+        let tight = shop.ties.iter().filter(|tie| {
+            reading.holds(tie.condition)
+                && coincide(
+                    reading.values[tie.x.index()],
+                    reading.values[tie.y.index()] + tie.bound,
+                )
+        });
+        let tight = FxHashSet::from_iter(tight.map(|tie| (tie.x.index(), tie.y.index())));
+        let mut classes = Partition::new(values.len());
+        for &(x, y) in tight.iter().filter(|&&(x, y)| tight.contains(&(y, x))) {
+            classes.unite(x, y);
+        }
+        reading.nodes = (0..values.len()).map(|index| classes.find(index)).collect();
+        for var in &shop.starts {
+            let starts = reading
+                .starts
+                .entry(reading.nodes[var.index()])
+                .or_default();
+            starts.push(reading.values[var.index()]);
+        }
+        reading
+    }
+
+    /// The value of a view of the model.
+    pub fn of(&self, view: View) -> f64 {
+        signed(view, self.values[view.var.var().index()])
+    }
+
+    fn holds(&self, literal: Literal) -> bool {
+        self.of(literal.var.into()) <= literal.bound as f64
+    }
+
+    /// The stay of one of the model's own tasks, if it takes place.
+    pub fn declared(&self, task: &Task, demand: f64) -> Option<Stay> {
+        let start = self.of(task.start);
+        self.holds(task.present).then(|| Stay {
+            var: task.start.var.var(),
+            start,
+            end: start + self.of(task.duration),
+            demand,
+            setup: 0.0,
+        })
+    }
+
+    /// The stays on a machine of the view, in order.
+    ///
+    /// Pairs say only how far apart two starts must be, and the view may shift its intervals to save
+    /// set-ups. They are moved back to the modeller's starts, unless that leaves one no time, as in a
+    /// job that is written as one start with offsets.
+    pub fn machine(&self, machine: &Machine) -> Vec<Stay> {
+        let stays = machine.intervals.iter().enumerate();
+        let mut stays =
+            Vec::from_iter(stays.filter_map(|(position, one)| Some((position, self.stay(one)?))));
+        stays.sort_by(|a, b| a.1.start.total_cmp(&b.1.start));
+        // The earliest start of one stay after another.
+        let ready = |before: &(usize, Stay), after: usize| {
+            let setup = machine
+                .setups
+                .as_ref()
+                .map(|all| &all[before.0 * machine.intervals.len() + after]);
+            before.1.end
+                + setup.map_or(0.0, |setup| {
+                    self.length(setup, machine.intervals[before.0].start.time)
+                })
+        };
+        let is_of_pairs = !self.shop.declared_origins.contains(&machine.origin);
+        let shift = |(_, stay): &(usize, Stay)| {
+            let starts = self
+                .starts
+                .get(&self.nodes[stay.var.index()])
+                .into_iter()
+                .flatten();
+            let shifts = starts
+                .map(|start| start - stay.start)
+                .filter(|_| is_of_pairs);
+            shifts
+                .min_by(|a, b| a.abs().total_cmp(&b.abs()))
+                .unwrap_or(0.0)
+        };
+        let mut shifts = Vec::from_iter(stays.iter().map(shift));
+        let mut drawn = Vec::from_iter(stays.iter().map(|entry| entry.1));
+        if shifts.iter().any(|&shift| shift != 0.0) && stays.len() > 1 {
+            let moved = stays.iter().zip(&shifts).map(|(entry, shift)| {
+                let others = stays
+                    .iter()
+                    .zip(&shifts)
+                    .filter(|(other, _)| other.0 != entry.0);
+                let end = others
+                    .map(|(other, shift)| ready(entry, other.0) + shift)
+                    .fold(f64::MAX, f64::min);
+                Stay {
+                    start: entry.1.start + shift,
+                    end,
+                    ..entry.1
+                }
+            });
+            match Vec::from_iter(moved) {
+                moved if moved.iter().all(|stay| stay.start < stay.end) => drawn = moved,
+                _ => shifts.fill(0.0),
+            }
+        }
+        for after in 1..drawn.len() {
+            let ready = ready(&stays[after - 1], stays[after].0) + shifts[after];
+            drawn[after].setup = (ready - drawn[after - 1].end).max(0.0);
+        }
+        drawn
+    }
+
+    /// The stay of an interval of the view, if it takes place.
+    fn stay(&self, interval: &Interval) -> Option<Stay> {
+        let is_absent =
+            |literal: &Literal| self.presolved(literal.var.into()) > literal.bound as f64;
+        (!interval.present.iter().any(is_absent)).then(|| Stay {
+            var: self
+                .shop
+                .view
+                .variable(interval.start.time)
+                .unwrap_or(Var::ZERO),
+            start: self.moment(&interval.start),
+            end: self.moment(&interval.end),
+            demand: 1.0,
+            setup: 0.0,
+        })
+    }
+
+    /// The value of a view of the presolved model, on its grid. A variable that presolve made has none.
+    fn presolved(&self, view: View) -> f64 {
+        let source = self.shop.view.sources[view.var.var().index()];
+        let value = source
+            .original
+            .map_or(f64::NAN, |var| self.values[var.index()]);
+        signed(view, value * source.scale as f64)
+    }
+
+    /// An amount in the units of a time.
+    fn length(&self, amount: &Amount, time: u32) -> f64 {
+        let terms = amount
+            .terms
+            .iter()
+            .map(|&(weight, var)| weight as f64 * self.presolved(var.into()));
+        (amount.constant as f64 + terms.sum::<f64>()) / self.scale(time)
+    }
+
+    fn scale(&self, time: u32) -> f64 {
+        let view = &self.shop.view;
+        view.sources[view.schedule.times[time as usize].view.var.var().index()].scale as f64
+    }
+
+    fn time(&self, time: u32) -> f64 {
+        self.presolved(self.shop.view.schedule.times[time as usize].view) / self.scale(time)
+    }
+
+    fn moment(&self, moment: &Moment) -> f64 {
+        self.time(moment.time) + self.length(&moment.shift, moment.time)
+    }
+
+    fn node(&self, time: u32) -> Node {
+        self.shop
+            .view
+            .variable(time)
+            .map_or(0, |var| self.nodes[var.index()])
+    }
+
+    /// The lags that apply.
+    pub fn gaps(&self) -> impl Iterator<Item = Gap> {
+        let schedule = &self.shop.view.schedule;
+        let place = |point| match point {
+            Point::Time(time) => Some((time, self.time(time))),
+            Point::Selected(number) => {
+                let selection = &schedule.selections[number as usize];
+                let index = self.presolved(selection.index);
+                let moment = selection
+                    .moments
+                    .get(index as usize)
+                    .filter(|_| index >= 0.0)?;
+                Some((moment.time, self.moment(moment)))
+            }
+        };
+        let applies =
+            |condition: Literal| self.presolved(condition.var.into()) <= condition.bound as f64;
+        schedule
+            .lags
+            .iter()
+            .filter(move |lag| applies(lag.condition))
+            .filter_map(move |lag| {
+                let ((from, first), (to, second)) = (place(lag.from)?, place(lag.to)?);
+                let earliest =
+                    first + self.length(&lag.length, if self.node(from) == 0 { to } else { from });
+                let is_plain = matches!((lag.from, lag.to), (Point::Time(_), Point::Time(_)));
+                let gap = Gap {
+                    from: self.node(from),
+                    to: self.node(to),
+                    room: if coincide(earliest, second) {
+                        0.0
+                    } else {
+                        second - earliest
+                    },
+                    is_chosen: lag.condition != Literal::TRUE || !is_plain,
+                };
+                (gap.room >= 0.0 && gap.from != gap.to).then_some(gap)
+            })
+    }
+
+    /// For each node whose cost starts to rise at some point, how far past that point it is.
+    pub fn lateness(&self) -> Vec<(Node, f64)> {
+        let cost = &self.shop.view.schedule.cost;
+        let height = |line: &Line, unit: u32| {
+            line.slope as f64 * self.time(line.time) + self.length(&line.shift, unit)
+        };
+        let mut found = Vec::new();
+        for term in &cost.terms {
+            let flat = Vec::from_iter(
+                term.lines
+                    .iter()
+                    .filter(|line| line.slope <= 0 || line.time == ORIGIN),
+            );
+            for line in term
+                .lines
+                .iter()
+                .filter(|line| line.slope > 0 && line.time != ORIGIN)
+            {
+                // A line that only repeats a time, as those of a makespan do, has no due date in it.
+                let is_deadline =
+                    self.length(&line.shift, line.time) < 0.0 || cost.makespan().is_none();
+                let crossing = |other: &&Line| {
+                    let slope = if other.time == line.time {
+                        other.slope
+                    } else {
+                        0
+                    };
+                    let is_comparable =
+                        other.time == line.time || other.time == ORIGIN || other.slope == 0;
+                    let rise = height(line, line.time) - height(other, line.time);
+                    is_comparable.then(|| rise / (line.slope - slope) as f64)
+                };
+                let past = flat.iter().filter_map(crossing).min_by(f64::total_cmp);
+                found.extend(
+                    past.filter(|past| is_deadline && past.is_finite())
+                        .map(|past| (self.node(line.time), past)),
+                );
+            }
+        }
+        found
+    }
+}
+
+fn signed(view: View, value: f64) -> f64 {
+    view.offset as f64 + if view.var.is_negated() { -value } else { value }
+}
