@@ -226,8 +226,10 @@ pub const SMALLEST_CUT_DEPTH: f64 = 1e-3;
 pub const ROUNDING_ROUNDS: u32 = 6;
 /// each from this many fractional columns.
 pub const CUTS_PER_ROUND: usize = 10;
-/// Cuts on tours and machines gain for longer.
-pub const STRUCTURAL_ROUNDS: u32 = 100;
+/// Cuts on machines gain for longer.
+pub const MACHINE_ROUNDS: u32 = 100;
+/// Each solve reads the whole pool, so cuts on tours stop at this many terms.
+pub const LARGEST_POOL: usize = 1_000_000;
 
 // ---- Search: cores ----
 

@@ -1,5 +1,5 @@
-//! Inequalities that every solution meets and the relaxation's point does not. They are made at the
-//! root, in exact integers.
+//! Inequalities that every solution meets and the relaxation's point does not. They are made in
+//! exact integers, and those that rest on bounds only at the root.
 
 use super::exact::{Combination, Multiples};
 use super::program::{Column, Program, Sum};
@@ -152,15 +152,17 @@ impl<W: Word> Program<'_, W> {
                 .map(|arc| arc.0)
                 .sum();
             if flow < 0.95 && set_of.iter().any(|&other| other != set) {
-                let all = arcs
+                // So fewer arcs than nodes lie within it, or within the rest if that is smaller.
+                let is_small =
+                    2 * set_of.iter().filter(|&&other| other == set).count() <= arcs.len();
+                let is_member = |node: usize| (set_of[node] == set) == is_small;
+                let members: Vec<usize> = (0..arcs.len()).filter(|&node| is_member(node)).collect();
+                let inside = members
                     .iter()
-                    .enumerate()
-                    .flat_map(|(source, leaving)| leaving.iter().map(move |arc| (source, arc)));
-                let literals: Vec<Literal> = all
-                    .filter(|(source, arc)| leaves(*source, arc.0))
-                    .map(|(_, arc)| arc.1)
-                    .collect();
-                self.post_count(&literals, Some(1), None);
+                    .flat_map(|&node| &arcs[node])
+                    .filter(|arc| is_member(arc.0));
+                let literals: Vec<Literal> = inside.map(|arc| arc.1).collect();
+                self.post_count(&literals, None, Some(members.len() as i128 - 1));
             }
         }
     }

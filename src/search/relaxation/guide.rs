@@ -87,6 +87,7 @@ impl<W: Word> Relaxation<'_, W> {
     }
 
     /// Puts last the conditions whose opposites the point breaks too, the worst of them at the end.
+    /// Only those have a positive rank.
     pub(super) fn rank_threats(&mut self) {
         self.threats
             .sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
@@ -115,6 +116,36 @@ impl<W: Word> Relaxation<'_, W> {
             let mut conditions = self.threats.iter().rev().map(|threat| !threat.0);
             conditions.find(|&lit| domains.is_open(lit))
         })
+    }
+
+    /// Once for each point, if it is whole, the bounds that fix every column to it.
+    pub fn take_whole_point(&mut self, domains: &Domains<W>) -> Option<Vec<Lit<W>>> {
+        let is_new = std::mem::take(&mut self.is_untried) && self.is_current;
+        if !is_new || (0..self.point.len()).any(|column| self.fraction(column).is_some()) {
+            return None;
+        }
+        let is_broken = |threat: &(Lit<W>, f64)| threat.1 > 0.0 && domains.is_open(threat.0);
+        if self.threats.last().is_some_and(is_broken) {
+            return None;
+        }
+        let columns = (0..self.point.len()).filter(|&column| Some(column) != self.objective);
+        Some(
+            columns
+                .flat_map(|column| self.fixings(column, domains))
+                .flatten()
+                .collect(),
+        )
+    }
+
+    /// The open literals that raise a column to its value, and that lower it.
+    fn fixings(&self, column: usize, domains: &Domains<W>) -> [Option<Lit<W>>; 2] {
+        let quantity = self.program.quantities[column];
+        let (lower, upper) = quantity.bounds(domains);
+        let value = (self.point[column].round() as i128).clamp(lower, upper);
+        [
+            (lower < value).then(|| !quantity.at_most(value - 1)),
+            (value < upper).then(|| quantity.at_most(value)),
+        ]
     }
 
     /// The sign that the point gives to a literal on the positive side of its variable.

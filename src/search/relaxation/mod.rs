@@ -46,6 +46,8 @@ pub struct Relaxation<'a, W> {
     point: Vec<f64>,
     /// Whether the point is optimal under the bounds as they were last seen.
     is_current: bool,
+    /// Whether the point has yet to be tried as a solution.
+    is_untried: bool,
     /// The conditions of the inequalities that the point breaks, with a rank.
     threats: Vec<(Lit<W>, f64)>,
     gains: Vec<Gains>,
@@ -53,7 +55,7 @@ pub struct Relaxation<'a, W> {
     /// The last split, with the level at which it was chosen.
     split: Option<(u32, Split)>,
     solves: u64,
-    /// How many rounds of cuts there were by structure, and by rounding.
+    /// How many rounds of cuts there were on machines, and by rounding.
     cut_rounds: [u32; 2],
     /// The objective's variable is at least this by the relaxation alone.
     pub root_bound: f64,
@@ -98,6 +100,7 @@ impl<'a, W: Word> Relaxation<'a, W> {
             members: Vec::new(),
             point: vec![0.0; columns],
             is_current: false,
+            is_untried: false,
             threats: Vec::new(),
             gains: vec![Gains::default(); columns],
             all_gains: Gains::default(),
@@ -146,14 +149,11 @@ impl<'a, W: Word> Relaxation<'a, W> {
         }
         let deadline = domains.ticks + LONGEST_SIMPLEX_RUN;
         let mut verdict = self.solve(domains);
-        while verdict == Verdict::Optimal
-            && domains.level() == 0
-            && domains.ticks < deadline
-            && self.cut(domains)
-        {
+        while verdict == Verdict::Optimal && domains.ticks < deadline && self.cut(domains) {
             verdict = self.solve(domains);
         }
         self.is_current = verdict == Verdict::Optimal;
+        self.is_untried = true;
         self.record_gain(domains);
         if self.is_current {
             self.rank_threats();

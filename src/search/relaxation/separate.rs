@@ -1,17 +1,25 @@
-//! One round of cuts at the root: which are tried, and for how long.
+//! One round of cuts: which are tried, and for how long.
 
 use super::{Relaxation, exact};
 use crate::search::core::{Domains, Word};
 use crate::search::encode::Post;
-use crate::tuning::{CUTS_PER_ROUND, MOST_EDGE_FINDING_TASKS, ROUNDING_ROUNDS, STRUCTURAL_ROUNDS};
+use crate::tuning::{
+    CUTS_PER_ROUND, LARGEST_POOL, MACHINE_ROUNDS, MOST_EDGE_FINDING_TASKS, ROUNDING_ROUNDS,
+};
 
 impl<W: Word> Relaxation<'_, W> {
     /// Adds cuts to the pool, and says whether there were any. Those from the structure of a
     /// constraint are sparse and exact, so rounding waits until they run out.
     pub(super) fn cut(&mut self, domains: &mut Domains<W>) -> bool {
         let known = self.program.pool.len();
-        if self.cut_rounds[0] < STRUCTURAL_ROUNDS {
-            self.cut_by_structure(domains);
+        if self.program.size < LARGEST_POOL {
+            self.cut_tours(domains);
+        }
+        if domains.level() > 0 {
+            return self.program.pool.len() > known;
+        }
+        if self.cut_rounds[0] < MACHINE_ROUNDS {
+            self.cut_machines(domains);
             self.cut_rounds[0] += u32::from(self.program.pool.len() > known);
         }
         if self.program.pool.len() == known && self.cut_rounds[1] < ROUNDING_ROUNDS {
@@ -21,13 +29,17 @@ impl<W: Word> Relaxation<'_, W> {
         self.program.pool.len() > known
     }
 
-    fn cut_by_structure(&mut self, domains: &mut Domains<W>) {
+    /// These hold whatever the bounds, so they are sought throughout the tree.
+    fn cut_tours(&mut self, domains: &mut Domains<W>) {
         for post in &self.encoding.posts {
             if let Post::Circuit(arcs) = post {
                 domains.ticks += 40 * arcs.len().pow(2) as u64;
                 self.program.cut_subtours(arcs, &self.point);
             }
         }
+    }
+
+    fn cut_machines(&mut self, domains: &mut Domains<W>) {
         for machine in self
             .encoding
             .machines

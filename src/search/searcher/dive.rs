@@ -111,8 +111,8 @@ impl<W: Word> Searcher<'_, W> {
                 return End::Solution;
             };
             if next == dive.assumptions.len()
-                && dive.branching != Branching::Relaxation
-                && self.finish_early()
+                && !self.enumerates
+                && self.finish_early(dive.branching)
             {
                 return End::Solution;
             }
@@ -182,19 +182,26 @@ impl<W: Word> Searcher<'_, W> {
             .or_else(|| self.completion.decide(domains, &self.polarity, is_needless))
     }
 
-    /// Tries to end the dive by giving all time points their earliest values.
-    fn finish_early(&mut self) -> bool {
-        let level = self.engine.domains.level();
-        let Some(times) = self
-            .completion
-            .earliest_times(&self.engine.domains)
-            .filter(|_| !self.enumerates)
-        else {
+    /// Tries to end the dive at once: at the relaxation's point, or with all time points at their
+    /// earliest values.
+    fn finish_early(&mut self, branching: Branching) -> bool {
+        let (domains, level) = (&self.engine.domains, self.engine.domains.level());
+        let is_relaxed = branching == Branching::Relaxation;
+        let values = match &mut self.relaxation {
+            Some(relaxation) if is_relaxed => relaxation.take_whole_point(domains),
+            _ => self.completion.earliest_times(domains),
+        };
+        let Some(values) = values else {
             return false;
         };
-        let holds = self.engine.try_all(times).is_ok() && self.engine.is_at_rest();
+        let holds = self.engine.try_all(values).is_ok()
+            && if is_relaxed {
+                self.complete()
+            } else {
+                self.engine.is_at_rest()
+            };
         if !holds {
-            self.engine.backtrack(level);
+            self.undo(level);
         }
         holds
     }

@@ -127,15 +127,20 @@ impl<'a, W: Word> Searcher<'a, W> {
 
     fn backtrack(&mut self, level: u32) {
         if level < self.engine.domains.level() {
-            self.activity.release(level, &self.engine.domains);
             self.polarity.observe(&self.engine.domains);
-            self.annotation.backtrack(level);
-            self.completion.backtrack(level);
             self.relaxation
                 .iter_mut()
                 .for_each(Relaxation::forget_point);
-            self.engine.backtrack(level);
+            self.undo(level);
         }
+    }
+
+    /// Returns to a level from an attempt that teaches the heuristics nothing.
+    fn undo(&mut self, level: u32) {
+        self.activity.release(level, &self.engine.domains);
+        self.annotation.backtrack(level);
+        self.completion.backtrack(level);
+        self.engine.backtrack(level);
     }
 
     /// How many variables all searchers of the problem have in common.
