@@ -135,6 +135,8 @@ pub const PACE: Pace = Pace {
 
 /// Each conflict makes later uses of a clause count this much more than earlier ones.
 pub const CLAUSE_BUMP_GROWTH: f32 = 1.001;
+/// The clauses of a temporal problem are long and soon stale, so it keeps this many times fewer.
+pub const TEMPORAL_CLAUSE_THRIFT: usize = 3;
 /// Compacting fits the watch lists to the clauses, which pays after this many times its cost.
 pub const SEARCH_PER_COMPACTION: u64 = 100;
 /// A move of a bound visits whole watch lists, so they are kept about this short,
@@ -200,6 +202,12 @@ pub const SCORE_SURVIVAL: f32 = 0.95;
 pub const ATTEMPTS_BEFORE_HALVING: u8 = 16;
 /// Domains up to this size are not worth halving.
 pub const LARGEST_UNHALVED_DOMAIN: i128 = 256;
+
+/// The walk on a temporal problem first gets this many ticks for each part of the engine, which
+/// settles most that are short of the threshold,
+pub const WALK_HEAD_START: u64 = 200;
+/// and then one for each so many of the search.
+pub const SEARCH_PER_WALK: u64 = 25;
 
 // ---- Search: the linear relaxation ----
 

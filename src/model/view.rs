@@ -10,18 +10,22 @@ impl Var {
     /// Fixed at 0 in every model, so that constants are views and bounds are differences.
     pub const ZERO: Self = Self(0);
 
+    #[inline]
     pub const fn new(index: usize) -> Self {
         Self(index as u32)
     }
 
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub const fn positive(self) -> SignedVar {
         SignedVar(self.0 << 1)
     }
 
+    #[inline]
     pub const fn negative(self) -> SignedVar {
         SignedVar(self.0 << 1 | 1)
     }
@@ -32,6 +36,7 @@ impl Var {
 pub struct SignedVar(u32);
 
 impl SignedVar {
+    #[inline]
     pub const fn new(index: usize) -> Self {
         Self(index as u32)
     }
@@ -46,14 +51,17 @@ impl SignedVar {
     }
 
     /// Twice the variable's index, plus one if negated.
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub const fn var(self) -> Var {
         Var(self.0 >> 1)
     }
 
+    #[inline]
     pub const fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
@@ -62,6 +70,7 @@ impl SignedVar {
 impl Neg for SignedVar {
     type Output = Self;
 
+    #[inline]
     fn neg(self) -> Self {
         Self(self.0 ^ 1)
     }

@@ -70,19 +70,28 @@ impl<'a, W: Word> Bounding<'a, W> {
         let ticks = pace.slice_ticks + self.records[method as usize].spent / 4;
         let end = match method {
             Method::Relaxation if self.problem.follows_annotation() => searcher.relax_root(),
-            Method::Relaxation => searcher.dive(&Dive {
-                branching: Branching::Relaxation,
-                assumptions: &[],
-                conflicts: 5 * pace.slice_conflicts,
-                ticks,
-            }),
+            Method::Relaxation => {
+                // The root is solved outside the limit, or its point might never be used.
+                searcher.relax_root();
+                searcher.dive(&Dive {
+                    branching: Branching::Relaxation,
+                    assumptions: &[],
+                    conflicts: 5 * pace.slice_conflicts,
+                    ticks,
+                })
+            }
             Method::Cores => self.find_cores(searcher, ticks),
         };
         let (raised, upper) = self.range(searcher);
         let record = &mut self.records[method as usize];
         record.spent += searcher.engine.domains.ticks - began;
         record.risen += raised - lower;
-        if record.risen > SMALLEST_GAP_GAIN * (upper - raised) {
+        // Before a good solution, the gap says little.
+        let offset = self
+            .problem
+            .objective
+            .map_or(0.0, |view| view.offset as f64);
+        if record.risen > SMALLEST_GAP_GAIN * (upper - raised).min(4.0 * (raised + offset).abs()) {
             (record.risen, self.has_gained) = (0.0, true);
         }
         self.has_gained |= method == Method::Relaxation && self.is_relaxation_tight(searcher);

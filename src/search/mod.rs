@@ -18,6 +18,7 @@ mod settings;
 mod tactics;
 #[cfg(test)]
 pub mod tests;
+mod walk;
 mod worker;
 
 pub use restarts::Restarts;

@@ -17,6 +17,8 @@ pub enum Technique {
     Cycles,
     /// Path lengths between all pairs of time points.
     Distances,
+    /// Local search on the times of a temporal problem.
+    Walk,
     /// The linear relaxation.
     Relaxation,
     /// Core-guided bounds.
@@ -34,6 +36,7 @@ impl Technique {
         (Self::Energy, "energy"),
         (Self::Cycles, "cycles"),
         (Self::Distances, "distances"),
+        (Self::Walk, "walk"),
         (Self::Relaxation, "relaxation"),
         (Self::Cores, "cores"),
         (Self::Minimization, "minimization"),

@@ -53,7 +53,11 @@ impl<W: Word> ElasticEdges<W> {
                 bound,
             } = self.edges[index as usize];
             domains.ticks += 3;
-            let lowers = terms.map(|term| domains.lower(term));
+            let lowers = [
+                domains.lower(terms[0]),
+                domains.lower(terms[1]),
+                domains.lower(terms[2]),
+            ];
             let slack = bound - lowers[0] - lowers[1] - lowers[2];
             if slack < W::ZERO {
                 domains.set(

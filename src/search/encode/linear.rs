@@ -145,6 +145,13 @@ impl Encoder<'_> {
             [(a, x), (b, y)] if a == b => {
                 self.at_most_if(condition, x.into(), View::from(-y) + bound.div_euclid(a));
             }
+            [(1, x), (1, y), (1, z)]
+                if self.truth(condition).is_none()
+                    && self.orderings.shorten([x, y, z]).is_some() =>
+            {
+                let (sum, rest) = self.orderings.shorten([x, y, z]).expect("just found");
+                self.at_most_if(condition, sum, View::from(-rest) + bound);
+            }
             _ if all_boolean
                 && self.truth(condition) == Some(true)
                 && (largest..2 * smallest).contains(&(bound - least)) =>

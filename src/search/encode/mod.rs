@@ -92,20 +92,7 @@ impl Encoding {
 
 /// Encodes a presolved integer model, unless asked to stop.
 pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encoding> {
-    let needs_orderings = |(constraint, _): &(Constraint, _)| {
-        matches!(
-            constraint,
-            Constraint::Disjunctive(_)
-                | Constraint::Cumulative(_)
-                | Constraint::Rectangles(_)
-                | Constraint::AllDifferent(_)
-        )
-    };
-    let orderings = match model.constraints.iter().any(needs_orderings) {
-        true => Orderings::survey(model),
-        false => Orderings::default(),
-    };
-    let mut encoder = Encoder::new(model, orderings);
+    let mut encoder = Encoder::new(model, Orderings::survey(model));
     if model
         .variables
         .iter()

@@ -21,10 +21,17 @@ pub(super) struct Orderings {
 
 impl Orderings {
     pub(super) fn survey(model: &Model) -> Self {
+        let has_tasks = model.constraints.iter().any(|(constraint, _)| {
+            use Constraint::{AllDifferent, Cumulative, Disjunctive, Rectangles};
+            matches!(
+                constraint,
+                Disjunctive(_) | Cumulative(_) | Rectangles(_) | AllDifferent(_)
+            )
+        });
         let mut orderings = Self::default();
         for (constraint, _) in &model.constraints {
             match constraint {
-                Constraint::Difference(d) => {
+                Constraint::Difference(d) if has_tasks => {
                     let gaps = orderings.gaps.entry((d.x.positive(), d.y.positive()));
                     gaps.or_default().push((d.condition, -d.bound));
                 }
@@ -50,6 +57,13 @@ impl Orderings {
             }
         }
         orderings
+    }
+
+    /// A sum of three as a view and one of them, if the other two have a view for their sum.
+    pub(super) fn shorten(&self, [x, y, z]: [SignedVar; 3]) -> Option<(View, SignedVar)> {
+        let sum =
+            |[p, q, rest]: [SignedVar; 3]| Some((*self.sums.get(&(p.min(q), p.max(q)))?, rest));
+        [[x, y, z], [y, z, x], [z, x, y]].into_iter().find_map(sum)
     }
 
     /// How many pairs of tasks have literals.

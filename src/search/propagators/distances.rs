@@ -3,7 +3,7 @@
 //! Under a loose horizon bounds exclude nothing. Here an edge is switched off as soon as the active
 //! edges hold a path that it would close into a negative cycle.
 
-use crate::model::Grouped;
+use crate::model::{Grouped, SignedVar};
 use crate::search::core::{
     Cost, Domains, Edge, Lit, Outcome, Past, Propagator, Subscriptions, Word,
 };
@@ -31,6 +31,7 @@ struct Change<W> {
 /// A dense matrix of shortest paths over the active edges.
 pub struct Distances<W> {
     points: usize,
+    variables: Vec<SignedVar>,
     links: Vec<Link<W>>,
     lengths: Vec<W>,
     last_change: Vec<u32>,
@@ -89,6 +90,7 @@ impl<W: Word> Distances<W> {
             .for_each(|link| alarms[against(link)] = alarms[against(link)].max(-link.weight));
         Self {
             points,
+            variables: network.points.iter().copied().collect(),
             lengths,
             last_change: vec![NO_CHANGE; points * points],
             opposed: Grouped::new(points * points, links.iter().map(against).zip(0..)),
@@ -184,6 +186,10 @@ impl<W: Word> Propagator<W> for Distances<W> {
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
         self.level_starts
             .resize(domains.level() as usize, self.changes.len());
+        // Once all points are placed, their bounds say everything.
+        if self.variables.iter().all(|&point| domains.is_fixed(point)) {
+            self.pending.clear();
+        }
         for slot in 0..self.pending.len() {
             let index = self.pending[slot];
             if domains.is_true(self.links[index as usize].condition) {

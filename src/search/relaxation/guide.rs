@@ -166,19 +166,11 @@ impl<W: Word> Relaxation<'_, W> {
     /// imply most.
     pub fn approach(&self, domains: &Domains<W>) -> Option<Lit<W>> {
         let mut falling = None;
-        for (quantity, value) in self
-            .program
-            .quantities
-            .iter()
-            .zip(&self.point)
-            .filter(|_| self.is_current)
-        {
-            let (lower, upper) = quantity.bounds(domains);
-            let value = (value.round() as i128).clamp(lower, upper);
-            if lower < value {
-                return Some(!quantity.at_most(value - 1));
+        for column in (0..self.point.len()).filter(|_| self.is_current) {
+            match self.fixings(column, domains) {
+                [Some(rising), _] => return Some(rising),
+                [None, lit] => falling = falling.or(lit),
             }
-            falling = falling.or((value < upper).then(|| quantity.at_most(value)));
         }
         falling
     }

@@ -4,7 +4,6 @@
 //! again in exact integers, and that row bounds the objective, fixes variables by their reduced
 //! costs, or fails.
 
-mod basis;
 mod cuts;
 mod exact;
 mod guide;

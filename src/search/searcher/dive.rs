@@ -86,6 +86,10 @@ impl<W: Word> Searcher<'_, W> {
             if dive.branching == Branching::Relaxation && self.relax() {
                 continue;
             }
+            let is_free = dive.branching == Branching::Activity && dive.assumptions.is_empty();
+            if is_free && self.engine.domains.level() == 0 && self.walk() {
+                return End::Solution;
+            }
             placed.truncate(self.engine.domains.level() as usize + 1);
             let (mut next, mut overruled) = placed[placed.len() - 1];
             while let Some(&lit) = dive

@@ -18,9 +18,10 @@ use super::encode::Registry;
 use super::profile::Profile;
 use super::propagators::Clashes;
 use super::relaxation::Relaxation;
+use super::walk::Walk;
 use super::{Problem, Technique};
 use crate::model::{Stop, Task, Var, View};
-use crate::tuning::{Pace, SCORE_SURVIVAL};
+use crate::tuning::{Pace, SCORE_SURVIVAL, TEMPORAL_CLAUSE_THRIFT};
 
 /// The engine with its heuristics.
 pub struct Searcher<'a, W> {
@@ -29,6 +30,8 @@ pub struct Searcher<'a, W> {
     /// Made when the engine first grows.
     registry: Option<Registry<'a>>,
     clashes: Clashes,
+    /// For a temporal problem, until it has a solution.
+    walk: Option<Walk<W>>,
     /// Made for the first dive that follows it.
     pub relaxation: Option<Relaxation<'a, W>>,
     grown_at: u64,
@@ -90,6 +93,11 @@ impl<'a, W: Word> Searcher<'a, W> {
             excuses[atom.var.var().index()] = (*alternative).into();
         }
         let branchable = (0..excuses.len()).map(|index| problem.is_branchable(Var::new(index)));
+        let walks = encoding.network.is_some()
+            && encoding.posts.is_empty()
+            && !problem.enumerates()
+            && !problem.follows_annotation()
+            && settings.uses(Technique::Walk);
         let mut polarity = Polarity::new(&engine.domains);
         for (var, value) in problem.warm_start() {
             polarity.prefer(var, W::narrow(value));
@@ -106,7 +114,13 @@ impl<'a, W: Word> Searcher<'a, W> {
             excuses,
             rng: Rng::with_seed(seed),
             pending,
-            clause_limit: settings.pace.first_clause_limit,
+            clause_limit: match encoding.network {
+                Some(_) => settings
+                    .pace
+                    .first_clause_limit
+                    .div_ceil(TEMPORAL_CLAUSE_THRIFT),
+                None => settings.pace.first_clause_limit,
+            },
             pace: settings.pace,
             is_in_neighbourhood: false,
             is_contrary: profile.is_contrary,
@@ -115,6 +129,7 @@ impl<'a, W: Word> Searcher<'a, W> {
             conflicts: 0,
             decisions: 0,
             registry: None,
+            walk: walks.then(|| Walk::new(encoding)),
             relaxation: None,
             grown_at: 0,
             best: None,
@@ -178,6 +193,7 @@ impl<'a, W: Word> Searcher<'a, W> {
     pub fn adopt(&mut self, solution: &[i128]) {
         let solution = &solution[..self.encoded_variables()];
         self.polarity.adopt(solution);
+        self.walk = None;
         self.best = self.problem.encoding.lacks_pairs.then(|| solution.to_vec());
         self.lean_to_best();
         self.completion.forget_attempts();

@@ -2,7 +2,7 @@
 
 use super::{Branching, Searcher};
 use crate::search::core::{Engine, Lit, Outcome, Term, Word};
-use crate::tuning::SEARCH_PER_COMPACTION;
+use crate::tuning::{SEARCH_PER_COMPACTION, SEARCH_PER_WALK, WALK_HEAD_START};
 
 impl<W: Word> Searcher<'_, W> {
     /// Whether the learnt clauses are due for thinning, which takes a restart.
@@ -94,6 +94,25 @@ impl<W: Word> Searcher<'_, W> {
             }
         }
         false
+    }
+
+    /// At a propagated root, gives the walk its share of the time, and says whether that ended at a
+    /// solution.
+    pub(super) fn walk(&mut self) -> bool {
+        let allowed =
+            WALK_HEAD_START * self.engine.size() + self.engine.domains.ticks / SEARCH_PER_WALK;
+        let Some(walk) = self.walk.as_mut().filter(|walk| walk.ticks < allowed) else {
+            return false;
+        };
+        let Some(values) = walk.run(allowed, &self.engine.domains, &mut self.rng) else {
+            return false;
+        };
+        self.walk = None;
+        let holds = self.try_all(values) && self.complete();
+        if !holds {
+            self.backtrack(0);
+        }
+        holds
     }
 
     /// At the root, raises the objective's lower bound as far as propagation alone refutes.

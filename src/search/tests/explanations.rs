@@ -7,7 +7,8 @@ use fastrand::Rng;
 
 use super::generate::{Generator, KINDS};
 use super::oracle::all_solutions;
-use super::schedules::{crowded_machine, temporal_problem};
+use super::schedules::crowded_machine;
+use super::temporal::temporal_problem;
 use crate::model::{Model, SignedVar, Stop, Var};
 use crate::search::Settings;
 use crate::search::core::{Engine, Lit, Reason};

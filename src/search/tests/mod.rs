@@ -9,6 +9,7 @@ pub mod oracle;
 mod schedules;
 mod solutions;
 mod sums;
+mod temporal;
 
 use std::ops::ControlFlow;
 

@@ -1,8 +1,8 @@
-//! Shops and temporal problems, large enough for every technique to take part.
+//! Shops, large enough for every technique to take part.
 
 use fastrand::Rng;
 
-use super::solutions::{assert_lists_each_once, settings};
+use super::solutions::settings;
 use super::{optimum, run};
 use crate::model::*;
 use crate::search::{Settings, Technique};
@@ -56,30 +56,6 @@ pub fn crowded_machine(is_unary: bool, rng: &mut Rng) -> Model {
         })),
     };
     model.post(resource, Origin::Derived);
-    model
-}
-
-/// Clauses of two differences each.
-pub fn temporal_problem(points: usize, clauses: usize, horizon: i128, rng: &mut Rng) -> Model {
-    let mut model = Model::default();
-    model.outputs = (0..points)
-        .map(|_| model.add_variable(Variable::integer(0, horizon)))
-        .collect();
-    for _ in 0..clauses {
-        let atoms = [model.add_boolean(), model.add_boolean()];
-        for atom in atoms {
-            let mut ends = model.outputs.clone();
-            rng.shuffle(&mut ends);
-            precede(
-                &mut model,
-                atom,
-                ends[0],
-                rng.i128(-horizon.min(9)..=horizon.min(9)),
-                ends[1],
-            );
-        }
-        model.post(Constraint::Clause(atoms.to_vec()), Origin::Derived);
-    }
     model
 }
 
@@ -205,49 +181,6 @@ fn no_technique_or_thread_changes_an_optimum() {
 }
 
 #[test]
-fn path_lengths_change_no_answer() {
-    let mut satisfiable = 0;
-    for seed in 0..60 {
-        let model = temporal_problem(10, 50, 1_000_000_000_000_000, &mut Rng::with_seed(seed));
-        let count = |disabled| {
-            run(
-                &model,
-                &Settings {
-                    disabled,
-                    ..settings(seed)
-                },
-                1,
-            )
-            .1
-            .solutions
-            .len()
-        };
-        let expected = count(vec![Technique::Distances]);
-        assert_eq!(count(Vec::new()), expected, "seed {seed}");
-        satisfiable += expected;
-    }
-    assert!((5..55).contains(&satisfiable), "{satisfiable}");
-}
-
-#[test]
-fn a_negative_cycle_over_huge_domains_takes_no_search() {
-    let mut model = Model::default();
-    let points: Vec<Var> = (0..50)
-        .map(|_| model.add_variable(Variable::integer(0, 10i128.pow(6))))
-        .collect();
-    points
-        .windows(2)
-        .for_each(|pair| precede(&mut model, Literal::TRUE, pair[0], 1, pair[1]));
-    precede(&mut model, Literal::TRUE, points[49], -48, points[0]);
-    // Pushing bounds round the cycle would take a million rounds, which ends and fails.
-    let (settings, stop) = (Settings::default(), Stop::default());
-    let encoding = crate::search::encode::encode(&model, &settings, &stop).unwrap();
-    let (engine, outcome) =
-        crate::search::searcher::load::<i64>(&encoding, &settings, &Default::default(), &stop);
-    assert!(outcome.is_err() && engine.domains.ticks < 100_000);
-}
-
-#[test]
 fn a_machine_too_large_for_orderings_is_solved() {
     let jobs: Vec<Vec<(usize, i128)>> = (0..220).map(|job| vec![(0, job % 5)]).collect();
     assert_eq!(
@@ -270,14 +203,6 @@ fn a_seed_gives_the_same_run() {
         (first.solutions, first.failures),
         (second.solutions, second.failures)
     );
-}
-
-#[test]
-fn a_temporal_problem_lists_each_solution_once() {
-    for seed in 0..150 {
-        let model = temporal_problem(3, 3, 5, &mut Rng::with_seed(seed));
-        assert_lists_each_once(&model, seed);
-    }
 }
 
 /// Ten operations with release dates and tails. Each runs on one of two machines, and is quicker
@@ -339,50 +264,5 @@ fn no_technique_changes_the_optimum_of_a_flexible_shop() {
             optimum(&model, &plain),
             "seed {seed}"
         );
-    }
-}
-
-#[test]
-fn a_long_cascade_reaches_the_longest_path() {
-    let mut model = Model::default();
-    let points: Vec<Var> = (0..5000)
-        .map(|_| model.add_variable(Variable::integer(0, 1_000_000)))
-        .collect();
-    for (place, &point) in points.iter().enumerate().rev() {
-        for (skip, gap) in [(1, 1), (2, 3), (50, 1)] {
-            points
-                .get(place + skip)
-                .into_iter()
-                .for_each(|&later| precede(&mut model, Literal::TRUE, point, gap, later));
-        }
-    }
-    let choice = model.add_boolean();
-    precede(&mut model, choice, points[0], 20, points[1]);
-    precede(&mut model, !choice, points[0], 10, points[1]);
-    model.goal = Goal::Minimize(points[4999].into());
-    assert_eq!(optimum(&model, &Settings::default()), Some(10 + 3 * 2499));
-}
-
-#[test]
-fn a_temporal_problem_may_also_choose_among_sums() {
-    for seed in 0..100 {
-        let mut rng = Rng::with_seed(seed);
-        let mut model = temporal_problem(3, 2, 4, &mut rng);
-        let atoms = [model.add_boolean(), model.add_boolean()];
-        for (condition, sign) in atoms.into_iter().zip([1, -1]) {
-            let terms = vec![
-                (sign, model.outputs[0]),
-                (sign, model.outputs[rng.usize(1..3)]),
-            ];
-            let sum = Linear {
-                condition,
-                terms,
-                relation: Relation::AtMost,
-                bound: 4 * sign - rng.i128(0..4),
-            };
-            model.post(Constraint::Linear(Box::new(sum)), Origin::Derived);
-        }
-        model.post(Constraint::Clause(atoms.to_vec()), Origin::Derived);
-        assert_lists_each_once(&model, seed);
     }
 }
