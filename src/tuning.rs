@@ -259,6 +259,9 @@ pub const SMALLEST_GAP_GAIN: f64 = 0.05;
 /// The relaxation stays eager while it is this near the best solution, relative to its value,
 /// since a proof then comes from its tree and not from the root.
 pub const PROMISING_GAP: f64 = 0.05;
+/// It also does if it raised the bound by this many times the gap that is left, as on a sum of
+/// differences over a wide horizon.
+pub const BLIND_RISE: f64 = 50.0;
 
 // ---- Search: encoding ----
 

@@ -5,7 +5,7 @@ use super::cores::Cores;
 use super::relaxation::is_worth_relaxing;
 use super::searcher::{Branching, Dive, End, Searcher};
 use super::{Problem, Technique};
-use crate::tuning::{PROMISING_GAP, SMALLEST_GAP_GAIN};
+use crate::tuning::{BLIND_RISE, PROMISING_GAP, SMALLEST_GAP_GAIN};
 
 /// A way of raising the bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,7 +94,7 @@ impl<'a, W: Word> Bounding<'a, W> {
         if record.risen > SMALLEST_GAP_GAIN * (upper - raised).min(4.0 * (raised + offset).abs()) {
             (record.risen, self.has_gained) = (0.0, true);
         }
-        self.has_gained |= method == Method::Relaxation && self.is_relaxation_tight(searcher);
+        self.has_gained |= method == Method::Relaxation && self.is_relaxation_needed(searcher);
         end
     }
 
@@ -120,15 +120,20 @@ impl<'a, W: Word> Bounding<'a, W> {
             .map_or((0.0, 0.0), |view| (-upper(-view.var), upper(view.var)))
     }
 
-    /// A tight relaxation proves by its tree, where the root's bound shows no progress. Not so on
-    /// resources, whose orders it knows little about.
-    fn is_relaxation_tight(&self, searcher: &Searcher<W>) -> bool {
+    /// Whether a proof would come from the relaxation's tree, where the root's bound shows no
+    /// progress: if propagation is blind to the objective, or the relaxation is tight. That says
+    /// little on resources, whose orders it hardly knows.
+    fn is_relaxation_needed(&self, searcher: &Searcher<W>) -> bool {
         let (Some(objective), Some(relaxation)) = (self.problem.objective, &searcher.relaxation)
         else {
             return false;
         };
         let upper = self.range(searcher).1;
-        upper - relaxation.root_bound <= PROMISING_GAP * (upper + objective.offset as f64).abs()
-            && self.problem.resources().is_empty()
+        let (gap, rise) = (
+            upper - relaxation.root_bound,
+            relaxation.root_bound - self.problem.encoding.space.lower(objective.var) as f64,
+        );
+        let is_tight = gap <= PROMISING_GAP * (upper + objective.offset as f64).abs();
+        rise >= BLIND_RISE * gap || is_tight && self.problem.resources().is_empty()
     }
 }

@@ -48,8 +48,8 @@ pub enum Tally {
 impl Encoding {
     /// The unconditional sums, with the two sides of each brought together.
     pub fn ranged_sums(&self) -> Vec<RangedSum> {
-        let mut ranges: IndexMap<Vec<(i128, Var)>, (Option<i128>, Option<i128>), FxBuildHasher> =
-            IndexMap::default();
+        let mut ranges: IndexMap<_, (Option<i128>, Option<i128>), _> =
+            IndexMap::with_hasher(FxBuildHasher);
         for post in &self.posts {
             if let Post::AtMost {
                 condition,

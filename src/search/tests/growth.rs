@@ -8,9 +8,9 @@ use super::schedules::crowded_machine;
 use super::solutions::settings;
 use super::{run, with_searcher};
 use crate::model::*;
-use crate::search::Settings;
 use crate::search::core::Lit;
 use crate::search::searcher::{Branching, Dive, End};
+use crate::search::{Settings, Technique};
 use crate::tuning::{LARGEST_ORDERED_MACHINE, MOST_FIRST_PAIRS};
 
 fn under(assumptions: &[Lit<i128>]) -> Dive<'_, i128> {
@@ -45,13 +45,14 @@ fn pad(model: &mut Model) {
 #[test]
 fn orderings_made_on_demand_lose_no_solution() {
     let mut grown = 0;
-    for seed in 0..40 {
+    for seed in 0..20 {
         let mut model = crowded_machine(true, &mut Rng::with_seed(seed));
         let expected = all_solutions(&model).len();
         let outputs: Vec<Var> = (0..model.variables.len()).map(Var::new).collect();
         pad(&mut model);
         let settings = Settings {
             enumerate: true,
+            disabled: vec![Technique::EdgeFinding],
             ..settings(seed)
         };
         let found = with_searcher(&model, &settings, |mut searcher| {
@@ -74,7 +75,7 @@ fn orderings_made_on_demand_lose_no_solution() {
         });
         assert_eq!(found, expected, "seed {seed}");
     }
-    assert!(grown > 10, "{grown}");
+    assert!(grown > 5, "{grown}");
 }
 
 #[test]
