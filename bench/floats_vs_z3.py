@@ -21,6 +21,7 @@ from subprocess import CompletedProcess
 from typing import Any
 
 import z3
+
 from algorithms import Z3, timed_run
 
 FAR = 10**9
@@ -256,7 +257,7 @@ def is_limit(model: Model, printed: str, is_attained: bool) -> bool:
     """Whether the objective's limit is the printed double. If that is a short fraction, it is checked exactly."""
     cost = model.sign * model.terms[model.objective]
     value = model.sign * Fraction(printed)
-    margin = NEAR * max(1, abs(value))
+    margin = NEAR * max(Fraction(1), abs(value))
     if model.admits(cost < z3.RealVal(value - margin)) or not model.admits(cost < z3.RealVal(value + margin)):
         return False
     short = value.limit_denominator(10**5)

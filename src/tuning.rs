@@ -70,13 +70,15 @@ pub const LONGEST_INLINE_CLAUSE: usize = 4;
 // ---- Turns with the search ----
 
 /// A rival gets about as much time as the search, so that with two of them any winner loses a factor of 3.
-pub const TICKS_PER_RIVAL_STEP: f64 = 1.0;
+pub const TICKS_PER_RIVAL_STEP: f64 = 0.75;
 /// A search that has a solution is likely to improve it, and is then slowed far less.
-pub const TICKS_PER_RIVAL_STEP_WITH_SOLUTION: f64 = 4.0;
+pub const TICKS_PER_RIVAL_STEP_WITH_SOLUTION: f64 = 3.0;
 /// A turn is long enough to hide the change of threads and the cold caches.
 pub const SHORTEST_TURN_STEPS: isize = 500_000;
-/// `treewidth` gives up its turns at about 170 MB of tables, since it may well be working in vain.
-pub const MOST_ENTRIES_IN_TURNS: usize = 2_000_000;
+/// Exact pivots on a larger model are so slow that turns for the simplex would only hold up the search.
+pub const MOST_CONSTRAINTS_FOR_SIMPLEX_TURNS: usize = 5000;
+/// `treewidth` gives up its turns at about 500 MB of tables, since it may well be working in vain.
+pub const MOST_ENTRIES_IN_TURNS: usize = 6_000_000;
 
 // ---- Simplex and flow ----
 

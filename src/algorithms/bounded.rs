@@ -205,7 +205,7 @@ fn sums(domain: &Ranges, steps: &Ranges, budget: &mut Budget) -> Result<Ranges, 
     let hull = [domain.hull()];
     let is_small = domain.as_slice().len() * steps.as_slice().len() <= LARGEST_EXACT_SUM;
     let ranges = if is_small { domain.as_slice() } else { &hull };
-    budget.spend(16 + 8 * ranges.len() * steps.as_slice().len())?;
+    budget.spend(24 + 3 * ranges.len() * steps.as_slice().len())?;
     let add = |&(lower, upper): &(i128, i128)| {
         steps
             .iter()

@@ -1,6 +1,6 @@
 //! The algorithms for particular languages, and the choice among them.
 //!
-//! Each algorithm decides a formula. [`drive`] builds minimisation and enumeration on that, [`attempt`]
+//! Each algorithm decides a formula. [`drive`] and [`listing`] minimise and enumerate with that, [`attempt`]
 //! connects it to a model, and [`auto`] says which to try.
 
 mod attempt;
@@ -10,6 +10,7 @@ mod drive;
 mod enumerate;
 pub mod flow;
 mod grid;
+mod listing;
 mod median;
 mod objective;
 mod paths;

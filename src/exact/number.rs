@@ -1,7 +1,7 @@
 //! The fractions that the exact algorithms compute with.
 //!
 //! The model's [`Rational`] allocates for every value. These keep small values inline, and reduce
-//! large ones by Lehmer's algorithm.
+//! large ones by Lehmer's algorithm. `bench/fractions.rs` measures what that is worth.
 
 use dashu_int::IBig;
 use num_bigint::BigInt;

@@ -9,7 +9,6 @@ mod decomposition;
 mod guards;
 mod ranges;
 mod reading;
-mod scope;
 mod translate;
 
 pub use atom::{Atom, Line, Simple, cell_of};

@@ -6,7 +6,6 @@ use smallvec::SmallVec;
 
 use super::atom::{Atom, Line, Simple};
 use super::clauses::{Clause, Formula, SideConstraint};
-use super::scope::scope;
 use crate::exact::{Number, from_rational};
 use crate::model::{
     Constraint, Disjunctive, INFINITY, Inequality, Linear, Literal, Model, Origin, Relation, Sort,
@@ -57,6 +56,26 @@ pub fn side_reason(constraint: &Constraint) -> Option<&'static str> {
         | Constraint::Maximum { .. }
         | Constraint::AllDifferent(_) => None,
     }
+}
+
+/// The indices of a side constraint's variables, in the order of their mention.
+fn scope(constraint: &Constraint) -> Vec<usize> {
+    let (mut vars, condition): (Vec<Var>, _) = match constraint {
+        Constraint::Inequality(sum) => (
+            sum.terms.iter().map(|term| term.1).collect(),
+            Some(sum.condition),
+        ),
+        Constraint::Linear(sum) => (
+            sum.terms.iter().map(|term| term.1).collect(),
+            Some(sum.condition),
+        ),
+        _ => (
+            constraint.views().map(|view| view.var.var()).collect(),
+            None,
+        ),
+    };
+    vars.extend(condition.map(|literal| literal.var.var()));
+    vars.into_iter().map(Var::index).collect()
 }
 
 /// The common denominator of the constants of the differences.

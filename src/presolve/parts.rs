@@ -29,14 +29,6 @@ pub fn for_each_mention(constraint: &Constraint, mut visit: impl FnMut(Mention))
         visit(Mention::Literal(!condition));
     }
     let mut number = |var: Var| visit(Mention::Number(var));
-    let var_of = |view: &View| view.var.var();
-    let task_vars = |task: &Task| {
-        [
-            var_of(&task.start),
-            var_of(&task.duration),
-            task.present.var.var(),
-        ]
-    };
     match constraint {
         Constraint::Clause(literals) => literals
             .iter()
@@ -56,52 +48,7 @@ pub fn for_each_mention(constraint: &Constraint, mut visit: impl FnMut(Mention))
                 });
             }
         }
-        Constraint::IsZero { literal, view } => [literal.var.var(), var_of(view)]
-            .into_iter()
-            .for_each(number),
-        Constraint::Member { view, .. } => number(var_of(view)),
-        Constraint::Maximum { result, arguments } => arguments
-            .iter()
-            .chain([result])
-            .map(var_of)
-            .for_each(number),
-        Constraint::Arithmetic { views, .. } => views.iter().map(var_of).for_each(number),
-        Constraint::Element {
-            index,
-            array,
-            result,
-        } => {
-            array
-                .iter()
-                .chain([&**index, &**result])
-                .map(var_of)
-                .for_each(number);
-        }
-        Constraint::AllDifferent(views)
-        | Constraint::Table { views, .. }
-        | Constraint::Circuit(views) => {
-            views.iter().map(var_of).for_each(number);
-        }
-        Constraint::Disjunctive(machine) => {
-            machine.tasks.iter().flat_map(task_vars).for_each(number)
-        }
-        Constraint::Rectangles(rectangles) => {
-            let tasks = rectangles.across.iter().chain(&rectangles.up);
-            tasks.flat_map(task_vars).for_each(number);
-        }
-        Constraint::Cumulative(resource) => {
-            let amounts = resource
-                .demands
-                .iter()
-                .chain([&resource.capacity])
-                .map(var_of);
-            resource
-                .tasks
-                .iter()
-                .flat_map(task_vars)
-                .chain(amounts)
-                .for_each(number);
-        }
+        _ => constraint.views().for_each(|view| number(view.var.var())),
     }
 }
 

@@ -17,8 +17,7 @@ impl Tableau {
     ) -> Result<Option<Limit>, Abort> {
         let mut stalls = 0;
         while let Some(entering) = self.improving(objective, stalls >= PIVOTS_BEFORE_BLAND) {
-            let users = self.users(column_of(entering)).len();
-            self.work += 100 * (1 + users);
+            self.work += 100 * (1 + self.user_count(column_of(entering)));
             budget.spend(std::mem::take(&mut self.work))?;
             let Some((amount, blocker)) = self.first_blocker(entering) else {
                 return Ok(None);
@@ -58,9 +57,9 @@ impl Tableau {
     }
 
     /// How far an independent side can rise, and the first column whose bound it then meets.
-    fn first_blocker(&self, entering: Side) -> Option<(Limit, usize)> {
+    fn first_blocker(&mut self, entering: Side) -> Option<(Limit, usize)> {
         let column = column_of(entering);
-        let basic = self.users(column).filter_map(|user| {
+        let basic = self.users(column).into_iter().filter_map(|user| {
             let rate = self.row(user)?.rate(column);
             let room = self.room(side(user, (rate < Number::ZERO) != entering.is_negated()))?;
             Some((&room * &(Number::ONE / rate.abs()), user))

@@ -30,7 +30,7 @@ impl Tableau {
             let movable = helpers.clone().filter(|&helper| self.can_rise(helper));
             // A short column keeps the tableau sparse, but only Bland's rule is sure not to cycle.
             let entering = if pivots < PIVOTS_BEFORE_BLAND + self.sides() {
-                movable.min_by_key(|&helper| self.users(column_of(helper)).len())
+                movable.min_by_key(|&helper| self.user_count(column_of(helper)))
             } else {
                 movable.min()
             };

@@ -2,7 +2,7 @@
 //! divisor for a row where fractions would take one for each term.
 
 use dashu_int::IBig;
-use dashu_int::ops::{BitTest, Gcd};
+use dashu_int::ops::{BitTest, DivRem, Gcd};
 
 use crate::exact::Number;
 
@@ -18,6 +18,12 @@ pub struct Row {
 impl Row {
     fn position(&self, column: usize) -> usize {
         self.terms.partition_point(|term| term.0 < column)
+    }
+
+    pub fn mentions(&self, column: usize) -> bool {
+        self.terms
+            .get(self.position(column))
+            .is_some_and(|term| term.0 == column)
     }
 
     /// How fast the basic column moves with one of the terms.
@@ -84,15 +90,27 @@ impl Row {
         self.reduce();
     }
 
+    /// Divides by the common divisor. That of the first terms is mostly that of all, so a division
+    /// usually replaces a gcd.
     fn reduce(&mut self) {
         let mut divisor = self.scale.clone();
-        for (_, coefficient) in &self.terms {
+        for index in 0..self.terms.len() {
             if divisor.is_one() {
                 return;
             }
-            divisor = (&divisor).gcd(coefficient).into();
+            let (quotient, remainder) = (&self.terms[index].1).div_rem(&divisor);
+            if remainder.is_zero() {
+                self.terms[index].1 = quotient;
+                continue;
+            }
+            let smaller = IBig::from((&divisor).gcd(remainder));
+            let excess = divisor / &smaller;
+            self.terms[..index]
+                .iter_mut()
+                .for_each(|term| term.1 *= &excess);
+            self.terms[index].1 /= &smaller;
+            divisor = smaller;
         }
-        self.scale /= &divisor;
-        self.terms.iter_mut().for_each(|term| term.1 /= &divisor);
+        self.scale /= divisor;
     }
 }

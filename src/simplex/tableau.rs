@@ -7,8 +7,6 @@
 use std::collections::BTreeSet;
 
 use dashu_int::IBig;
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 
 use super::row::{Row, Terms};
 use crate::exact::{Limit, Number};
@@ -43,8 +41,26 @@ struct Column {
     value: Limit,
     /// For a sum, its terms, which are no sums.
     definition: Terms,
-    /// For an independent column, the basic ones whose rows mention it.
-    users: IndexSet<usize, FxBuildHasher>,
+    users: Users,
+}
+
+/// The basic columns whose rows mention an independent one.
+#[derive(Default)]
+struct Users {
+    /// Terms come and go far more often than this is read, so it may hold repeats and former users.
+    listed: Vec<usize>,
+    count: usize,
+}
+
+impl Users {
+    fn note(&mut self, user: usize, has_come: bool) {
+        if has_come {
+            self.listed.push(user);
+            self.count += 1;
+        } else {
+            self.count -= 1;
+        }
+    }
 }
 
 #[derive(Default)]
@@ -74,7 +90,7 @@ impl Tableau {
             role,
             value,
             definition,
-            users: IndexSet::default(),
+            users: Users::default(),
         });
         self.bounds.extend([None, None]);
         self.columns.len() - 1
@@ -119,8 +135,19 @@ impl Tableau {
         }
     }
 
-    pub(super) fn users(&self, column: usize) -> impl ExactSizeIterator<Item = usize> {
-        self.columns[column].users.iter().copied()
+    pub(super) fn user_count(&self, column: usize) -> usize {
+        self.columns[column].users.count
+    }
+
+    pub(super) fn users(&mut self, column: usize) -> Vec<usize> {
+        let mut listed = std::mem::take(&mut self.columns[column].users.listed);
+        if listed.len() > self.user_count(column) {
+            listed.sort_unstable();
+            listed.dedup();
+            listed.retain(|&user| self.row(user).is_some_and(|row| row.mentions(column)));
+        }
+        self.columns[column].users.listed.clone_from(&listed);
+        listed
     }
 
     /// Imposes `side <= limit`, and says whether that is news.
@@ -185,10 +212,15 @@ impl Tableau {
     }
 
     fn install(&mut self, column: usize, row: Row) {
-        for &(term, _) in &row.terms {
-            self.columns[term].users.insert(column);
-        }
+        let terms: Vec<usize> = row.terms.iter().map(|term| term.0).collect();
         self.columns[column].role = Role::Basic(row);
+        for term in terms {
+            let users = &mut self.columns[term].users;
+            users.note(column, true);
+            if users.listed.len() > 8 * users.count + 64 {
+                self.users(term);
+            }
+        }
     }
 
     fn withdraw(&mut self, column: usize, role: Role) -> Row {
@@ -196,7 +228,7 @@ impl Tableau {
             unreachable!("only a basic column has a row");
         };
         for &(term, _) in &row.terms {
-            self.columns[term].users.swap_remove(&column);
+            self.columns[term].users.note(column, false);
         }
         row
     }
@@ -209,7 +241,7 @@ impl Tableau {
         } else {
             amount.clone()
         };
-        for user in self.users(column).collect::<Vec<_>>() {
+        for user in self.users(column) {
             let is_free = [false, true]
                 .iter()
                 .all(|&sign| self.bound(side(user, sign)).is_none());
@@ -231,21 +263,17 @@ impl Tableau {
         let definition = self
             .withdraw(leaving, Role::Independent)
             .solved_for(entering, leaving);
-        for user in std::mem::take(&mut self.columns[entering].users) {
+        for user in self.users(entering) {
             let mut role = std::mem::replace(&mut self.columns[user].role, Role::Dormant);
             if let Role::Basic(row) = &mut role {
                 row.substitute(entering, &definition, |column, is_new| {
-                    let users = &mut self.columns[column].users;
-                    _ = if is_new {
-                        users.insert(user)
-                    } else {
-                        users.swap_remove(&user)
-                    };
+                    self.columns[column].users.note(user, is_new);
                 });
                 self.work += row.cost() + definition.cost();
             }
             self.columns[user].role = role;
         }
+        self.columns[entering].users = Users::default();
         self.work += definition.cost();
         self.install(entering, definition);
         self.suspects.insert(entering);

@@ -11,6 +11,7 @@ use crate::classify::Report;
 use crate::model::{Budget, Listener, Model, Origin, Stop, Value};
 use crate::presolve::{self, GridFit, Halt, OpenVariables, Presolved, Source};
 use crate::search::{self, Settings};
+use crate::tuning::MOST_CONSTRAINTS_FOR_SIMPLEX_TURNS;
 
 /// The name of the minimum-cost flow in statistics.
 const FLOW: &str = "flow";
@@ -207,6 +208,7 @@ impl General<'_> {
 /// Whether the simplex takes turns with the search: where sums range over a fine grid, or without bounds.
 fn invites_simplex(model: &Model, fit: Option<GridFit>, request: Request) -> bool {
     request.algorithm == Algorithm::Auto
+        && model.constraints.len() <= MOST_CONSTRAINTS_FOR_SIMPLEX_TURNS
         && (fit == Some(GridFit::Slow) || open_integers(model).is_some_and(|open| !open.is_proved))
 }
 

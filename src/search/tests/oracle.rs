@@ -136,3 +136,12 @@ pub fn all_solutions(model: &Model) -> Vec<Vec<i128>> {
         (0..next).for_each(|index| values[index] = model.variables[index].lower);
     }
 }
+
+/// The values of the outputs.
+pub fn printed(model: &Model, values: &[i128]) -> Vec<i128> {
+    model
+        .outputs
+        .iter()
+        .map(|var| values[var.index()])
+        .collect()
+}

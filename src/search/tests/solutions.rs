@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::generate::mixed;
-use super::oracle::all_solutions;
+use super::oracle::{all_solutions, printed};
 use super::{optimum, run};
 use crate::model::*;
 use crate::search::{Guidance, Settings};
@@ -33,13 +33,7 @@ pub fn settings(seed: u64) -> Settings {
 }
 
 pub fn assert_lists_each_once(model: &Model, seed: u64) {
-    let project = |values: &Vec<i128>| {
-        model
-            .outputs
-            .iter()
-            .map(|var| values[var.index()])
-            .collect::<Vec<_>>()
-    };
+    let project = |values: &Vec<i128>| printed(model, values);
     let expected: BTreeSet<_> = all_solutions(model).iter().map(project).collect();
     let (status, record) = run(
         model,

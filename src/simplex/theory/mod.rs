@@ -19,7 +19,7 @@ struct Guarded {
 pub struct Theory<'m> {
     model: &'m Model,
     tableau: Tableau,
-    /// The variables of the first columns, in order. The other columns are sums.
+    /// The variables of the first columns, in order from [`Var::ZERO`]. The other columns are sums.
     variables: Vec<Var>,
     guarded: Vec<Guarded>,
     /// Places in `guarded`, by the signed variable of the condition and by side.
@@ -42,7 +42,7 @@ impl Theory<'_> {
     }
 
     pub fn integer_columns(&self) -> impl Iterator<Item = Var> {
-        self.variables
+        self.variables[1..]
             .iter()
             .copied()
             .filter(|&var| self.is_integer(var))
@@ -51,7 +51,10 @@ impl Theory<'_> {
     /// The integers whose bounds it needs to hear, in order.
     pub fn integers(&self) -> Vec<Var> {
         let conditions = self.guarded.iter().map(|bound| bound.condition.var.var());
-        let mut integers: Vec<Var> = conditions.chain(self.integer_columns()).collect();
+        let mut integers: Vec<Var> = conditions
+            .chain(self.integer_columns())
+            .chain([Var::ZERO])
+            .collect();
         integers.sort_unstable();
         integers.dedup();
         integers

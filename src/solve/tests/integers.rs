@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::search::Settings;
 use crate::search::tests::generate::mixed;
-use crate::search::tests::oracle::all_solutions;
+use crate::search::tests::oracle::{all_solutions, printed};
 
 fn check(mut model: Model, expected: &[Vec<i128>], objective: View, seed: u64) {
     let mut rng = Rng::with_seed(seed);
@@ -33,13 +33,7 @@ fn check(mut model: Model, expected: &[Vec<i128>], objective: View, seed: u64) {
         .filter(|_| rng.u8(..3) == 0)
         .take(3)
         .collect();
-    let project = |values: &Vec<i128>| {
-        model
-            .outputs
-            .iter()
-            .map(|var| values[var.index()])
-            .collect::<Vec<_>>()
-    };
+    let project = |values: &Vec<i128>| printed(&model, values);
     let (status, solutions) = run_integers(&model, settings(), usize::MAX);
     let mut found: Vec<_> = solutions.iter().map(project).collect();
     found.sort();

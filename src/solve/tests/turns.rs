@@ -36,7 +36,7 @@ fn a_specialist_that_needs_more_than_its_first_turn_still_answers() {
             ..Settings::default()
         };
         let (summary, record) =
-            run_by(Auto, &chain_of_even_gaps(70, false).0, settings, 1).unwrap();
+            run_by(Auto, &chain_of_even_gaps(100, false).0, settings, 1).unwrap();
         assert_eq!(
             (summary.status, record.solutions.len()),
             (Status::Exhausted, 0)
@@ -48,7 +48,7 @@ fn a_specialist_that_needs_more_than_its_first_turn_still_answers() {
 
 #[test]
 fn turns_give_improving_solutions_and_repeat_exactly() {
-    let (mut model, last) = chain_of_even_gaps(70, true);
+    let (mut model, last) = chain_of_even_gaps(100, true);
     model.goal = Goal::Minimize(last);
     let [first, second] =
         [(); 2].map(|()| run_by(Auto, &model, Settings::default(), usize::MAX).unwrap());
@@ -56,7 +56,7 @@ fn turns_give_improving_solutions_and_repeat_exactly() {
     assert!(solutions.len() == 1 && satisfies(&model, &solutions[0]));
     assert_eq!(
         (&first.0.status, last.value(&solutions[0])),
-        (&Status::Exhausted, 14 * 70 + 2)
+        (&Status::Exhausted, 14 * 100 + 2)
     );
     assert_eq!(
         (first.0, first.1.solutions, first.1.nodes),

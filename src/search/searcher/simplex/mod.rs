@@ -4,9 +4,11 @@
 //! answers with a conflict or with values, which steer the next decision. Once the integers are fixed,
 //! the simplex finds the best floats for them, and the search goes on for better ones.
 
+mod decide;
+
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::{Branching, Searcher};
+use super::Searcher;
 use crate::exact::{Limit, Number, floor, to_rational};
 use crate::model::{
     Abort, Budget, Constraint, Goal, Listener, Literal, Model, Relation, Sort, Status, Value, Var,
@@ -195,7 +197,13 @@ impl Run<'_, '_> {
     /// At a fixed point of both, makes a decision or takes the solution.
     fn advance(&mut self, budget: &mut Budget) -> Result<ControlFlow<Status>, Abort> {
         // A first solution is easier to find near zero than at the far end of the objective.
-        if let Some(objective) = self.model.goal.objective().filter(|_| self.best.is_some())
+        // Below the root, the best values are worth their pivots only as a guide for integers.
+        let is_guide = self.levels.is_empty() || self.theory.integer_columns().next().is_some();
+        if let Some(objective) = self
+            .model
+            .goal
+            .objective()
+            .filter(|_| self.best.is_some() && is_guide)
             && let Some(least) = self.theory.minimise(objective.var, budget)?
             && self.levels.is_empty()
         {
@@ -232,80 +240,6 @@ impl Run<'_, '_> {
             self.listener
                 .bound(&whole.map_or_else(|| Value::Rational(to_rational(&lower)), Value::Integer));
             self.lower = Some(lower);
-        }
-    }
-
-    fn decision(&mut self) -> Option<Lit<i128>> {
-        if self.follows_annotation {
-            return self
-                .searcher
-                .choose(Branching::Annotation)
-                .or_else(|| self.undecided());
-        }
-        let domains = &self.searcher.engine.domains;
-        if let Some(aim) = self
-            .aim
-            .map(|aim| aim.0.into())
-            .filter(|&aim| domains.is_open(aim))
-        {
-            return Some(aim);
-        }
-        let proposal = self
-            .searcher
-            .choose(Branching::Activity)
-            .or_else(|| self.undecided())?;
-        Some(self.steer(proposal))
-    }
-
-    /// A decision on an integer that the engine has no need to fix, but the simplex has.
-    fn undecided(&self) -> Option<Lit<i128>> {
-        let domains = &self.searcher.engine.domains;
-        let mut sides = self.integers.iter().map(|var| var.positive());
-        let side = sides.find(|&side| !domains.is_fixed(side))?;
-        Some(Lit::new(side, domains.lower(side)))
-    }
-
-    /// Turns the engine's proposal toward the values of the simplex.
-    fn steer(&mut self, proposal: Lit<i128>) -> Lit<i128> {
-        let (var, domains) = (proposal.var.var(), &self.searcher.engine.domains);
-        let Some((value, ..)) = self.theory.surroundings(var) else {
-            let suitability = |lit: Lit<i128>| self.theory.suitability(lit.wide());
-            return if suitability(!proposal) > suitability(proposal) {
-                !proposal
-            } else {
-                proposal
-            };
-        };
-        let split = |var: Var| {
-            let (below, above, is_low) = self.theory.surroundings(var)?;
-            let low = Lit::new(var.positive(), below);
-            (below < above).then_some(if is_low { low } else { !low })
-        };
-        // Narrow domains first, since splits of wide ones may go on for long.
-        let width = |lit: &Lit<i128>| (domains.upper(lit.var) - domains.lower(lit.var)).ilog2();
-        let splits = [var]
-            .into_iter()
-            .chain(self.theory.integer_columns())
-            .filter_map(split);
-        if let Some(split) = splits.min_by_key(width) {
-            return split;
-        }
-        let (lower, upper) = (domains.lower(var.positive()), domains.upper(var.positive()));
-        let low = if proposal.var.is_negated() {
-            !proposal
-        } else {
-            proposal
-        };
-        match low.bound {
-            bound if bound == lower || bound == upper - 1 => {
-                if value < upper {
-                    Lit::new(var.positive(), value)
-                } else {
-                    Lit::new(var.negative(), -value)
-                }
-            }
-            bound if value <= bound => low,
-            _ => !low,
         }
     }
 
