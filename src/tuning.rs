@@ -210,6 +210,8 @@ pub const LARGEST_UNHALVED_DOMAIN: i128 = 256;
 pub const WALK_HEAD_START: u64 = 200;
 /// and then one for each so many of the search.
 pub const SEARCH_PER_WALK: u64 = 25;
+/// It does not hear a request to stop, so one stretch of it lasts at most this long.
+pub const LONGEST_WALK: u64 = 20_000_000;
 
 // ---- Search: the linear relaxation ----
 
@@ -247,6 +249,8 @@ pub const LARGEST_POOL: usize = 1_000_000;
 pub const FEWEST_CORE_TERMS: usize = 3;
 /// This many terms of the objective are tried as sums of their own.
 pub const MOST_EXPANDED_TERMS: usize = 16;
+/// Every tactic propagates the sums of the cores, so they stay within this many times the objective.
+pub const CORE_TERMS_PER_TERM: usize = 50;
 /// Shrinking a core or raising its sum is optional, and gets this many conflicts.
 pub const CONFLICTS_PER_PROBE: u64 = 100;
 

@@ -7,7 +7,9 @@ use super::Problem;
 use super::core::{Lit, Word};
 use super::searcher::{Branching, Dive, End, Searcher};
 use crate::model::{SignedVar, View};
-use crate::tuning::{CONFLICTS_PER_PROBE, FEWEST_CORE_TERMS, MOST_EXPANDED_TERMS};
+use crate::tuning::{
+    CONFLICTS_PER_PROBE, CORE_TERMS_PER_TERM, FEWEST_CORE_TERMS, MOST_EXPANDED_TERMS,
+};
 
 /// What the next dive assumes.
 enum Focus<W> {
@@ -27,6 +29,8 @@ pub struct Cores<W> {
     /// Lighter terms are not assumed yet.
     least_weight: i128,
     focus: Focus<W>,
+    /// How many more terms the new sums may have in all.
+    room: usize,
 }
 
 impl<W: Word> Cores<W> {
@@ -74,6 +78,7 @@ impl<W: Word> Cores<W> {
         (terms.len() >= FEWEST_CORE_TERMS && total < 1 << 120).then(|| Self {
             least_weight: terms.iter().map(|term| term.0).max().unwrap_or(1) / 2,
             focus: Focus::Terms,
+            room: CORE_TERMS_PER_TERM * terms.len(),
             objective,
             constant,
             terms,
@@ -177,12 +182,13 @@ impl<W: Word> Cores<W> {
         let least: i128 = sides.iter().map(|&side| domains.lower(side).wide()).sum();
         let sum = match sides[..] {
             [side] => return Focus::Term(side, 2),
-            _ if rise > 0 => searcher.add_sum(&sides),
+            _ if rise > 0 && sides.len() <= self.room => searcher.add_sum(&sides),
             _ => None,
         };
         let Some(sum) = sum else {
             return Focus::Terms;
         };
+        self.room -= sides.len();
         searcher.conclude(vec![View::from(sum).at_least(least + rise).into()]);
         let members = self.terms.iter().filter(|term| sides.contains(&term.1));
         let weight = members

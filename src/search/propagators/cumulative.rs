@@ -1,7 +1,7 @@
 //! Time-tabling: the parts that tasks cover wherever they start form a profile, and no task may run
 //! where the profile leaves it too little. A task counts with its least duration and demand.
 
-use super::{Clashes, Interval};
+use super::{Clashes, Interval, subscribe_to_uses, uses_of};
 use crate::model::Cumulative;
 use crate::search::core::{
     Cost, Domains, Lit, Outcome, Past, Propagator, Subscriptions, Term, Word,
@@ -43,11 +43,8 @@ pub struct TimeTable<W> {
 
 impl<W: Word> TimeTable<W> {
     pub fn new(resource: &Cumulative, clashes: Option<Clashes>) -> Self {
-        let tasks = resource.tasks.iter().zip(&resource.demands);
         Self {
-            tasks: tasks
-                .map(|(task, &demand)| (task.into(), demand.into()))
-                .collect(),
+            tasks: uses_of(resource),
             capacity: resource.capacity.into(),
             changes: Vec::new(),
             profile: Vec::new(),
@@ -207,11 +204,7 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
     }
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
-        subscriptions.upper(self.capacity.var);
-        for &(task, demand) in &self.tasks {
-            task.subscribe(subscriptions);
-            subscriptions.lower(demand.var);
-        }
+        subscribe_to_uses(&self.tasks, self.capacity, subscriptions);
     }
 
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {

@@ -6,7 +6,7 @@
 
 use num_traits::ConstZero;
 
-use super::Interval;
+use super::{Interval, subscribe_to_uses, uses_of};
 use crate::model::Cumulative;
 use crate::search::core::{Cost, Domains, Lit, Outcome, Propagator, Subscriptions, Term, Word};
 use crate::tuning::LONGEST_ENERGY_REST;
@@ -60,11 +60,8 @@ pub struct Energy<W> {
 
 impl<W: Word> Energy<W> {
     pub fn new(resource: &Cumulative) -> Self {
-        let tasks = resource.tasks.iter().zip(&resource.demands);
         Self {
-            tasks: tasks
-                .map(|(task, &demand)| (task.into(), demand.into()))
-                .collect(),
+            tasks: uses_of(resource),
             capacity: resource.capacity.into(),
             loads: Vec::new(),
             deadlines: Vec::new(),
@@ -195,11 +192,7 @@ impl<W: Word> Propagator<W> for Energy<W> {
     }
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
-        subscriptions.upper(self.capacity.var);
-        for &(task, demand) in &self.tasks {
-            task.subscribe(subscriptions);
-            subscriptions.lower(demand.var);
-        }
+        subscribe_to_uses(&self.tasks, self.capacity, subscriptions);
     }
 
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {

@@ -19,7 +19,7 @@ use std::rc::Rc;
 use super::core::{Lit, Propagator, Subscriptions, Term, Word};
 use super::encode::{Clash, Encoding, Post};
 use super::{Settings, Technique};
-use crate::model::{Task, Var, View};
+use crate::model::{Cumulative, Task, Var, View};
 use crate::tuning::{MOST_CLASHES, MOST_EDGE_FINDING_TASKS, MOST_ENERGY_TASKS};
 
 /// Where propagators leave the pairs that they would like literals for.
@@ -103,6 +103,26 @@ pub fn instantiate<W: Word>(
         )));
     }
     all
+}
+
+/// The tasks of a resource, each with its demand.
+fn uses_of<W: Word>(resource: &Cumulative) -> Vec<(Interval<W>, Term<W>)> {
+    let uses = resource.tasks.iter().zip(&resource.demands);
+    uses.map(|(task, &demand)| (task.into(), demand.into()))
+        .collect()
+}
+
+/// Wakes when a resource may be fuller.
+fn subscribe_to_uses<W: Word>(
+    uses: &[(Interval<W>, Term<W>)],
+    capacity: Term<W>,
+    subscriptions: &mut Subscriptions,
+) {
+    subscriptions.upper(capacity.var);
+    for (task, demand) in uses {
+        task.subscribe(subscriptions);
+        subscriptions.lower(demand.var);
+    }
 }
 
 /// A [`Task`] in the engine's word.

@@ -2,7 +2,7 @@
 
 use super::{Branching, Searcher};
 use crate::search::core::{Engine, Lit, Outcome, Term, Word};
-use crate::tuning::{SEARCH_PER_COMPACTION, SEARCH_PER_WALK, WALK_HEAD_START};
+use crate::tuning::{LONGEST_WALK, SEARCH_PER_COMPACTION, SEARCH_PER_WALK, WALK_HEAD_START};
 
 impl<W: Word> Searcher<'_, W> {
     /// Whether the learnt clauses are due for thinning, which takes a restart.
@@ -104,7 +104,8 @@ impl<W: Word> Searcher<'_, W> {
         let Some(walk) = self.walk.as_mut().filter(|walk| walk.ticks < allowed) else {
             return false;
         };
-        let Some(values) = walk.run(allowed, &self.engine.domains, &mut self.rng) else {
+        let deadline = allowed.min(walk.ticks + LONGEST_WALK);
+        let Some(values) = walk.run(deadline, &self.engine.domains, &mut self.rng) else {
             return false;
         };
         self.walk = None;
