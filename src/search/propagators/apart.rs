@@ -6,6 +6,9 @@ use crate::model::Rectangles;
 use crate::search::core::{Cost, Domains, Lit, Outcome, Propagator, Subscriptions, Word};
 use crate::search::encode::Clash;
 
+/// A way of lying apart: along one axis, the first ends before the second starts.
+type Way<'a, W> = (&'a Interval<W>, &'a Interval<W>);
+
 /// Rectangles, each a task along either axis.
 pub struct Apart<W> {
     rectangles: Vec<[Interval<W>; 2]>,
@@ -40,37 +43,27 @@ impl<W: Word> Apart<W> {
             (&a[1], &b[1]),
             (&b[1], &a[1]),
         ];
-        let is_possible = ways.map(|(first, second)| {
+        let is_possible = |(first, second): Way<W>| {
             domains.min(first.start) + domains.min(first.duration) <= domains.max(second.start)
-        });
-        let (own, other) = (a[0].present, b[0].present);
-        if is_possible.iter().filter(|&&yes| yes).count() > 1 || !domains.is_true(own) {
-            return Ok(());
-        }
-        let mut causes: Vec<Lit<W>> = vec![own];
-        for ((first, second), _) in ways.iter().zip(is_possible).filter(|way| !way.1) {
-            let (length, latest) = (domains.min(first.duration), domains.max(second.start));
-            causes.extend([
-                first.duration.at_least(length),
-                second.start.at_most(latest),
-                first.start.at_least(latest - length + W::ONE),
-            ]);
-        }
-        let Some(way) = is_possible.iter().position(|&yes| yes) else {
-            if domains.is_true(other) {
-                self.clashes.report(Clash::Rectangles(
-                    [a, b].map(|tasks| tasks.map(|task| task.wide())),
-                ));
-            }
-            return domains.imply(!other, causes);
         };
-        if !domains.is_true(other) {
+        let mut possible = ways.into_iter().filter(|&way| is_possible(way));
+        let (way, None) = (possible.next(), possible.next()) else {
             return Ok(());
-        }
-        let (first, second) = ways[way];
+        };
+        let (own, other) = (a[0].present, b[0].present);
+        let Some((first, second)) = way else {
+            if domains.is_true(own) && !domains.is_false(other) {
+                if domains.is_true(other) {
+                    self.clashes.report(Clash::Rectangles(
+                        [a, b].map(|tasks| tasks.map(|task| task.wide())),
+                    ));
+                }
+                domains.imply(!other, blocked(&ways, domains).into_iter().chain([own]))?;
+            }
+            return Ok(());
+        };
         let length = domains.min(first.duration);
         let (earliest, latest) = (domains.min(first.start), domains.max(second.start));
-        causes.extend([other, first.duration.at_least(length)]);
         for (lit, cause) in [
             (
                 second.start.at_least(earliest + length),
@@ -81,10 +74,30 @@ impl<W: Word> Apart<W> {
                 second.start.at_most(latest),
             ),
         ] {
-            domains.imply(lit, causes.iter().copied().chain([cause]))?;
+            if !domains.is_true(lit) && domains.is_true(own) && domains.is_true(other) {
+                let premises = [own, other, first.duration.at_least(length), cause];
+                domains.imply(lit, blocked(&ways, domains).into_iter().chain(premises))?;
+            }
         }
         Ok(())
     }
+}
+
+/// The bounds that rule out those of the ways that are impossible.
+fn blocked<W: Word>(ways: &[Way<W>], domains: &Domains<W>) -> Vec<Lit<W>> {
+    let mut causes = Vec::new();
+    for (first, second) in ways {
+        let (length, latest) = (domains.min(first.duration), domains.max(second.start));
+        let is_late = first.start.at_least(latest - length + W::ONE);
+        if domains.is_true(is_late) {
+            causes.extend([
+                first.duration.at_least(length),
+                second.start.at_most(latest),
+                is_late,
+            ]);
+        }
+    }
+    causes
 }
 
 impl<W: Word> Propagator<W> for Apart<W> {
@@ -119,7 +132,7 @@ impl<W: Word> Propagator<W> for Apart<W> {
             self.has_moved[index] = false;
             domains.ticks += 4 * self.rectangles.len() as u64;
             for other in (0..self.rectangles.len()).filter(|&other| other != index) {
-                let pair = [index, other].map(|index| &self.rectangles[index]);
+                let pair = [&self.rectangles[index], &self.rectangles[other]];
                 // A present rectangle comes first.
                 let first = usize::from(!domains.is_true(pair[0][0].present));
                 self.compare(pair[first], pair[1 - first], domains)?;
