@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Annotation;
 use super::builtin::Predicate;
+use super::source::{Naming, Source};
 use crate::model::{Origin, Rational, Value, Var};
 
 /// The type of a single value.
@@ -124,41 +125,12 @@ pub struct Objective {
     pub maximize: bool,
 }
 
-/// Where in the MiniZinc model a constraint came from.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Source {
-    /// Its `mzn_expression_name`, or else its `mzn_constraint_name`.
-    pub name: Option<String>,
-    /// Its `mzn_path`.
-    pub path: Option<String>,
-}
-
 /// The annotation `relax_and_reconstruct`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Relaxation {
     pub variables: Vec<Var>,
     /// The chance that a variable keeps its value at a restart.
     pub percent_kept: u8,
-}
-
-/// What a [`Naming`] names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Subject {
-    /// The elements of an array of the model, in row-major order.
-    Variables,
-    /// Whether each of them occurs.
-    Presences,
-    /// The members of an enum, or of a set of its values.
-    Values,
-}
-
-/// What the model calls some atoms.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Naming {
-    pub subject: Subject,
-    pub atoms: Vec<Atom>,
-    /// A JSON array of the name, and then the labels of each index set.
-    pub label: String,
 }
 
 /// A whole FlatZinc file.

@@ -93,14 +93,21 @@ impl Plan {
             mut plan, reading, ..
         } = layout;
         plan.rows.retain(|row| !row.bars.is_empty());
-        plan.rows.sort_by_key(|row| row.kind);
-        plan.number_rows();
+        plan.arrange_rows();
         slack::analyse(&mut plan, &reading);
         plan
     }
 
-    /// Tells apart the rows that have no name, or the same one.
-    fn number_rows(&mut self) {
+    /// Orders the rows that only a number names, and tells apart those with no name or the same one.
+    fn arrange_rows(&mut self) {
+        let number = |row: &Row| {
+            row.name
+                .strip_prefix(row.kind.word())?
+                .trim()
+                .parse::<i64>()
+                .ok()
+        };
+        self.rows.sort_by_key(|row| (row.kind, number(row)));
         let mut counts: FxHashMap<String, (usize, usize)> = FxHashMap::default();
         for row in &self.rows {
             counts.entry(row.name.clone()).or_default().0 += 1;

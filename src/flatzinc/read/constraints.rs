@@ -4,7 +4,8 @@ use super::annotations::{self, text_of};
 use super::tokens::{Token, Tokens};
 use super::{Reader, mend, syntax_error};
 use crate::flatzinc::builtin::{IN_RANGES, overloads, refusal};
-use crate::flatzinc::document::{Naming, Source, Span, Subject, Symbol};
+use crate::flatzinc::document::{Span, Symbol};
+use crate::flatzinc::source::{Naming, Source, Subject};
 use crate::flatzinc::{Annotation, Atom, Builtin, Call};
 
 /// How the predicates of `mznlib/dlrs_names.mzn` begin.
