@@ -145,7 +145,7 @@ fn a_relaxation_keeps_its_variables_and_still_ends_at_the_optimum() {
         );
     }
     let answer = solve(
-        "--fixed-search -a -t 500",
+        "--fixed-search --algorithm search -a -t 1000",
         format!(
             "{PAIR}var int: sum; constraint int_plus(x, y, sum);
              solve :: int_search([x, y], input_order, indomain_max, complete) :: relax_and_reconstruct([x], 100) minimize sum;"
