@@ -91,6 +91,8 @@ pub const SPARE_INTEGER_TERMS: usize = 2000;
 pub const INTEGER_TERMS_PER_FLOAT_TERM: usize = 4;
 /// Bounds may creep along a sum of integers with more values than this, so it is left to the simplex alone.
 pub const WIDEST_PROPAGATED_SUM: i128 = 1 << 12;
+/// Rounding wide integers to the nearer side can zigzag along an edge for ever, so one split in so many goes the other way.
+pub const SPLITS_PER_CONTRARY_SPLIT: u8 = 4;
 /// The search waits this long, about 20 ms, for a relaxation of unbounded integers to refute the model.
 pub const QUICK_PROOF_STEPS: usize = 4_000_000;
 /// A proof that spares a warning, or finds an objective unbounded, is worth about half a second.

@@ -180,6 +180,31 @@ fn an_unbounded_integer_among_floats_needs_no_assumed_range() {
 }
 
 #[test]
+fn branching_does_not_zigzag_along_an_edge() {
+    let mut model = Model::default();
+    let [a, b, c] = [(); 3].map(|()| model.add_variable(Variable::RATIONAL));
+    let [m, n] = [(); 2].map(|()| model.add_variable(Variable::integer(-INFINITY, INFINITY)));
+    for (terms, bound, strict) in [
+        (&[(2, b), (5, c)][..], 4, false),
+        (&[(1, b), (-3, c)], -5, true),
+        (&[(-1, m), (8, a), (-7, n), (-6, b)], -4, false),
+        (&[(7, m), (-2, a), (2, n)], -3, false),
+    ] {
+        post(
+            &mut model,
+            Literal::TRUE,
+            terms,
+            fraction(bound, 1),
+            strict,
+            None,
+        );
+    }
+    model.goal = Goal::Minimize(c.into());
+    let (summary, record) = run_by(Auto, &model, Settings::default(), usize::MAX).unwrap();
+    assert!(summary.status == Status::Unbounded && record.nodes < 1000);
+}
+
+#[test]
 fn differences_too_fine_for_a_grid_are_solved() {
     let mut model = Model::default();
     let starts = [(); 4].map(|()| model.add_variable(Variable::RATIONAL));

@@ -4,6 +4,7 @@ use super::Run;
 use crate::model::Var;
 use crate::search::core::Lit;
 use crate::search::searcher::Branching;
+use crate::tuning::{SPLITS_PER_CONTRARY_SPLIT, WIDEST_PROPAGATED_SUM};
 
 impl Run<'_, '_> {
     /// `None` once every integer is fixed.
@@ -39,6 +40,7 @@ impl Run<'_, '_> {
 
     /// Turns the engine's proposal toward the values of the simplex.
     fn steer(&mut self, proposal: Lit<i128>) -> Lit<i128> {
+        let is_contrary = self.searcher.rng.u8(..SPLITS_PER_CONTRARY_SPLIT) == 0;
         let (var, domains) = (proposal.var.var(), &self.searcher.engine.domains);
         let Some((value, ..)) = self.theory.surroundings(var) else {
             // Once there is a solution, the engine's lean toward it is the better guide.
@@ -64,7 +66,13 @@ impl Run<'_, '_> {
             .chain(self.theory.integer_columns())
             .filter_map(split);
         if let Some(split) = splits.min_by_key(width) {
-            return split;
+            let is_wide =
+                domains.upper(split.var) - domains.lower(split.var) > WIDEST_PROPAGATED_SUM;
+            return if is_wide && is_contrary {
+                !split
+            } else {
+                split
+            };
         }
         let (lower, upper) = (domains.lower(var.positive()), domains.upper(var.positive()));
         let low = if proposal.var.is_negated() {
