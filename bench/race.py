@@ -3,7 +3,9 @@
 
   race.py
   race.py shop --solvers dlrs "dlrs --without tabu" "dlrs -p 2" aries
+  race.py real respelled sides --seconds 10
   race.py mine.tsv --models DIR --data DIR --solvers dlrs chuffed
+  race.py mine.tsv --respelled --earlier longer/race.txt
 
 A solver is aries, yices, cpsat, or any that `minizinc --solvers` lists.
 Exits with 1 if the first solver, with any flags, crashed or gave a wrong answer.
@@ -17,7 +19,7 @@ from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 
-from harness import entrant, record, score, solvers, suites
+from harness import entrant, gaps, record, score, solvers, suites
 from harness.answer import Answer
 from harness.entrant import Entrant
 from harness.suites import Instance
@@ -40,10 +42,10 @@ def race(
     entrants: list[Entrant],
     instances: list[Instance],
     jobs: int,
+    found: gaps.Found,
     emit: Callable[[str], None],
 ) -> dict[str, list[Answer]]:
     answers: dict[str, list[Answer]] = {e.label: [] for e in entrants}
-    bests = []
     pool = ThreadPoolExecutor(jobs)
     try:
         runs = iter(
@@ -51,15 +53,29 @@ def race(
         )
         for instance in instances:
             said = [run.result() for run in islice(runs, len(entrants))]
-            bests.append(score.judge(instance, said))
+            score.judge(instance, said)
             for label, answer in zip(answers, said):
                 answers[label].append(answer)
+                found.add(instance.model, instance.data, answer)
                 emit(record.row(instance, label, answer))
     finally:
         pool.shutdown(cancel_futures=True)
-    for line in score.summary(answers, bests, entrants[0].seconds):
+    measured = gaps.measure(instances, answers, found)
+    for line in score.summary(answers, measured, entrants[0].seconds):
+        emit(line)
+    for line in gaps.table(instances, answers, measured):
         emit(line)
     return answers
+
+
+def recall(outputs: list[Path]) -> gaps.Found:
+    found = gaps.Found()
+    for output in outputs:
+        if not output.is_file():
+            sys.exit(f"--earlier: {output} is missing")
+        for model, data, _, answer in record.rows(output):
+            found.add(model, data, answer)
+    return found
 
 
 def draw(output: Path) -> None:
@@ -81,7 +97,15 @@ def main() -> None:
     suites.add_arguments(parser)
     entrant.add_arguments(parser, ["dlrs", "aries", "yices", "cpsat", "chuffed"])
     parser.add_argument("--jobs", type=int, default=1, help="runs at once")
+    parser.add_argument(
+        "--earlier",
+        nargs="+",
+        type=Path,
+        default=[],
+        help="saved races, whose solutions count where no best is known",
+    )
     options = parser.parse_args()
+    found = recall(options.earlier)
     entrants = installed(entrant.entrants(options))
     ours = [e.label for e in entrants if e.solver == entrants[0].solver]
     selected = {suite: suites.select(suite, options) for suite in options.suites}
@@ -104,7 +128,7 @@ def main() -> None:
             ]
             if able:
                 emit(record.TITLE + Path(suite).stem)
-                answers = race(able, instances, options.jobs, emit)
+                answers = race(able, instances, options.jobs, found, emit)
                 failed |= any(a.bad for label in ours for a in answers.get(label, []))
     tell(f"wrote {output}")
     draw(output)

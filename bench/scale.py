@@ -3,6 +3,7 @@
 
 network  time and memory on a precedence network, against merely parsing it
 machine  time to the first schedule of many tasks on one machine
+shop     time to the first schedule of a job shop, and memory
 stops    time from SIGINT, SIGTERM and the time limit to the exit
 
 Build first: cargo build --release --bin dlrs --example bare_parse
@@ -122,16 +123,28 @@ def network(options: argparse.Namespace, model: Path) -> None:
             tenth = (seconds, megabytes)
 
 
+def starts_in(output: str) -> list[int]:
+    listed = re.search(r"^start = .*\[(.*)\]", output, re.MULTILINE)
+    return [int(start) for start in listed[1].split(",")] if listed else []
+
+
+def statistic(output: str, name: str) -> float:
+    values = re.findall(rf"^%%%mzn-stat: {name}=(.*)", output, re.MULTILINE)
+    if not values:
+        sys.exit(f"the statistic {name} is missing")
+    return float(values[0])
+
+
 def machine(options: argparse.Namespace, model: Path) -> None:
     header("Tasks on one machine", "Deadlines", "First solution, s", "Peak, MB")
     tasks, limit = options.machine_tasks, options.seconds
     for deadlines in (False, True):
         problem = huge.one_machine(model, tasks, deadlines, options.seed)
         first = measure(dlrs(options, limit, "-f", "-n", 1, model), limit)
-        listed = re.search(r"^start = .*\[(.*)\]", first.output, re.MULTILINE)
-        if listed is None and UNKNOWN in first.output:
+        starts = starts_in(first.output)
+        if not starts and UNKNOWN in first.output:
             seconds = f"none in {limit:g}"
-        elif listed and problem.allows([int(s) for s in listed[1].split(",")]):
+        elif problem.allows(starts):
             seconds = f"{first.seconds:.2f}"
         else:
             sys.exit(f"one machine: a wrong answer\n{first.output}")
@@ -140,6 +153,30 @@ def machine(options: argparse.Namespace, model: Path) -> None:
             "yes" if deadlines else "no",
             seconds,
             f"{first.megabytes:.0f}",
+        )
+
+
+def shop(options: argparse.Namespace, model: Path) -> None:
+    header(
+        *("Jobs", "Machines", "Reading, s", "First schedule after reading, s"),
+        *("Start to exit, s", "Peak, MB", "Above the heaviest load, %"),
+    )
+    limit = options.seconds
+    for jobs in (max(1, options.shop_jobs // 10), options.shop_jobs):
+        problem = huge.shop(model, jobs, options.shop_machines, options.seed)
+        first = measure(dlrs(options, limit, "-f", "-s", "-n", 1, model), limit)
+        makespan = re.search(r"^makespan = (\d+);", first.output, re.MULTILINE)
+        if makespan is None and UNKNOWN in first.output:
+            reading, solving, excess = "", f"none in {limit:g}", ""
+        elif makespan and problem.allows(starts_in(first.output), int(makespan[1])):
+            reading = f"{statistic(first.output, 'initTime'):.2f}"
+            solving = f"{statistic(first.output, 'solveTime'):.2f}"
+            excess = f"{100 * (int(makespan[1]) / problem.heaviest_load - 1):.1f}"
+        else:
+            sys.exit(f"job shop of {jobs} jobs: a wrong answer")
+        row(
+            *(f"{jobs:,}", options.shop_machines, reading, solving),
+            *(f"{first.seconds:.2f}", f"{first.megabytes:.0f}", excess),
         )
 
 
@@ -176,7 +213,7 @@ def stops(options: argparse.Namespace, model: Path) -> None:
             stop_row(options, model, "job shop", threads, moment)
 
 
-PARTS = {"network": network, "machine": machine, "stops": stops}
+PARTS = {"network": network, "machine": machine, "shop": shop, "stops": stops}
 
 
 def main() -> None:
@@ -184,11 +221,13 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add, release = parser.add_argument, TARGET / "release"
-    add("parts", nargs="*", default=list(PARTS), help="default: all three")
+    add("parts", nargs="*", default=list(PARTS), help="default: all")
     add("--dlrs", type=Path, default=release / "dlrs")
     add("--parser", type=Path, default=release / "examples" / "bare_parse")
     add("--tasks", type=int, default=200_000, help="of the network")
     add("--machine-tasks", type=int, default=1000)
+    add("--shop-jobs", type=int, default=1000, help="for shop")
+    add("--shop-machines", type=int, default=100, help="for shop")
     add("--shop-size", type=int, default=100, help="jobs, and machines, for stops")
     add("--threads", type=int, default=2, help="for stops, beside one")
     add("--repeats", type=int, default=3, help="runs for each median of network")

@@ -18,6 +18,9 @@ class Answer:
     seconds: float = 0.0
     maximize: bool = False
     note: str = ""
+    optimizes: bool = False  # known to have an objective, even with no solution
+    skipped: bool = False  # the solver does not take the model
+    first_solution: float | None = None  # in seconds, where the solver shows it
 
     @property
     def solved(self) -> bool:

@@ -75,7 +75,8 @@ def solve(entrant: Entrant, instance: Instance) -> Answer:
             if solution is None:
                 return failure("MiniZinc could not read the solution")
         answer = read_answer(output, done.seconds)
-        answer.maximize = goal == "maximize"
+        answer.maximize, answer.optimizes = goal == "maximize", goal != "satisfy"
+        answer.first_solution = done.first_solution
         answer.note = "overran its time limit" if done.overran else ""
         if solution is not None:
             confirm(instance, solution, answer, Path(scratch))

@@ -76,17 +76,21 @@ def network(path: Path, tasks: int, order: str, seed: int) -> int:
     return earliest[tasks]
 
 
+def are_apart(runs: Iterable[tuple[int, int]]) -> bool:
+    """Each run is a start and a duration."""
+    return all(s + d <= later for (s, d), (later, _) in pairwise(sorted(runs)))
+
+
 @dataclass
 class OneMachine:
     windows: list[tuple[int, int]]
     durations: list[int]
 
     def allows(self, starts: list[int]) -> bool:
-        runs = sorted(zip(starts, self.durations))
         return (
             len(starts) == len(self.durations)
             and all(low <= s <= high for s, (low, high) in zip(starts, self.windows))
-            and all(s + d <= later for (s, d), (later, _) in pairwise(runs))
+            and are_apart(zip(starts, self.durations))
         )
 
 
@@ -111,7 +115,26 @@ def one_machine(path: Path, tasks: int, deadlines: bool, seed: int) -> OneMachin
     return OneMachine(windows, [duration for _, duration in machine])
 
 
-def shop(path: Path, jobs: int, steps: int, seed: int) -> None:
+@dataclass
+class Shop:
+    precedences: list[Precedence]
+    machines: list[Machine]
+
+    def allows(self, starts: list[int], makespan: int) -> bool:
+        times = [*starts, makespan]
+        return (
+            len(starts) == sum(map(len, self.machines))
+            and min(starts) >= 0
+            and all(times[a] + gap <= times[b] for a, gap, b in self.precedences)
+            and all(are_apart((starts[t], d) for t, d in m) for m in self.machines)
+        )
+
+    @property
+    def heaviest_load(self) -> int:
+        return max(sum(duration for _, duration in m) for m in self.machines)
+
+
+def shop(path: Path, jobs: int, steps: int, seed: int) -> Shop:
     data = job_shop(Random(seed), jobs, steps)
     precedences, machines, tasks = [], defaultdict(list), jobs * steps
     for task in range(tasks):
@@ -121,3 +144,4 @@ def shop(path: Path, jobs: int, steps: int, seed: int) -> None:
         precedences.append((task, duration, task + 1 if step + 1 < steps else tasks))
     horizon = sum(map(sum, data["duration"]))
     write(path, [(0, horizon)] * (tasks + 1), precedences, machines.values())
+    return Shop(precedences, list(machines.values()))

@@ -4,6 +4,10 @@ import subprocess
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from tempfile import TemporaryFile
+from threading import Event, Timer
+
+from .answer import SOLUTION
 
 # How many seconds a solver may run past its own limit.
 GRACE = 5
@@ -16,6 +20,7 @@ class Run:
     output: str
     errors: str
     seconds: float
+    first_solution: float | None  # seconds until the output held a whole solution
 
     @property
     def crashed(self) -> bool:
@@ -23,19 +28,33 @@ class Run:
 
 
 def run(command: Sequence[object], limit: float, text: str = "") -> Run:
-    pipe, overran, began = subprocess.PIPE, False, time.monotonic()
-    with subprocess.Popen(
-        list(map(str, command)), stdin=pipe, stdout=pipe, stderr=pipe, text=True
-    ) as process:
-        try:
-            output, errors = process.communicate(text, limit)
-        except subprocess.TimeoutExpired:
-            # SIGTERM first: minizinc then ends its solver, and leaves no orphan to spoil later timings.
-            overran = True
+    with TemporaryFile("w+") as given, TemporaryFile("w+") as errors:
+        given.write(text)
+        given.seek(0)
+        words, began = list(map(str, command)), time.monotonic()
+        process = subprocess.Popen(
+            words, stdin=given, stdout=subprocess.PIPE, stderr=errors, text=True
+        )
+        overran, lines, first_solution = Event(), [], None
+
+        def interrupt() -> None:
+            overran.set()
             process.terminate()
-            try:
-                output, errors = process.communicate(timeout=2)
-            except subprocess.TimeoutExpired:
-                process.kill()
-                output, errors = process.communicate()
-    return Run(process.returncode, overran, output, errors, time.monotonic() - began)
+
+        # SIGTERM first: minizinc then ends its solver, and leaves no orphan to spoil later timings.
+        timers = [Timer(limit, interrupt), Timer(limit + 2, process.kill)]
+        for timer in timers:
+            timer.start()
+        try:
+            with process:
+                for line in process.stdout or ():
+                    if first_solution is None and line.startswith(SOLUTION):
+                        first_solution = time.monotonic() - began
+                    lines.append(line)
+        finally:
+            for timer in timers:
+                timer.cancel()
+        seconds = time.monotonic() - began
+        errors.seek(0)
+        said = ("".join(lines), errors.read())
+    return Run(process.returncode, overran.is_set(), *said, seconds, first_solution)

@@ -1,10 +1,11 @@
 """Holds answers against the known one and against each other, and sums up a race."""
 
 from collections.abc import Iterator
-from statistics import fmean, geometric_mean
+from statistics import geometric_mean
 
 from .answer import FLOOR, Answer
 from .confirm import TOLERANCE
+from .gaps import Answers, Gaps, percentages
 from .suites import Instance
 
 HEADER = "solver\tclosed\tbad\tmean_s\ttimes_first\tgap_%\tfirst_scores_%"
@@ -31,8 +32,8 @@ def best_found(answers: list[Answer]) -> str:
     return "sat" if solutions else "?"
 
 
-def judge(instance: Instance, answers: list[Answer]) -> str:
-    """Refutes the wrong answers, and returns the value that gaps are measured from."""
+def judge(instance: Instance, answers: list[Answer]) -> None:
+    """Refutes the wrong answers."""
     for answer in answers:
         if contradicts(answer, instance.best, instance.proved):
             answer.refute(f"said {answer.status}; known: {instance.best}")
@@ -40,7 +41,6 @@ def judge(instance: Instance, answers: list[Answer]) -> str:
     for answer in answers:
         if contradicts(answer, found, proved=False):
             answer.refute(f"said {answer.status}; another solver found {found}")
-    return found if instance.best == "?" else instance.best
 
 
 def quality(answer: Answer) -> tuple[int, float]:
@@ -59,15 +59,7 @@ def points(mine: Answer, theirs: Answer) -> float:
     return their_time / (my_time + their_time)
 
 
-def gap(answer: Answer, best: float) -> float:
-    if answer.objective is None:
-        return 1
-    return min(1, abs(answer.objective - best) / max(1, abs(best)))
-
-
-def summary(
-    answers: dict[str, list[Answer]], bests: list[str], limit: float
-) -> Iterator[str]:
+def summary(answers: Answers, gaps: Gaps, limit: float) -> Iterator[str]:
     def mean_time(results: list[Answer]) -> float:
         return geometric_mean(
             max(a.seconds, FLOOR) if a.closed else 2 * limit for a in results
@@ -76,15 +68,11 @@ def summary(
     first = next(iter(answers.values()))
     yield HEADER
     for label, results in answers.items():
-        gaps = [
-            gap(answer, float(best))
-            for answer, best in zip(results, bests)
-            if best not in ("sat", "unsat", "?")
-        ]
+        mean_gap, _ = percentages(gaps[label])
         won, lost = sum(map(points, first, results)), sum(map(points, results, first))
         yield (
             f"{label}\t{sum(a.closed for a in results)}/{len(results)}"
             f"\t{sum(a.bad for a in results)}\t{mean_time(results):.2f}"
             f"\t{mean_time(results) / mean_time(first):.2f}"
-            f"\t{100 * fmean(gaps or [0]):.2f}\t{100 * won / (won + lost or 1):.0f}"
+            f"\t{mean_gap}\t{100 * won / (won + lost or 1):.0f}"
         )

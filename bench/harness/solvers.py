@@ -6,7 +6,7 @@ from shutil import which
 from . import aries, flatzinc, yices
 from .answer import Answer
 from .entrant import Entrant
-from .suites import GENERATORS, Instance
+from .suites import TEXTBOOK, Instance
 
 
 def location(solver: str) -> str | None:
@@ -24,7 +24,7 @@ def location(solver: str) -> str | None:
 def takes(solver: str, instance: Instance) -> bool:
     if solver not in ("aries", "yices", "cpsat"):
         return True
-    if instance.model not in GENERATORS or instance.files[-1].suffix != ".json":
+    if instance.model not in TEXTBOOK or instance.files[-1].suffix != ".json":
         return False
     if solver == "aries":
         return instance.family in aries.FORMATS
@@ -33,7 +33,7 @@ def takes(solver: str, instance: Instance) -> bool:
 
 def solve(entrant: Entrant, instance: Instance) -> Answer:
     if not takes(entrant.solver, instance):
-        return Answer("unknown", note="does not take this model")
+        return Answer("unknown", note="does not take this model", skipped=True)
     if entrant.solver == "aries":
         return aries.solve(entrant, instance)
     if entrant.solver == "yices":

@@ -6,17 +6,20 @@ import json
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from random import Random
 
-from . import instances
+from . import instances, real
 from .instances import Data
 
 BENCH = Path(__file__).resolve().parent.parent
 TARGET = BENCH.parent / "target"
+MODELS = BENCH / "models"
+RESPELLED = "respelled"
 
-GENERATORS: dict[str, Callable[..., Data]] = {
+# The generator of each model in bench/models.
+TEXTBOOK: dict[str, Callable[..., Data]] = {
     "jobshop": instances.job_shop,
     "jobshop_global": instances.job_shop,
     "jobshop_float": instances.job_shop,
@@ -26,6 +29,32 @@ GENERATORS: dict[str, Callable[..., Data]] = {
     "temporal": instances.temporal,
     "project": instances.project,
 }
+
+# The generator of each model in bench/models/real.
+REAL: dict[str, Callable[..., Data]] = {
+    "jobshop_tardiness": real.tardiness_shop,
+    "jobshop_setups": real.setup_shop,
+    "flexible_optional": real.unrelated_flexible_shop,
+    "flowshop": real.flow_shop,
+    "jobshop_nowait": instances.job_shop,
+    "jobshop_blocking": instances.job_shop,
+    "landing": real.landing,
+    "single_tardiness": real.single_machine,
+    "rcpsp": real.plain_project,
+    "rcpsp_modes": real.modal_project,
+    "tsptw": real.tour,
+    "parallel_setups": real.parallel_machines,
+    "jobshop_jit": real.just_in_time_shop,
+    "strip_packing": real.strip,
+    "jobshop_large": real.factory_shop,
+}
+
+# The three sizes of each model in the suite `real`, which are part of the data's name.
+GRADES = ("small", "middling", "large")
+
+# The models in bench/models/sides, of which the first is the baseline, and their job shop.
+SIDES = ("plain", "unequal", "sum", "crew", "forbidden", "pairs")
+SIDES_SHOP = (30, 20)
 
 # For each suite and model, the generator's arguments for each instance.
 GENERATED: dict[str, dict[str, list[tuple[int, ...]]]] = {
@@ -48,6 +77,27 @@ GENERATED: dict[str, dict[str, list[tuple[int, ...]]]] = {
         "jobshop_global": [(20, 20), (20, 15, 2), (30, 15), (50, 20), (100, 20)],
     },
     "project": {"project": [(30, 0), (40, 0), (60, 0), (30, 6), (50, 10), (100, 20)]},
+    "real": {
+        "jobshop_tardiness": [(10, 10), (15, 10), (30, 10)],
+        "jobshop_setups": [(10, 5), (15, 5), (15, 15)],
+        "flexible_optional": [
+            (10, 6, 6, 3, 6),
+            (20, 12, 13, 5, 20),
+            (15, 20, 8, 2, 99),
+        ],
+        "flowshop": [(20, 5), (20, 20), (100, 10)],
+        "jobshop_nowait": [(10, 5), (15, 15), (50, 10, 10)],
+        "jobshop_blocking": [(10, 5), (15, 10), (20, 15)],
+        "landing": [(20, 1, 60), (100, 2, 100), (200, 1, 120)],
+        "single_tardiness": [(40, 20, 20), (50, 60, 40), (100, 60, 60)],
+        "rcpsp": [(60, 50, 14), (90, 100, 22), (120, 75, 18)],
+        "rcpsp_modes": [(50, 50, 50), (50, 100, 36), (100, 100, 36)],
+        "tsptw": [(20, 120, 0), (60, 160, 0), (86, 600, 150)],
+        "parallel_setups": [(10, 3, 49), (50, 10, 124), (100, 10, 9)],
+        "jobshop_jit": [(10, 2, 10, 99), (15, 5, 0, 99), (20, 10, 10, 30)],
+        "strip_packing": [(16, 20, 20), (49, 60, 60), (97, 80, 120)],
+        "jobshop_large": [(10, 100), (100, 100), (100, 100, 1)],
+    },
     "tiny": {
         "jobshop": [(5, 4)],
         "jobshop_global": [(5, 4, 2)],
@@ -57,8 +107,12 @@ GENERATED: dict[str, dict[str, list[tuple[int, ...]]]] = {
         "flexible": [(4, 3, 2)],
         "temporal": [(10, 30), (8, 90)],
         "project": [(10, 2)],
+        "flowshop": [(5, 3)],
+        "landing": [(6, 1, 30)],
     },
 }
+SUITES = (*GENERATED, RESPELLED, "sides")
+DEFAULT = ["shop", "temporal", "large", "project"]
 
 
 @dataclass(frozen=True)
@@ -68,6 +122,7 @@ class Instance:
     files: tuple[Path, ...]
     best: str = "?"  # an objective, `sat`, `unsat` or `?`
     proved: bool = False
+    baseline: str = ""  # the model whose result on this data the gap is measured from
 
     @property
     def family(self) -> str:
@@ -88,42 +143,82 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "suites",
         nargs="*",
-        default=["shop", "temporal", "large", "project"],
-        help=f"TSV files, or any of {', '.join(GENERATED)} (default: all but tiny)",
+        default=DEFAULT,
+        help=f"TSV files, or any of {', '.join(SUITES)} (default: {' '.join(DEFAULT)})",
     )
     add("--seed", type=int, default=1, help="for the generated suites")
     add("--only", default="", help="a regular expression on 'model data'")
-    add("--models", type=Path, default=BENCH / "models", help="a TSV file's models")
+    add("--models", type=Path, default=MODELS, help="a TSV file's models")
     add("--data", type=Path, help="a TSV file's data (default: data/ beside it)")
+    add("--respelled", action="store_true", help="use each model's second spellings")
     add("--out", type=Path, default=TARGET / "bench", help="where to write")
 
 
 def select(suite: str, options: argparse.Namespace) -> list[Instance]:
-    if suite in GENERATED:
-        found = generate(suite, options.seed, options.out.resolve() / "data")
+    folder = options.out.resolve() / "data"
+    if suite in GENERATED or suite == RESPELLED:
+        found = generate("real" if suite == RESPELLED else suite, options.seed, folder)
+    elif suite == "sides":
+        found = sides(options.seed, folder)
     elif Path(suite).is_file():
         data = options.data or Path(suite).parent / "data"
         found = load(Path(suite), options.models.resolve(), data.resolve())
     else:
-        sys.exit(f"{suite} is neither a file nor one of {', '.join(GENERATED)}")
-    chosen = [i for i in found if re.search(options.only, f"{i.model} {i.data}")]
+        sys.exit(f"{suite} is neither a file nor one of {', '.join(SUITES)}")
+    if options.respelled or suite == RESPELLED:
+        found = [spelling for instance in found for spelling in respell(instance)]
+    matches = [i for i in found if re.search(options.only, f"{i.model} {i.data}")]
+    baselines = {(i.baseline, i.data) for i in matches}
+    chosen = [i for i in found if i in matches or (i.model, i.data) in baselines]
     for file in (file for instance in chosen for file in instance.files):
         if not file.is_file():
             sys.exit(f"{suite}: {file} is missing; see --models and --data")
     return chosen
 
 
-def generate(suite: str, seed: int, folder: Path) -> list[Instance]:
+def draw(
+    model: str, size: tuple[int, ...], grade: str, seed: int, folder: Path
+) -> Instance:
+    name = "-".join(filter(None, [model, grade, *map(str, size), f"seed{seed}"]))
+    data = (TEXTBOOK | REAL)[model](Random(name), *size)
+    optimum = data.pop(real.OPTIMUM, "?")
     folder.mkdir(parents=True, exist_ok=True)
-    found = []
-    for model, sizes in GENERATED[suite].items():
-        for size in sizes:
-            name = f"{model}-{'-'.join(map(str, size))}-seed{seed}"
-            file = folder / f"{name}.json"
-            file.write_text(json.dumps(GENERATORS[model](Random(name), *size)))
-            files = (BENCH / "models" / f"{model}.mzn", file)
-            found.append(Instance(model, name, files))
-    return found
+    file = folder / f"{name}.json"
+    file.write_text(json.dumps(data))
+    source = (MODELS / "real" if model in REAL else MODELS) / f"{model}.mzn"
+    return Instance(model, name, (source, file), str(optimum), optimum != "?")
+
+
+def generate(suite: str, seed: int, folder: Path) -> list[Instance]:
+    return [
+        draw(model, size, GRADES[rank] if suite == "real" else "", seed, folder)
+        for model, sizes in GENERATED[suite].items()
+        for rank, size in enumerate(sizes)
+    ]
+
+
+def with_model(instance: Instance, source: Path) -> Instance:
+    """The same data for another model, which is named with its folder."""
+    model = f"{source.parent.name}/{source.stem}"
+    return replace(instance, model=model, files=(source, *instance.files[1:]))
+
+
+def problem_of(model: str) -> str:
+    """The model that a second spelling restates. Any other model is its own problem."""
+    folder, _, name = model.partition("/")
+    return name.partition("-")[0] if folder == RESPELLED else model
+
+
+def respell(instance: Instance) -> list[Instance]:
+    sources = sorted((MODELS / RESPELLED).glob("*.mzn"), key=lambda file: file.stem)
+    spellings = [with_model(instance, source) for source in sources]
+    return [s for s in spellings if problem_of(s.model) == instance.model]
+
+
+def sides(seed: int, folder: Path) -> list[Instance]:
+    shop = draw("jobshop", SIDES_SHOP, "", seed, folder)
+    plain, *others = (with_model(shop, MODELS / "sides" / f"{s}.mzn") for s in SIDES)
+    return [plain, *(replace(other, baseline=plain.model) for other in others)]
 
 
 def load(suite: Path, models: Path, folder: Path) -> list[Instance]:

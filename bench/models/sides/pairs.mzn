@@ -1,0 +1,2 @@
+% The plain job shop, spelled with either-or pairs.
+include "../jobshop.mzn";
