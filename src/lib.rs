@@ -46,6 +46,7 @@ mod explain;
 mod flatzinc;
 mod formula;
 mod gantt;
+mod heuristics;
 mod meta;
 mod model;
 mod names;

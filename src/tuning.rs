@@ -120,6 +120,8 @@ pub struct Pace {
     pub search_per_halving: u64,
     /// Learnt clauses that span this few levels are kept for good.
     pub kept_glue: u32,
+    /// With fewer variables, a neighbourhood is cheap enough in the engine that has learnt on it.
+    pub smallest_parted_model: usize,
     /// A propagation yields once it has moved each bound this often on average.
     pub moves_per_round: usize,
 }
@@ -132,6 +134,7 @@ pub const PACE: Pace = Pace {
     first_clause_limit: 3000,
     search_per_halving: 20,
     kept_glue: 2,
+    smallest_parted_model: 300,
     moves_per_round: 32,
 };
 
@@ -329,3 +332,139 @@ pub const PASSES_FOR_TAILS: usize = 20;
 pub const MOST_IMPLIED_LITERALS: usize = 400;
 /// and along this many edges from a time.
 pub const MOST_TRIED_STEPS: usize = 200;
+
+// ---- Search: neighbourhoods ----
+
+/// A neighbourhood is searched for so many conflicts. Many short searches gain more than a few long.
+pub const CONFLICTS_PER_NEIGHBOURHOOD: u64 = 100;
+/// A part has an engine to set up first, so it gets more.
+pub const CONFLICTS_PER_PART: u64 = 300;
+/// A kind grows by the first when it is searched to its end and shrinks by the second when it is
+/// not, so that about two in three are.
+pub const NEIGHBOURHOOD_GROWTH: f64 = 1.08;
+pub const NEIGHBOURHOOD_SHRINKAGE: f64 = 0.88;
+/// A part frees this many decisions at first.
+pub const FIRST_PART_SIZE: f64 = 8.0;
+/// A longer constraint links too many variables to say which belong together.
+pub const LONGEST_LINKING_CONSTRAINT: usize = 16;
+/// What it takes to copy, encode and load one term.
+pub const TICKS_PER_TERM_OF_PART: u64 = 30;
+
+// ---- Heuristics: their turns ----
+
+/// Before the model is encoded they get this long for each variable, enough to mend a greedy schedule.
+pub const OPENING_TICKS_PER_VARIABLE: u64 = 200;
+/// Before the engine is loaded they get this long for each item of the encoding, a few times what
+/// loading takes, so that a model too large to prove is not left without a good solution.
+pub const OPENING_TICKS_PER_ITEM: u64 = 1000;
+/// So many items load in no time, and do not count.
+pub const SMALL_ENCODING: usize = 50_000;
+/// A turn ends with a check of the whole model, so it lasts at least this long for each of its items.
+pub const SLICE_TICKS_PER_ITEM: u64 = 300;
+/// A tactic keeps this share of its credit when another finds a solution.
+pub const CREDIT_MEMORY: f64 = 0.8;
+
+/// A proof takes about a second where there are so many pairs to order: under a makespan, and under
+/// a sum, whose bounds prune far less.
+pub const PAIRS_PER_PROOF: [f64; 2] = [1100.0, 400.0];
+/// On a model too hard to prove, annealing keeps this weight against the engine's 1 even while it
+/// finds nothing, since its rounds pay only at their ends,
+pub const LARGEST_ANNEALING_BASE: f64 = 1.5;
+/// but only this share of that where it is there to serve tabu search.
+pub const ANNEALING_BESIDE_TABU: f64 = 0.1;
+
+// ---- Heuristics: tabu search ----
+
+/// Tabu search runs if the job shop is this share of the lags and tasks. Less is too loose a picture.
+pub const LEAST_SHARE_OF_SHOP: f64 = 0.8;
+/// Moves reach at most this far, so that a step stays cheap on a block of hundreds.
+pub const LONGEST_TABU_MOVE: usize = 64;
+/// An undone order stays forbidden for at least this many steps, and longer on crowded machines.
+pub const SHORTEST_TENURE: usize = 4;
+/// A walk ends after this many steps per node without a better schedule.
+pub const TABU_PATIENCE_PER_NODE: u64 = 20;
+/// The pool starts small so that it converges within seconds, and grows each time that it has.
+pub const FIRST_POOL_CAPACITY: usize = 6;
+/// Two schedules are twins if their times differ by less than this share of a duration, on average.
+pub const TWIN_DISTANCE: f64 = 0.2;
+/// The priorities of a fresh start are stretched by up to this share, so that starts differ.
+pub const SOWING_NOISE: f64 = 1.2;
+/// A shop with more nodes than this is searched one stretch of time after another,
+pub const SMALLEST_WINDOWED_SHOP: usize = 3000;
+/// each of so many nodes, which leaves a few operations on each machine to reorder,
+pub const WINDOW_NODES: usize = 1500;
+/// and until so many steps have brought no gain.
+pub const WINDOW_PATIENCE: u64 = 300;
+/// An operation may not return to a machine for at least this many steps.
+pub const SHORTEST_ABSENCE: u64 = 10;
+/// The consensus of jobs and machines moves this share of the way each round. More makes it circle.
+pub const CONSENSUS_STEP: f64 = 0.8;
+/// It is turned into a schedule after so many rounds, which cost about as much,
+pub const CONSENSUS_ROUNDS: usize = 10;
+/// and ends after so many of those without a gain.
+pub const CONSENSUS_PATIENCE: usize = 30;
+/// A schedule that violates a side constraint is mended for one part in so many of the search.
+pub const SEARCH_PER_REPAIR: u64 = 8;
+
+// ---- Heuristics: annealing ----
+
+/// What a step costs before it changes anything.
+pub const TICKS_PER_STEP: u64 = 30;
+/// Prices, shares of moves and the temperature change after this many steps.
+pub const STEPS_PER_ADAPTATION: usize = 100;
+/// The share of moves that start from a culprit. The others keep all of the state in motion.
+pub const BLAMED_SHARE: f32 = 0.8;
+/// Each kind of move gets at least this much time, relative to the mean, so that its rate stays known.
+pub const LEAST_MOVE_SHARE: f64 = 0.25;
+/// The rates of moves are taken over some ten thousand steps.
+pub const MOVE_MEMORY: f64 = 0.995;
+/// A move is credited with at most this many times the temperature, so that luck does not rule.
+pub const LARGEST_GAIN: f64 = 10.0;
+/// The first round is just long enough to find the scale of the temperature,
+pub const FIRST_STEPS_PER_DECISION: u64 = 20;
+/// and each long one is this much longer, so that the last complete one has a good part of any time limit.
+pub const ROUND_GROWTH: f64 = 1.8;
+/// The first round starts at this share of the median of so many rises in cost,
+pub const FIRST_HEAT: f64 = 0.3;
+pub const RISES_FOR_SCALE: usize = 50;
+/// and cools by this factor, which spans the useful temperatures of most models.
+pub const FIRST_COOLING: f64 = 100.0;
+/// A long round cools by the first factor, and the short one after it by the second,
+pub const MELTING_RATIO: f64 = 30.0;
+pub const POLISHING_RATIO: f64 = 6.0;
+/// in this share of the steps.
+pub const POLISHING_SHARE: f64 = 0.4;
+/// A round has frozen when this share of its descent is left, over the factor by which it cools.
+pub const FROZEN_REMAINDER: f64 = 0.1;
+/// A round ends this far below the temperature at which the last ones froze.
+pub const FREEZING_MARGIN: f64 = 1.5;
+/// While more than this share of the rises in cost are accepted, the state has not frozen.
+pub const FLUID_ACCEPTANCE: f64 = 0.05;
+/// For this share of a round the state is still near its start, and says nothing of the temperature.
+pub const MELTING_SHARE: f64 = 0.15;
+/// A violated arc brings at most so many tasks forward before it delays others.
+pub const MOST_PULLED: usize = 8;
+/// Where a step with the cheapest times takes more ticks than this, the earliest ones stand in,
+pub const DEAR_STEP: u64 = 2500;
+/// for this share of a round,
+pub const ROUGH_SHARE: f64 = 0.97;
+/// and are made exact each time that they have cost as much as so many exact steps.
+pub const EXACT_STEPS_PER_POLISH: u64 = 100;
+/// With up to so many rigid jobs, each also looks for a gap among those before it.
+pub const MOST_RIGID_JOBS_IN_GAPS: usize = 32;
+/// Meanwhile a task may be this many long steps too early. With less, the orders hardly change.
+pub const ROUGH_LEEWAY: i64 = 2;
+/// A maximum has wide plateaus, so the mean of its terms counts too: little for the ends of jobs,
+pub const MEAN_END_WEIGHT: f64 = 0.3;
+/// and more for loads, of which all must be low for the highest to be.
+pub const MEAN_LOAD_WEIGHT: f64 = 10.0;
+/// Where tasks choose their machines, the mean work of a machine counts as well.
+pub const MEAN_WORK_WEIGHT: f64 = 1.0;
+/// The price of violations rises and falls by these, which keeps about half of the states feasible.
+pub const PRICE_RISE: f64 = 1.1;
+pub const PRICE_FALL: f64 = 0.9;
+/// While nothing is feasible the price rises up to this many times as fast.
+pub const LONGEST_PRICE_STREAK: i32 = 4;
+/// A violated constraint's own weight grows by a step, and all fade, so that old trouble is forgotten.
+pub const WEIGHT_STEP: f64 = 0.5;
+pub const WEIGHT_DECAY: f64 = 0.99;

@@ -69,10 +69,7 @@ fn scope(constraint: &Constraint) -> Vec<usize> {
             sum.terms.iter().map(|term| term.1).collect(),
             Some(sum.condition),
         ),
-        _ => (
-            constraint.views().map(|view| view.var.var()).collect(),
-            None,
-        ),
+        _ => (constraint.variables().collect(), None),
     };
     vars.extend(condition.map(|literal| literal.var.var()));
     vars.into_iter().map(Var::index).collect()

@@ -1,5 +1,7 @@
 //! The constraints of the IR. A condition only implies its constraint; a reification is two of them.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Linear, Literal, Rational, Var, View};
 
 /// `condition -> x - y <= bound`, over integers.
@@ -130,26 +132,55 @@ impl Constraint {
         lists.into_iter().flatten()
     }
 
-    /// The views of a constraint that is neither a clause nor linear, with each literal as its variable.
-    pub fn views(&self) -> impl Iterator<Item = View> {
-        let (single, list): (Vec<View>, &[View]) = match self {
-            Self::IsZero { literal, view } => (vec![literal.var.into(), **view], &[]),
-            Self::Member { view, .. } => (vec![*view], &[]),
-            Self::Maximum { result, arguments } => (vec![*result], arguments),
-            Self::Arithmetic { views, .. } => (Vec::new(), &views[..]),
+    /// Every variable that it mentions, some maybe more than once, and [`Var::ZERO`] for constants.
+    pub fn variables(&self) -> impl Iterator<Item = Var> {
+        let var = |view: &View| view.var.var();
+        let mut singles: SmallVec<[Var; 3]> = SmallVec::new();
+        let mut views: &[View] = &[];
+        let mut literals: &[Literal] = &[];
+        let mut terms: &[(i128, Var)] = &[];
+        match self {
+            Self::Clause(all) => literals = all,
+            Self::Difference(d) => singles.extend([d.condition.var.var(), d.x, d.y]),
+            Self::Inequality(row) => singles.extend(
+                row.terms
+                    .iter()
+                    .map(|term| term.1)
+                    .chain([row.condition.var.var()]),
+            ),
+            Self::Linear(linear) => {
+                (singles, terms) = (smallvec![linear.condition.var.var()], &linear.terms)
+            }
+            Self::IsZero { literal, view } => singles.extend([literal.var.var(), var(view)]),
+            Self::Member { view, .. } => singles.push(var(view)),
+            Self::Maximum { result, arguments } => {
+                (singles, views) = (smallvec![var(result)], arguments)
+            }
+            Self::Arithmetic { views: all, .. } => views = &all[..],
             Self::Element {
                 index,
                 array,
                 result,
-            } => (vec![**index, **result], array),
-            Self::AllDifferent(views) | Self::Table { views, .. } | Self::Circuit(views) => {
-                (Vec::new(), views)
+            } => (singles, views) = (smallvec![var(index), var(result)], array),
+            Self::AllDifferent(all) | Self::Table { views: all, .. } | Self::Circuit(all) => {
+                views = all
             }
-            Self::Cumulative(resource) => (vec![resource.capacity], &resource.demands),
-            _ => (Vec::new(), &[]),
+            Self::Cumulative(resource) => {
+                (singles, views) = (smallvec![var(&resource.capacity)], &resource.demands)
+            }
+            Self::Disjunctive(_) | Self::Rectangles(_) => {}
+        }
+        let of_task = move |task: &Task| {
+            [
+                var(&task.start),
+                var(&task.duration),
+                task.present.var.var(),
+            ]
         };
-        let of_task = |task: &Task| [task.start, task.duration, task.present.var.into()];
-        let own = single.into_iter().chain(list.iter().copied());
-        own.chain(self.tasks().flat_map(of_task))
+        (singles.into_iter())
+            .chain(views.iter().map(var))
+            .chain(literals.iter().map(|literal| literal.var.var()))
+            .chain(terms.iter().map(|term| term.1))
+            .chain(self.tasks().flat_map(of_task))
     }
 }

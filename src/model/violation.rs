@@ -32,7 +32,7 @@ impl Model {
 impl Constraint {
     /// Zero if the constraint holds on the integer values, and the larger the further off they are.
     pub fn violation(&self, value: impl Fn(Var) -> i128) -> i128 {
-        let values = Values(value);
+        let values = Valuation(value);
         match self {
             Self::Clause(literals) => {
                 let misses = literals.iter().map(|&literal| values.miss(literal));
@@ -109,11 +109,11 @@ impl Constraint {
 }
 
 /// The start and the end of a task.
-type Span = (i128, i128);
+type Extent = (i128, i128);
 
-struct Values<F>(F);
+struct Valuation<F>(F);
 
-impl<F: Fn(Var) -> i128> Values<F> {
+impl<F: Fn(Var) -> i128> Valuation<F> {
     fn of(&self, view: impl Into<View>) -> i128 {
         let view = view.into();
         let value = self.0(view.var.var());
@@ -132,14 +132,14 @@ impl<F: Fn(Var) -> i128> Values<F> {
         self.miss(literal) == 0
     }
 
-    fn span(&self, task: &Task) -> Option<Span> {
+    fn span(&self, task: &Task) -> Option<Extent> {
         let start = self.of(task.start);
         self.holds(task.present)
             .then(|| (start, start + self.of(task.duration)))
     }
 
     fn overlap_on_machine(&self, tasks: &[Task]) -> i128 {
-        let mut spans: Vec<Span> = tasks.iter().filter_map(|task| self.span(task)).collect();
+        let mut spans: Vec<Extent> = tasks.iter().filter_map(|task| self.span(task)).collect();
         spans.sort_unstable();
         let (mut total, mut busy_until) = (0i128, i128::MIN);
         for (start, end) in spans {
@@ -171,7 +171,7 @@ fn at<T>(array: &[T], index: i128) -> Option<&T> {
 }
 
 /// How far one of two spans must move for them to lie apart.
-fn overlap(a: Span, b: Span) -> i128 {
+fn overlap(a: Extent, b: Extent) -> i128 {
     (a.1 - b.0).min(b.1 - a.0).max(0)
 }
 

@@ -48,7 +48,7 @@ pub fn for_each_mention(constraint: &Constraint, mut visit: impl FnMut(Mention))
                 });
             }
         }
-        _ => constraint.views().for_each(|view| number(view.var.var())),
+        _ => constraint.variables().for_each(number),
     }
 }
 

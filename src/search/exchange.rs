@@ -3,8 +3,9 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::core::Lit;
+use crate::heuristics::Found;
 
-/// A value for every variable of the encoding.
+/// A value for every variable of the model, and for those of the encoding if the engine found it.
 pub type Solution = Arc<[i128]>;
 
 /// Clauses beyond this many in an inbox are dropped; its owner is busy with other things.
@@ -12,7 +13,7 @@ const FULLEST_INBOX: usize = 20_000;
 
 /// The shared state of all workers.
 pub struct Exchange<W> {
-    best: Mutex<Option<(i128, Solution)>>,
+    best: Mutex<Option<Found>>,
     inboxes: Vec<Mutex<Vec<Vec<Lit<W>>>>>,
 }
 
@@ -34,15 +35,17 @@ impl<W: Clone> Exchange<W> {
         self.inboxes.len() > 1
     }
 
-    pub fn offer(&self, objective: i128, solution: &Solution) {
+    pub fn offer(&self, found: &Found) {
         let mut best = lock(&self.best);
-        if best.as_ref().is_none_or(|best| objective < best.0) {
-            *best = Some((objective, solution.clone()));
+        if best
+            .as_ref()
+            .is_none_or(|best| found.objective < best.objective)
+        {
+            *best = Some(found.clone());
         }
     }
 
-    /// The best solution, with its objective.
-    pub fn best(&self) -> Option<(i128, Solution)> {
+    pub fn best(&self) -> Option<Found> {
         lock(&self.best).clone()
     }
 

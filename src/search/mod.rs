@@ -6,7 +6,10 @@ mod core;
 mod cores;
 mod encode;
 mod exchange;
-mod improve;
+mod herald;
+mod neighbourhoods;
+mod opening;
+mod parts;
 mod portfolio;
 mod problem;
 mod profile;
@@ -27,6 +30,9 @@ pub use settings::{Guidance, Settings, Technique};
 
 use self::core::Word;
 use crate::model::{Listener, Model, Status, Stop};
+use crate::tuning::{OPENING_TICKS_PER_ITEM, OPENING_TICKS_PER_VARIABLE, SMALL_ENCODING};
+use herald::Herald;
+use opening::Opening;
 use problem::Problem;
 
 /// Solves a model over integers with finite bounds of at most 100 bits, whose sums fit 125 bits.
@@ -36,6 +42,13 @@ pub fn solve(
     stop: &Stop,
     listener: &mut dyn Listener<i128>,
 ) -> Status {
+    let repertoire = opening::repertoire(model, settings);
+    let mut herald = Herald::new(model, listener);
+    let mut opening = Opening::new(&repertoire, settings);
+    let ticks = OPENING_TICKS_PER_VARIABLE * model.variables.len() as u64;
+    if opening.play(model, ticks, stop, &mut herald).is_break() {
+        return Status::Stopped;
+    }
     let Some(encoding) = encode::encode(model, settings, stop) else {
         return Status::Stopped;
     };
@@ -50,11 +63,16 @@ pub fn solve(
         problem.encoding.posts.len(),
         i128::BITS - magnitude.leading_zeros(),
     );
+    let items = problem.encoding.clauses().count() + problem.encoding.edges.len();
+    let ticks = OPENING_TICKS_PER_ITEM * items.saturating_sub(SMALL_ENCODING) as u64;
+    if opening.play(model, ticks, stop, &mut herald).is_break() {
+        return Status::Stopped;
+    }
     if magnitude < i32::LIMIT {
-        portfolio::solve::<i32>(&problem, stop, listener)
+        portfolio::solve::<i32>(&problem, opening, stop, herald)
     } else if magnitude < i64::LIMIT {
-        portfolio::solve::<i64>(&problem, stop, listener)
+        portfolio::solve::<i64>(&problem, opening, stop, herald)
     } else {
-        portfolio::solve::<i128>(&problem, stop, listener)
+        portfolio::solve::<i128>(&problem, opening, stop, herald)
     }
 }

@@ -1,4 +1,4 @@
-//! Runs the workers, and turns their news into one stream for the listener.
+//! Runs the workers, each on a thread of its own if there are several.
 
 use std::ops::ControlFlow;
 use std::sync::mpsc;
@@ -7,82 +7,25 @@ use std::time::Duration;
 
 use super::core::Word;
 use super::exchange::Exchange;
-use super::improve::Shop;
-use super::worker::{Effort, News, Worker};
-use super::{Problem, Technique};
-use crate::model::{Listener, Status, Stop};
+use super::herald::{Herald, News};
+use super::worker::Worker;
+use super::{Opening, Problem};
+use crate::model::{Status, Stop};
 
 /// How often the waiting thread looks for a request to stop.
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
-/// Passes on only what is new to the listener.
-struct Herald<'a> {
-    problem: &'a Problem<'a>,
-    listener: &'a mut dyn Listener<i128>,
-    best: Option<i128>,
-    lower: Option<i128>,
-    effort: Effort,
-}
-
-impl Herald<'_> {
-    fn hear(&mut self, news: News) -> ControlFlow<()> {
-        match news {
-            News::Solution(values) => {
-                let objective = self.problem.objective.map(|view| view.value(&values));
-                if self.best.is_none() || objective < self.best {
-                    self.best = objective;
-                    return self
-                        .listener
-                        .solution(&values[..self.problem.model.variables.len()]);
-                }
-            }
-            News::Bound(lower) => {
-                // A worker bounds only the solutions that beat the best.
-                let lower = lower.min(self.best.unwrap_or(lower));
-                if Some(lower) > self.lower {
-                    self.lower = Some(lower);
-                    self.listener.bound(&lower);
-                }
-            }
-            News::Effort(effort) => {
-                for (name, total, more) in [
-                    ("nodes", &mut self.effort.decisions, effort.decisions),
-                    ("failures", &mut self.effort.conflicts, effort.conflicts),
-                    ("restarts", &mut self.effort.restarts, effort.restarts),
-                    (
-                        "propagations",
-                        &mut self.effort.propagations,
-                        effort.propagations,
-                    ),
-                ] {
-                    *total += more;
-                    self.listener.statistic(name, *total);
-                }
-                return self.listener.pause(effort.ticks);
-            }
-        }
-        ControlFlow::Continue(())
-    }
-}
-
 /// Solves a problem whose numbers fit the word `W`.
-pub fn solve<W: Word>(problem: &Problem, stop: &Stop, listener: &mut dyn Listener<i128>) -> Status {
-    let shop = problem
-        .settings
-        .uses(Technique::Tabu)
-        .then(|| Shop::recognize(problem.model))
-        .flatten();
-    let mut herald = Herald {
-        problem,
-        listener,
-        best: None,
-        lower: None,
-        effort: Effort::default(),
-    };
+pub fn solve<'a, W: Word>(
+    problem: &'a Problem<'a>,
+    opening: Opening<'a>,
+    stop: &Stop,
+    mut herald: Herald,
+) -> Status {
     let workers = problem.workers();
     let exchange = Exchange::<W>::new(workers);
     if workers == 1 {
-        return Worker::new(problem, shop.as_ref(), 0, &exchange, stop, &mut |news| {
+        return Worker::new(problem, opening, 0, &exchange, stop, &mut |news| {
             herald.hear(news)
         })
         .run();
@@ -90,8 +33,11 @@ pub fn solve<W: Word>(problem: &Problem, stop: &Stop, listener: &mut dyn Listene
     let halt = Stop::default();
     let (sender, receiver) = mpsc::channel::<Result<News, Status>>();
     thread::scope(|scope| {
-        for index in 0..workers {
-            let (sender, shop, exchange, halt) = (sender.clone(), shop.as_ref(), &exchange, &halt);
+        let others: Vec<_> = (1..workers)
+            .map(|index| opening.for_worker(problem, index))
+            .collect();
+        for (index, opening) in [opening].into_iter().chain(others).enumerate() {
+            let (sender, exchange, halt) = (sender.clone(), &exchange, &halt);
             scope.spawn(move || {
                 let mut send = |news| {
                     if sender.send(Ok(news)).is_ok() {
@@ -100,7 +46,7 @@ pub fn solve<W: Word>(problem: &Problem, stop: &Stop, listener: &mut dyn Listene
                         ControlFlow::Break(())
                     }
                 };
-                let status = Worker::new(problem, shop, index, exchange, halt, &mut send).run();
+                let status = Worker::new(problem, opening, index, exchange, halt, &mut send).run();
                 let _ = sender.send(Err(status));
             });
         }

@@ -2,8 +2,8 @@
 
 use num_traits::ToPrimitive;
 
+use super::Settings;
 use super::encode::{Encoding, Post};
-use super::{Guidance, Settings};
 use crate::model::{Model, Task, Var, View};
 
 /// A model with its encoding and the options.
@@ -26,12 +26,7 @@ impl<'a> Problem<'a> {
 
     /// Whether the annotation alone steers the search.
     pub fn follows_annotation(&self) -> bool {
-        !self.model.strategy.phases.is_empty()
-            && match self.settings.guidance {
-                Guidance::Adaptive => self.objective.is_none(),
-                Guidance::Free => false,
-                Guidance::Fixed => true,
-            }
+        self.settings.follows_annotation(self.model)
     }
 
     pub fn enumerates(&self) -> bool {

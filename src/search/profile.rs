@@ -5,8 +5,13 @@ use super::bounding::Method;
 use super::branching::Scoring;
 use super::tactics::{Share, Tactic};
 use super::{Problem, Technique};
-use crate::model::Restart;
-use crate::tuning::{EAGER_BOUNDING_SHARE, IDLE_BOUNDING_SHARE};
+use crate::heuristics::{Heuristic, Repertoire};
+use crate::model::schedule::Sequence;
+use crate::model::{Restart, Schedule};
+use crate::tuning::{
+    ANNEALING_BESIDE_TABU, EAGER_BOUNDING_SHARE, IDLE_BOUNDING_SHARE, LARGEST_ANNEALING_BASE,
+    PAIRS_PER_PROOF,
+};
 
 /// A worker's heuristics, and its division of time.
 pub struct Profile {
@@ -19,7 +24,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    pub fn new(problem: &Problem, has_tabu: bool, worker: usize) -> Self {
+    pub fn new(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> Self {
         let is_temporal = !problem.resources().is_empty() || problem.encoding.network.is_some();
         let scoring = match (is_temporal, worker % 4) {
             (true, 0 | 1) | (false, 1) => Scoring::LearningRate,
@@ -43,17 +48,18 @@ impl Profile {
             scoring,
             is_contrary: worker % 4 == 1 && !problem.encoding.machines.is_empty(),
             restart,
-            shares: shares(problem, has_tabu, worker),
+            shares: shares(problem, repertoire, worker),
         }
     }
 }
 
-fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
+fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> Vec<Share> {
     let trial_ticks = problem.settings.pace.trial_ticks;
     let share = |tactic, base, eagerness| Share {
         tactic,
         base,
         eagerness,
+        tenure: 0.0,
         trial: trial_ticks,
         delay: 0.0,
     };
@@ -80,23 +86,47 @@ fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
         _ => 1.5,
     };
     let machines = &problem.encoding.machines;
-    // The chance of a proof falls steeply with the number of pairs to order, and with it the time
-    // that is better spent on a proof than on a solution.
-    let pairs: usize = machines
-        .iter()
-        .map(|machine| machine.tasks.len().pow(2) / 2)
-        .sum();
-    let hardness = (pairs as f64 / 1100.0).powi(3).min(200.0);
+    let hardness = hardness(&problem.model.schedule);
     let trial = trial_ticks * (1.0 + 10.0 * hardness);
-    let mut shares = Vec::new();
-    if has_tabu {
-        shares.push(Share {
-            trial,
-            ..share(
-                Tactic::Tabu,
-                lean * 0.15,
-                lean * (0.5 * hardness).clamp(1.0, 15.0),
-            )
+    let mut shares: Vec<Share> = Vec::new();
+    let is_plain_shop = repertoire.is_some_and(Repertoire::is_plain_shop);
+    for &heuristic in repertoire.iter().flat_map(|all| &all.heuristics) {
+        let tactic = Tactic::Heuristic(heuristic);
+        shares.push(match heuristic {
+            Heuristic::Tabu if is_plain_shop => Share {
+                trial,
+                ..share(
+                    tactic,
+                    lean * 0.15,
+                    lean * (0.5 * hardness).clamp(1.0, 15.0),
+                )
+            },
+            // Path lengths decide a temporal problem sooner than any local search.
+            _ if problem.encoding.network.is_some() && problem.resources().is_empty() => continue,
+            Heuristic::Annealing(_)
+                if shares
+                    .first()
+                    .is_some_and(|first| first.tactic == Tactic::Heuristic(Heuristic::Tabu)) =>
+            {
+                Share {
+                    tenure: lean * hardness.min(12.0),
+                    ..share(tactic, ANNEALING_BESIDE_TABU * shares[0].base, lean)
+                }
+            }
+            _ if hardness == 0.0 => Share {
+                delay: 3.0 * trial_ticks,
+                tenure: lean * 0.5,
+                ..share(tactic, lean * 0.02, lean * 0.5)
+            },
+            _ => Share {
+                trial: trial_ticks * (1.0 + hardness.sqrt()),
+                tenure: lean * hardness.min(12.0),
+                ..share(
+                    tactic,
+                    lean * (0.05 + 0.3 * hardness).min(LARGEST_ANNEALING_BASE),
+                    lean * (0.5 * hardness).clamp(0.5, 6.0),
+                )
+            },
         });
     }
     if !problem.model.strategy.phases.is_empty() {
@@ -114,7 +144,7 @@ fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
         1.0,
         if machines.is_empty() { 1.0 } else { 0.0 },
     ));
-    if problem.settings.uses(Technique::Neighbourhoods) && !has_tabu {
+    if problem.settings.uses(Technique::Neighbourhoods) && !is_plain_shop {
         shares.push(match machines.is_empty() {
             true => share(Tactic::Neighbourhoods, lean * 0.1, lean * 2.0),
             // Led by the best solution, the complete search is as good at first.
@@ -129,6 +159,48 @@ fn shares(problem: &Problem, has_tabu: bool, worker: usize) -> Vec<Share> {
             },
         });
     }
+    // With the times around it fixed, a part cannot shorten a makespan.
+    let model = problem.model;
+    if problem.settings.uses(Technique::Neighbourhoods)
+        && !model.schedule.times.is_empty()
+        && model.schedule.cost.makespan().is_none()
+        && model.variables.len() >= problem.settings.pace.smallest_parted_model
+    {
+        shares.push(Share {
+            delay: 10.0 * trial_ticks,
+            ..share(Tactic::Parts, lean * 0.02, lean)
+        });
+    }
     shares.extend(bounding(IDLE_BOUNDING_SHARE, EAGER_BOUNDING_SHARE));
     shares
+}
+
+/// The chance of a proof falls steeply with the number of pairs to order, and with it the time that
+/// is better spent on a proof than on a solution. This is about 1 where a proof takes a second.
+fn hardness(schedule: &Schedule) -> f64 {
+    let pairs = |count: usize| count.pow(2) / 2;
+    let on_machines = schedule
+        .machines
+        .iter()
+        .map(|machine| pairs(machine.intervals.len()));
+    let on_pools = schedule
+        .pools
+        .iter()
+        .map(|pool| pairs(pool.intervals.len()));
+    let on_sheets = schedule
+        .sheets
+        .iter()
+        .map(|sheet| 4 * pairs(sheet.up.len()));
+    let in_sequences = schedule.sequences.iter().map(|sequence| match sequence {
+        Sequence::Circuit(views) | Sequence::Permutation { views, .. } => 4 * pairs(views.len()),
+    });
+    let count: usize = on_machines
+        .chain(on_pools.max())
+        .chain(on_sheets)
+        .chain(in_sequences.max())
+        .sum();
+    let is_sum = schedule.cost.makespan().is_none();
+    (count as f64 / PAIRS_PER_PROOF[usize::from(is_sum)])
+        .powi(3)
+        .min(200.0)
 }

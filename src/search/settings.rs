@@ -1,5 +1,6 @@
 //! The one table of the engine's options.
 
+use crate::model::{Goal, Model};
 use crate::tuning::{PACE, Pace};
 
 /// A technique that can be switched off, to measure what it is worth.
@@ -7,6 +8,8 @@ use crate::tuning::{PACE, Pace};
 pub enum Technique {
     /// Tabu search on the critical path.
     Tabu,
+    /// Simulated annealing on orders and choices, with the construction that it starts from.
+    Annealing,
     /// Large-neighbourhood search.
     Neighbourhoods,
     /// Edge-finding on machines and `all_different`.
@@ -31,6 +34,7 @@ impl Technique {
     /// Each technique, with its name for the user.
     pub const NAMED: &[(Self, &str)] = &[
         (Self::Tabu, "tabu"),
+        (Self::Annealing, "annealing"),
         (Self::Neighbourhoods, "neighbourhoods"),
         (Self::EdgeFinding, "edge-finding"),
         (Self::Energy, "energy"),
@@ -84,6 +88,16 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether the annotation alone steers the search.
+    pub fn follows_annotation(&self, model: &Model) -> bool {
+        !model.strategy.phases.is_empty()
+            && match self.guidance {
+                Guidance::Adaptive => model.goal == Goal::Satisfy,
+                Guidance::Free => false,
+                Guidance::Fixed => true,
+            }
+    }
+
     pub fn uses(&self, technique: Technique) -> bool {
         !self.disabled.contains(&technique)
     }

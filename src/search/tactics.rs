@@ -3,6 +3,8 @@
 //! Time is counted in ticks of work, not seconds, so that a seed gives the same run every time.
 
 use super::bounding::Method;
+use crate::heuristics::Heuristic;
+use crate::tuning::CREDIT_MEMORY;
 
 /// A way of spending a slice of time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,8 +15,11 @@ pub enum Tactic {
     Activity,
     /// Greedy scheduling, until there is a solution.
     Dispatch,
+    /// Neighbourhoods of the best solution, under assumptions in the worker's own engine.
     Neighbourhoods,
-    Tabu,
+    /// The same as small problems of their own.
+    Parts,
+    Heuristic(Heuristic),
     /// Works on the bound of a sum.
     Bounding(Method),
 }
@@ -27,6 +32,8 @@ pub struct Share {
     pub base: f64,
     /// What is added to that while it finds solutions.
     pub eagerness: f64,
+    /// What is added while the latest solutions are its own, however long ago they were.
+    pub tenure: f64,
     /// For how many ticks it has the benefit of the doubt.
     pub trial: f64,
     /// For how many ticks it leaves the others alone at first.
@@ -40,6 +47,8 @@ struct Account {
     spent: u64,
     /// What it had spent at its last success.
     spent_at_success: u64,
+    /// Its share of the latest solutions.
+    credit: f64,
 }
 
 /// The tactics of a worker, and whose turn it is.
@@ -55,6 +64,7 @@ impl Tactics {
             charged: share.delay,
             spent: 0,
             spent_at_success: 0,
+            credit: 0.0,
         };
         Self {
             accounts: shares.iter().map(account).collect(),
@@ -78,6 +88,14 @@ impl Tactics {
         tactic
     }
 
+    /// Hears that a tactic has found a better solution.
+    pub fn credit(&mut self, tactic: Tactic) {
+        for account in &mut self.accounts {
+            let earned = f64::from(account.share.tactic == tactic);
+            account.credit = CREDIT_MEMORY * account.credit + (1.0 - CREDIT_MEMORY) * earned;
+        }
+    }
+
     pub fn charge(&mut self, tactic: Tactic, ticks: u64, improved: bool) {
         let account = self
             .accounts
@@ -92,7 +110,12 @@ impl Tactics {
         let drought = (account.spent - account.spent_at_success) as f64;
         let patience = account.share.trial + account.spent_at_success as f64 * 0.5;
         let hope = 1.0 / (1.0 + (drought / patience).powi(2));
-        account.charged +=
-            (ticks + 1) as f64 / (account.share.base + account.share.eagerness * hope);
+        let Share {
+            base,
+            eagerness,
+            tenure,
+            ..
+        } = account.share;
+        account.charged += (ticks + 1) as f64 / (base + eagerness * hope + tenure * account.credit);
     }
 }

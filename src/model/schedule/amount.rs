@@ -49,22 +49,16 @@ impl Amount {
         self.terms.is_empty().then_some(self.constant)
     }
 
-    /// The value, given one value per variable.
-    pub fn value(&self, values: &[i128]) -> i128 {
-        self.sum(|_, var| values[var.index()])
-    }
-
     /// The least value that the declared bounds allow.
     pub fn lower(&self, model: &Model) -> i128 {
-        self.sum(|coefficient, var| match coefficient {
-            ..0 => model.upper(var),
-            _ => model.lower(var),
-        })
-    }
-
-    fn sum(&self, value: impl Fn(i128, Var) -> i128) -> i128 {
-        let product =
-            |&(coefficient, var): &(i128, Var)| coefficient.saturating_mul(value(coefficient, var));
+        let product = |&(coefficient, var): &(i128, Var)| {
+            let bound = if coefficient < 0 {
+                model.upper(var)
+            } else {
+                model.lower(var)
+            };
+            coefficient.saturating_mul(bound)
+        };
         let sum = self.terms.iter().map(product);
         sum.fold(self.constant, i128::saturating_add)
             .clamp(-INFINITY, INFINITY)

@@ -86,7 +86,6 @@ pub struct Pool {
     pub intervals: Vec<Interval>,
     pub demands: Vec<View>,
     pub capacity: View,
-    pub origin: Origin,
 }
 
 /// An area on which rectangles lie apart. Each is an interval along either axis.
@@ -94,7 +93,6 @@ pub struct Pool {
 pub struct Sheet {
     pub across: Vec<Interval>,
     pub up: Vec<Interval>,
-    pub origin: Origin,
 }
 
 /// A decision that is not about order.
@@ -122,7 +120,7 @@ pub struct Definition {
     pub rule: Rule,
 }
 
-/// The constraints, by position, that give a variable its value.
+/// What gives a variable its value. Constraints are named by position.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Rule {
     /// The one value that this constraint leaves. An element may read variables defined later.
@@ -130,11 +128,24 @@ pub enum Rule {
     /// The least value of the signed variable that these allow. A variable that is defined later
     /// counts at the bound that suits the constraint best.
     Least(Vec<u32>),
+    /// The value beside the literal that holds.
+    Cases(Vec<(Literal, i128)>),
 }
 
-/// `slope * time + shift`.
+impl Rule {
+    pub fn sources(&self) -> &[u32] {
+        match self {
+            Self::Result(index) => std::slice::from_ref(index),
+            Self::Least(sources) => sources,
+            Self::Cases(_) => &[],
+        }
+    }
+}
+
+/// `slope * time + shift`, which counts while the condition holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Line {
+    pub condition: Literal,
     pub time: TimeId,
     pub slope: i128,
     pub shift: Amount,
@@ -151,6 +162,7 @@ pub struct CostTerm {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cost {
     pub terms: Vec<CostTerm>,
+    pub constant: i128,
     /// Whether choices or sequences add to it directly.
     pub has_choices: bool,
     /// Whether times also add to it in some other way, as in a count of late jobs.
@@ -182,11 +194,6 @@ impl Schedule {
         let pools = self.pools.iter().flat_map(|pool| &pool.intervals);
         let sheets = (self.sheets.iter()).flat_map(|sheet| sheet.across.iter().chain(&sheet.up));
         machines.chain(pools).chain(sheets)
-    }
-
-    /// A moment's value, given one value per variable.
-    pub fn value(&self, moment: &Moment, values: &[i128]) -> i128 {
-        self.times[moment.time as usize].view.value(values) + moment.shift.value(values)
     }
 }
 

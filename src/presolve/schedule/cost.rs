@@ -1,24 +1,26 @@
 //! Reads the objective as a sum of convex terms of times, through the definitions.
 
+use super::census::{Census, Row};
 use super::definitions::Roles;
-use super::survey::{Row, Survey};
 use super::timeline::Timeline;
-use crate::model::schedule::{Amount, Cost, CostTerm, Definition, Line, ORIGIN, Rule};
-use crate::model::{Constraint, SignedVar, Var};
+use crate::model::schedule::{Amount, Cost, CostTerm, Definition, Lag, Line, ORIGIN, Point, Rule};
+use crate::model::{Constraint, Grouped, Literal, SignedVar, Var, View};
 use crate::presolve::parts::sign;
 
 /// A term is nested no deeper than this, which bounds the work on definitions that share parts.
 const DEEPEST_TERM: usize = 6;
+const LINES_WORTH_PRUNING: usize = 8;
 const MOST_LINES: usize = 1 << 20;
 
-pub fn read(survey: &Survey, timeline: &Timeline, roles: &Roles) -> Cost {
+pub fn read(census: &Census, timeline: &Timeline, roles: &Roles, lags: &[Lag]) -> Cost {
     let mut cost = Cost::default();
-    let Some(objective) = survey.model.goal.objective() else {
+    let Some(objective) = census.model.goal.objective() else {
         return cost;
     };
-    let mut reader = Reader {
-        definitions: vec![None; survey.usage.len()],
-        survey,
+    cost.constant = objective.offset;
+    let mut reader = CostReader {
+        definitions: vec![None; census.usage.len()],
+        census,
         timeline,
         roles,
     };
@@ -26,7 +28,7 @@ pub fn read(survey: &Survey, timeline: &Timeline, roles: &Roles) -> Cost {
         reader.definitions[definition.var.var().index()] = Some(definition);
     }
     // Sums hand their weights down to their terms, which were all defined before them.
-    let mut weights = vec![0i128; survey.usage.len()];
+    let mut weights = vec![0i128; census.usage.len()];
     weights[objective.var.var().index()] = sign(objective.var);
     for definition in roles.definitions.iter().rev() {
         let (side, index) = (definition.var, definition.var.var().index());
@@ -35,6 +37,9 @@ pub fn read(survey: &Survey, timeline: &Timeline, roles: &Roles) -> Cost {
             && let Some(sum) = reader.sum(side.var(), weights[index])
         {
             let weight = std::mem::take(&mut weights[index]).saturating_abs();
+            cost.constant = cost
+                .constant
+                .saturating_add(weight.saturating_mul(sum.constant));
             for (coefficient, var) in sum.terms {
                 let more = weight.saturating_mul(coefficient);
                 weights[var.index()] = weights[var.index()].saturating_add(more);
@@ -56,40 +61,76 @@ pub fn read(survey: &Survey, timeline: &Timeline, roles: &Roles) -> Cost {
             cost.has_other_terms = true;
         }
     }
+    for term in cost
+        .terms
+        .iter_mut()
+        .filter(|term| term.lines.len() > LINES_WORTH_PRUNING)
+    {
+        drop_hidden(&mut term.lines, census, timeline.count(), lags);
+    }
     cost
 }
 
-struct Reader<'a> {
-    survey: &'a Survey<'a>,
+/// Drops the ends of tasks that a later task's end always hides.
+fn drop_hidden(lines: &mut Vec<Line>, census: &Census, times: usize, lags: &[Lag]) {
+    let mut stays = vec![None; times];
+    for line in lines
+        .iter()
+        .filter(|line| (line.slope, line.condition) == (1, Literal::TRUE))
+    {
+        stays[line.time as usize] = Some(line.shift.lower(census.model));
+    }
+    let onward = lags
+        .iter()
+        .filter_map(|lag| match (lag.condition, lag.from, lag.to) {
+            (Literal::TRUE, Point::Time(from), Point::Time(to)) => {
+                Some((from as usize, (&lag.length, stays[to as usize]?)))
+            }
+            _ => None,
+        });
+    let onward = Grouped::new(times, onward);
+    // Only a strictly later end hides one, so that no two hide each other.
+    lines.retain(|line| {
+        let hides = |&(length, stay): &(&Amount, i128)| {
+            length.minus(&line.shift).lower(census.model) + stay > 0
+        };
+        line.slope != 1 || !onward[line.time as usize].iter().any(hides)
+    });
+}
+
+struct CostReader<'a> {
+    census: &'a Census<'a>,
     timeline: &'a Timeline<'a>,
     roles: &'a Roles,
     /// By variable.
     definitions: Vec<Option<&'a Definition>>,
 }
 
-impl Reader<'_> {
+impl CostReader<'_> {
     /// The sum that a variable equals, or that alone holds it up, with the sign of `weight`.
     fn sum(&self, var: Var, weight: i128) -> Option<Amount> {
         let side = SignedVar::of_term(weight, var);
         let mut floors = self.floors(side)?;
         let is_sum = match self.definitions[var.index()]?.rule {
-            Rule::Result(index) => matches!(self.survey.constraint(index), Constraint::Linear(_)),
-            Rule::Least(_) => {
+            Rule::Result(index) => matches!(self.census.constraint(index), Constraint::Linear(_)),
+            _ => {
                 floors.len() == 1
-                    && floors[0].lower(self.survey.model) >= self.survey.model.lower(side)
+                    && floors[0].1.lower(self.census.model) >= self.census.model.lower(side)
             }
         };
-        floors.pop().filter(|_| is_sum)
+        floors
+            .pop()
+            .filter(|floor| is_sum && floor.0 == Literal::TRUE)
+            .map(|floor| floor.1)
     }
 
-    /// The sums of which a signed variable is the highest, apart from its own bound.
-    fn floors(&self, side: SignedVar) -> Option<Vec<Amount>> {
+    /// The sums of which a signed variable is the highest, apart from its own bound, with their conditions.
+    fn floors(&self, side: SignedVar) -> Option<Vec<(Literal, Amount)>> {
         let definition = self.definitions[side.var().index()]?;
-        let sources = match &definition.rule {
-            Rule::Result(index) => std::slice::from_ref(index),
-            Rule::Least(sources) if definition.var == side => sources,
-            Rule::Least(_) => return None,
-        };
+        if matches!(definition.rule, Rule::Least(_)) && definition.var != side {
+            return None;
+        }
+        let sources = definition.rule.sources();
         let own = (-sign(side), side.var());
         let floor = |row: Row| {
             let mut sum = Amount::from(-row.bound);
@@ -100,14 +141,54 @@ impl Reader<'_> {
                     sum.add_term(coefficient, var);
                 }
             }
-            (!self.roles.is_late[row.condition.var.var().index()]).then_some(sum)
+            Some((self.region(row.condition)?, sum))
         };
-        let rows = sources.iter().flat_map(|&index| self.survey.rows(index));
+        let rows = sources.iter().flat_map(|&index| self.census.rows(index));
         let floors: Option<Vec<_>> = rows
             .filter(|row| row.terms.contains(&own))
             .map(floor)
             .collect();
         floors.filter(|floors| !floors.is_empty())
+    }
+
+    /// A condition that depends on choices alone, or the bound on a time that it stands for.
+    fn region(&self, condition: Literal) -> Option<Literal> {
+        let is_bound = |literal: &Literal| self.timeline.is_time(literal.var.var());
+        if !self.roles.is_late[condition.var.var().index()] || is_bound(&condition) {
+            return Some(condition);
+        }
+        self.census
+            .implied_by(!condition)
+            .map(|literal| !literal)
+            .find(is_bound)
+    }
+
+    /// Takes the bounds off the branches of an `if` on a time, provided each branch is the highest
+    /// line just where it applies.
+    fn join_branches(&self, mut lines: Vec<Line>) -> Option<Vec<Line>> {
+        for index in 0..lines.len() {
+            let Literal { var, bound } = lines[index].condition;
+            let Some(time) = self.timeline.time_of(var.var()) else {
+                continue;
+            };
+            let heights = |bound: i128| {
+                let height = |line: &Line| {
+                    let rise = line
+                        .slope
+                        .checked_mul(sign(var) * bound)?
+                        .checked_add(line.shift.fixed()?);
+                    rise.filter(|_| [time, ORIGIN].contains(&line.time))
+                };
+                let mut heights: Vec<i128> = lines.iter().map(height).collect::<Option<_>>()?;
+                Some((heights.swap_remove(index), heights.into_iter().max()?))
+            };
+            let (inside, outside) = (heights(bound)?, heights(bound + 1)?);
+            if inside.0 < inside.1 || outside.0 > outside.1 {
+                return None;
+            }
+            lines[index].condition = Literal::TRUE;
+        }
+        Some(lines)
     }
 
     fn is_defined_by(&self, var: Var, source: u32) -> bool {
@@ -119,19 +200,31 @@ impl Reader<'_> {
     fn lines(&self, side: SignedVar, depth: usize) -> Option<Vec<Line>> {
         if let Some(time) = self.timeline.time_of(side.var()) {
             let (slope, shift) = (sign(side), Amount::default());
-            return Some(vec![Line { time, slope, shift }]);
+            return Some(vec![Line {
+                condition: Literal::TRUE,
+                time,
+                slope,
+                shift,
+            }]);
         }
         let mut lines = Vec::new();
-        for floor in self.floors(side).filter(|_| depth < DEEPEST_TERM)? {
-            lines.extend(self.lines_of_sum(floor, depth)?);
+        for (condition, floor) in self.floors(side).filter(|_| depth < DEEPEST_TERM)? {
+            for mut line in self.lines_of_sum(floor, depth)? {
+                if condition != Literal::TRUE
+                    && std::mem::replace(&mut line.condition, condition) != Literal::TRUE
+                {
+                    return None;
+                }
+                lines.push(line);
+            }
             if lines.len() > MOST_LINES {
                 return None;
             }
         }
         if matches!(self.definitions[side.var().index()]?.rule, Rule::Least(_)) {
-            lines.push(level(self.survey.model.lower(side).into()));
+            lines.push(level(self.census.model.lower(side).into()));
         }
-        Some(lines)
+        self.join_branches(lines)
     }
 
     fn lines_of_sum(&self, mut sum: Amount, depth: usize) -> Option<Vec<Line>> {
@@ -143,8 +236,9 @@ impl Reader<'_> {
             _ => return None,
         };
         let side = SignedVar::of_term(coefficient, var);
-        let mut lines = match self.timeline.moment(&crate::model::View::from(side).into()) {
+        let mut lines = match self.timeline.moment(&View::from(side).into()) {
             Some(moment) if moment.time != ORIGIN => vec![Line {
+                condition: Literal::TRUE,
                 time: moment.time,
                 slope: 1,
                 shift: moment.shift,
@@ -162,6 +256,7 @@ impl Reader<'_> {
 
 fn level(shift: Amount) -> Line {
     Line {
+        condition: Literal::TRUE,
         time: ORIGIN,
         slope: 0,
         shift,

@@ -3,12 +3,13 @@
 //! What lags and resources depend on is decided before the times count as known. So a duration
 //! follows from its mode, and not from the room that the times leave it.
 
+use super::cases::Cases;
+use super::census::Census;
 use super::definitions::{Definer, Roles};
-use super::pairs::Pair;
-use super::survey::Survey;
+use super::pairs::EitherOr;
 use super::timeline::Timeline;
 use crate::model::schedule::{Choice, Rule, Sequence};
-use crate::model::{Constraint, Linear, Literal, Relation, SignedVar, Var, View};
+use crate::model::{Constraint, Literal, Relation, SignedVar, Var, View};
 use crate::presolve::parts::condition;
 
 /// A permutation has at most this many values for each variable.
@@ -27,16 +28,17 @@ enum Rank {
     Result,
 }
 
-pub fn assign(survey: &Survey, timeline: &Timeline, pairs: &[Pair]) -> Roles {
-    let is_pressed = pressed_by_objective(survey);
+pub fn assign(census: &Census, timeline: &Timeline, pairs: &[EitherOr], cases: &[Cases]) -> Roles {
+    let is_pressed = pressed_by_objective(census);
     let mut chooser = Chooser {
-        definer: Definer::new(survey, &is_pressed, |var| timeline.is_time(var)),
-        survey,
+        definer: Definer::new(census, &is_pressed, |var| timeline.is_time(var)),
+        census,
         timeline,
+        cases,
     };
     let is_needed = chooser.needed_by_schedule(pairs);
     let mut is_annotated = vec![false; is_needed.len()];
-    for view in survey
+    for view in census
         .model
         .strategy
         .phases
@@ -63,11 +65,13 @@ pub fn assign(survey: &Survey, timeline: &Timeline, pairs: &[Pair]) -> Roles {
         .iter()
         .for_each(|entry| chooser.choose(entry.2));
     chooser.take_groups();
+    chooser.take_cases();
     for &(rank, _, var) in &ranked {
         if rank <= Rank::Copy && is_needed[var.index()] {
             chooser.choose(var);
         }
     }
+    chooser.take_cases();
     for time in variables.filter(|&var| timeline.is_time(var)) {
         chooser.definer.know(time);
     }
@@ -77,19 +81,21 @@ pub fn assign(survey: &Survey, timeline: &Timeline, pairs: &[Pair]) -> Roles {
         chooser.choose(var);
     }
     let mut roles = chooser.definer.roles;
-    roles.explain(implied_by_sequences(survey, &roles.sequences));
+    roles.explain(implied_by_sequences(census, &roles.sequences));
     roles
 }
 
 struct Chooser<'a> {
-    survey: &'a Survey<'a>,
+    census: &'a Census<'a>,
     timeline: &'a Timeline<'a>,
+    /// Sorted by variable.
+    cases: &'a [Cases],
     definer: Definer<'a>,
 }
 
 impl Chooser<'_> {
     fn has_time(&self, constraint: u32) -> bool {
-        let mut variables = self.survey.variables[constraint as usize].iter();
+        let mut variables = self.census.variables[constraint as usize].iter();
         variables.any(|&var| self.timeline.has_role(var))
     }
 
@@ -99,20 +105,20 @@ impl Chooser<'_> {
 
     /// The constraints that a Boolean switches on, either way.
     fn switched_by(&self, var: Var) -> impl Iterator<Item = (u32, Literal)> {
-        self.survey.uses[var.index()]
+        self.census.uses[var.index()]
             .iter()
             .filter_map(move |&index| {
-                let literal = condition(self.survey.constraint(index))?;
-                (literal.var.var() == var && self.survey.is_boolean(var))
+                let literal = condition(self.census.constraint(index))?;
+                (literal.var.var() == var && self.census.is_boolean(var))
                     .then_some((index, literal))
             })
     }
 
     fn rank(&self, var: Var, is_needed: bool) -> Rank {
-        let (survey, usage) = (self.survey, self.survey.usage[var.index()]);
-        let defines = |&index: &u32| match survey.constraint(index) {
+        let (census, usage) = (self.census, self.census.usage[var.index()]);
+        let defines = |&index: &u32| match census.constraint(index) {
             Constraint::Linear(linear) if linear.relation == Relation::Equal => {
-                survey.owner(linear) == Some(var)
+                census.owner(linear) == Some(var)
                     && (linear.condition == Literal::TRUE || self.has_time(index))
             }
             Constraint::Table { views, .. } => views[0].var.var() != var,
@@ -123,13 +129,19 @@ impl Chooser<'_> {
             .any(|(index, _)| !self.has_time(index));
         if usage.is_result {
             Rank::Result
-        } else if self.timeline.has_role(var) || survey.uses[var.index()].iter().any(defines) {
+        } else if self.timeline.has_role(var)
+            || self
+                .cases
+                .binary_search_by_key(&var, |cases| cases.var)
+                .is_ok()
+            || census.uses[var.index()].iter().any(defines)
+        {
             Rank::Defined
         } else if usage.is_owner {
             Rank::Copy
         } else if usage.is_label {
             Rank::Label
-        } else if is_needed && survey.is_boolean(var) && (!is_reified || self.switches_times(var)) {
+        } else if is_needed && census.is_boolean(var) && (!is_reified || self.switches_times(var)) {
             Rank::Switch
         } else if is_reified {
             Rank::Defined
@@ -143,18 +155,18 @@ impl Chooser<'_> {
     }
 
     /// By variable, whether a lag or a resource depends on it.
-    fn needed_by_schedule(&self, pairs: &[Pair]) -> Vec<bool> {
-        let (survey, timeline) = (self.survey, self.timeline);
+    fn needed_by_schedule(&self, pairs: &[EitherOr]) -> Vec<bool> {
+        let (census, timeline) = (self.census, self.timeline);
         let conditions = pairs.iter().flat_map(|pair| &pair.conditions);
         let mut stack: Vec<Var> = conditions.map(|literal| literal.var.var()).collect();
         stack.retain(|&var| !self.switches_times(var));
-        for (index, constraint) in survey.stated() {
+        for (index, constraint) in census.stated() {
             let tasks = constraint.tasks();
             stack.extend(tasks.flat_map(|task| [task.duration.var.var(), task.present.var.var()]));
             if let Constraint::Cumulative(resource) = constraint {
                 stack.extend(resource.demands.iter().map(|demand| demand.var.var()));
             }
-            for row in survey.rows(index).iter().filter(|row| row.terms.len() > 2) {
+            for row in census.rows(index).iter().filter(|row| row.terms.len() > 2) {
                 if row
                     .terms
                     .iter()
@@ -170,32 +182,48 @@ impl Chooser<'_> {
             }
         }
         // A guard of several rows is a choice among them; a guard of one follows from the times.
-        let is_shared = |&var: &Var| {
-            let mut rows = [0, 0];
-            for (index, literal) in self.switched_by(var).filter(|entry| self.has_time(entry.0)) {
-                rows[usize::from(literal.var.is_negated())] += survey.rows(index).len();
-            }
-            rows[0].max(rows[1]) > 1
+        let lags_under = |literal: Literal| {
+            let rows = self
+                .switched_by(literal.var.var())
+                .filter(|entry| entry.1 == literal)
+                .flat_map(|entry| census.rows(entry.0));
+            rows.filter(|row| {
+                row.terms
+                    .iter()
+                    .filter(|term| timeline.has_role(term.1))
+                    .count()
+                    > 1
+            })
+            .count()
         };
-        stack.extend((0..survey.usage.len()).map(Var::new).filter(is_shared));
+        let is_shared = |&var: &Var| {
+            let literal = View::from(var).at_least(1);
+            let implied =
+                |literal: Literal| census.implied_by(literal).map(lags_under).sum::<usize>();
+            census.is_boolean(var)
+                && [literal, !literal]
+                    .into_iter()
+                    .any(|literal| lags_under(literal) + implied(literal) > 1)
+        };
+        stack.extend((0..census.usage.len()).map(Var::new).filter(is_shared));
 
-        let mut is_needed = vec![false; survey.usage.len()];
+        let mut is_needed = vec![false; census.usage.len()];
         while let Some(var) = stack.pop() {
             if timeline.has_role(var) || std::mem::replace(&mut is_needed[var.index()], true) {
                 continue;
             }
-            for &index in &survey.uses[var.index()] {
-                let is_source = match survey.constraint(index) {
-                    Constraint::Linear(linear) if survey.owner(linear) == Some(var) => true,
+            for &index in &census.uses[var.index()] {
+                let is_source = match census.constraint(index) {
+                    Constraint::Linear(linear) if census.owner(linear) == Some(var) => true,
                     Constraint::Clause(literals) => literals.len() <= 3,
                     other => [
-                        survey.result_of(other),
+                        census.result_of(other),
                         condition(other).map(|literal| literal.var.var()),
                     ]
                     .contains(&Some(var)),
                 };
                 if is_source && !self.has_time(index) {
-                    let inputs = survey.variables[index as usize].iter();
+                    let inputs = census.variables[index as usize].iter();
                     stack.extend(inputs.filter(|&&input| !self.switches_times(input)));
                 }
             }
@@ -205,6 +233,13 @@ impl Chooser<'_> {
 
     fn choose(&mut self, var: Var) {
         if !self.definer.is_known(var) {
+            let is_domain = |&index: &u32| matches!(self.census.constraint(index), Constraint::Member { view, .. } if view.var == var.positive());
+            self.definer.roles.explain(
+                self.census.uses[var.index()]
+                    .iter()
+                    .copied()
+                    .find(is_domain),
+            );
             self.definer.roles.choices.push(Choice::Value(var));
             self.definer.know(var);
             self.definer.settle();
@@ -212,37 +247,37 @@ impl Chooser<'_> {
     }
 
     fn take_sequences(&mut self) {
-        let survey = self.survey;
+        let census = self.census;
         let is_circuit = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Circuit(_));
-        let others = survey.stated().filter(|entry| !is_circuit(entry));
-        for (index, constraint) in survey.stated().filter(is_circuit).chain(others) {
+        let others = census.stated().filter(|entry| !is_circuit(entry));
+        for (index, constraint) in census.stated().filter(is_circuit).chain(others) {
             let (Constraint::Circuit(views) | Constraint::AllDifferent(views)) = constraint else {
                 continue;
             };
-            let variables = &survey.variables[index as usize];
+            let variables = &census.variables[index as usize];
             let is_free = |&var: &Var| self.is_open(var) && self.rank(var, false) <= Rank::Copy;
             let unfixed = views
                 .iter()
-                .filter(|view| survey.model.fixed(**view).is_none());
+                .filter(|view| census.model.fixed(**view).is_none());
             if !variables.iter().all(is_free) || unfixed.count() != variables.len() {
                 continue;
             }
             let sequence = match constraint {
                 Constraint::Circuit(_) => Some(Sequence::Circuit(views.clone())),
-                _ => permutation(survey, views),
+                _ => permutation(census, views),
             };
             let Some(sequence) = sequence else { continue };
             self.definer.roles.sequences.push(sequence);
             self.definer.roles.explain([index]);
             for &var in variables {
                 self.definer.know(var);
-                for &user in &survey.uses[var.index()] {
-                    if let Constraint::Element { index, .. } = survey.constraint(user)
+                for &user in &census.uses[var.index()] {
+                    if let Constraint::Element { index, .. } = census.constraint(user)
                         && index.var.var() == var
                         && is_circuit(&(0, constraint))
                         && !self.has_time(user)
                     {
-                        self.definer.recursive.push_back(user);
+                        self.definer.recursive.push(user);
                     }
                 }
             }
@@ -251,20 +286,36 @@ impl Chooser<'_> {
     }
 
     fn take_groups(&mut self) {
-        for (index, constraint) in self.survey.stated() {
-            if let Constraint::Linear(linear) = constraint
-                && let Some(literals) = exactly_one(self.survey, linear)
-                && linear
-                    .terms
+        for (index, _) in self.census.stated() {
+            let members = &self.census.variables[index as usize];
+            if let Some(literals) = self.census.exactly_one(index)
+                && members
                     .iter()
-                    .all(|term| self.is_open(term.1) && self.rank(term.1, true) <= Rank::Plain)
+                    .all(|&var| self.is_open(var) && self.rank(var, true) <= Rank::Plain)
             {
                 self.definer.roles.choices.push(Choice::OneOf(literals));
                 self.definer.roles.explain([index]);
-                linear
-                    .terms
+                members.iter().for_each(|&var| self.definer.know(var));
+                self.definer.settle();
+            }
+        }
+    }
+
+    fn take_cases(&mut self) {
+        for Cases {
+            var,
+            values,
+            sources,
+        } in self.cases
+        {
+            if !self.timeline.has_role(*var)
+                && values
                     .iter()
-                    .for_each(|term| self.definer.know(term.1));
+                    .all(|case| self.definer.is_known(case.0.var.var()))
+            {
+                self.definer.roles.explain(sources.iter().copied());
+                self.definer
+                    .define(var.positive(), Rule::Cases(values.clone()));
                 self.definer.settle();
             }
         }
@@ -275,11 +326,11 @@ impl Chooser<'_> {
         if self.definer.is_known(var) || !is_pressed[var.positive().index()] {
             return;
         }
-        let equation = self.survey.uses[var.index()]
+        let equation = self.census.uses[var.index()]
             .iter()
             .copied()
             .find(|&index| {
-                let Constraint::Linear(linear) = self.survey.constraint(index) else {
+                let Constraint::Linear(linear) = self.census.constraint(index) else {
                     return false;
                 };
                 let unknown = linear
@@ -299,8 +350,8 @@ impl Chooser<'_> {
 }
 
 /// Places that are fixed already are left out, with their values.
-fn permutation(survey: &Survey, views: &[View]) -> Option<Sequence> {
-    let model = survey.model;
+fn permutation(census: &Census, views: &[View]) -> Option<Sequence> {
+    let model = census.model;
     let (fixed, views): (Vec<View>, Vec<View>) =
         views.iter().partition(|&&view| model.fixed(view).is_some());
     let lowest = views.iter().map(|&view| model.lower(view)).min()?;
@@ -313,22 +364,8 @@ fn permutation(survey: &Survey, views: &[View]) -> Option<Sequence> {
     (values.len() >= views.len().max(2)).then_some(Sequence::Permutation { views, values })
 }
 
-/// The literals of an equation that says that exactly one of them holds.
-fn exactly_one(survey: &Survey, linear: &Linear) -> Option<Vec<Literal>> {
-    let is_unit = |term: &(i128, Var)| term.0.abs() == 1 && survey.is_boolean(term.1);
-    let negated = linear.terms.iter().filter(|term| term.0 < 0).count() as i128;
-    let literal = |&(coefficient, var): &(i128, Var)| match coefficient {
-        1 => View::from(var).at_least(1),
-        _ => View::from(var).at_most(0),
-    };
-    let is_exactly_one = (linear.condition, linear.relation) == (Literal::TRUE, Relation::Equal)
-        && linear.bound + negated == 1
-        && linear.terms.iter().all(is_unit);
-    is_exactly_one.then(|| linear.terms.iter().map(literal).collect())
-}
-
 /// The `all_different` constraints that repeat a circuit.
-fn implied_by_sequences(survey: &Survey, sequences: &[Sequence]) -> Vec<u32> {
+fn implied_by_sequences(census: &Census, sequences: &[Sequence]) -> Vec<u32> {
     let repeats = |&(_, constraint): &(u32, &Constraint)| {
         let Constraint::AllDifferent(views) = constraint else {
             return false;
@@ -342,7 +379,7 @@ fn implied_by_sequences(survey: &Survey, sequences: &[Sequence]) -> Vec<u32> {
             .take_while(|one| matches!(one, Sequence::Circuit(_)))
             .any(is_same)
     };
-    survey
+    census
         .stated()
         .filter(repeats)
         .map(|entry| entry.0)
@@ -350,24 +387,24 @@ fn implied_by_sequences(survey: &Survey, sequences: &[Sequence]) -> Vec<u32> {
 }
 
 /// By signed variable, whether lowering it may lower the objective, through sums and maxima.
-fn pressed_by_objective(survey: &Survey) -> Vec<bool> {
-    let mut is_pressed = vec![false; 2 * survey.usage.len()];
-    let mut stack = Vec::from_iter(survey.model.goal.objective().map(|view| view.var));
+fn pressed_by_objective(census: &Census) -> Vec<bool> {
+    let mut is_pressed = vec![false; 2 * census.usage.len()];
+    let mut stack = Vec::from_iter(census.model.goal.objective().map(|view| view.var));
     while let Some(side) = stack.pop() {
         if std::mem::replace(&mut is_pressed[side.index()], true) {
             continue;
         }
-        for &index in &survey.uses[side.var().index()] {
-            let is_source = match survey.constraint(index) {
+        for &index in &census.uses[side.var().index()] {
+            let is_source = match census.constraint(index) {
                 Constraint::Linear(linear) if linear.relation == Relation::Equal => {
-                    survey.owner(linear) == Some(side.var())
+                    census.owner(linear) == Some(side.var())
                 }
                 Constraint::Linear(linear) => linear.terms.len() <= 4 || stack.is_empty(),
                 Constraint::Maximum { result, .. } => result.var == side,
                 _ => true,
             };
             let rows = if is_source {
-                survey.rows(index)
+                census.rows(index)
             } else {
                 Default::default()
             };

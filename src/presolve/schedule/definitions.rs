@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::survey::Survey;
+use super::census::Census;
 use crate::model::schedule::{Choice, Definition, Lag, ORIGIN, Point, Rule, Sequence};
 use crate::model::{Constraint, Grouped, Literal, Relation, SignedVar, Var, View};
 use crate::presolve::parts::{Mention, for_each_mention};
@@ -47,7 +47,7 @@ impl Roles {
 }
 
 pub struct Definer<'a> {
-    survey: &'a Survey<'a>,
+    census: &'a Census<'a>,
     pub roles: Roles,
     is_known: Vec<bool>,
     /// By constraint, how many of its variables are not known.
@@ -62,15 +62,15 @@ pub struct Definer<'a> {
     least: VecDeque<SignedVar>,
     reified: VecDeque<SignedVar>,
     /// Elements whose index is in a sequence. They may read what is defined along it.
-    pub recursive: VecDeque<u32>,
+    pub recursive: Vec<u32>,
 }
 
 impl<'a> Definer<'a> {
     /// `is_pressed` says, by signed variable, whether the objective presses it down.
-    pub fn new(survey: &'a Survey<'a>, is_pressed: &[bool], is_time: impl Fn(Var) -> bool) -> Self {
-        let (model, usage) = (survey.model, &survey.usage);
+    pub fn new(census: &'a Census<'a>, is_pressed: &[bool], is_time: impl Fn(Var) -> bool) -> Self {
+        let (model, usage) = (census.model, &census.usage);
         let variables = (0..usage.len()).map(Var::new);
-        let (helped, is_copy) = helpers(survey);
+        let (helped, is_copy) = helpers(census);
         let may_be_least = (0..2 * usage.len()).map(SignedVar::new).map(|side| {
             let (index, usage) = (side.var().index(), usage[side.var().index()]);
             let is_decided = usage.is_result || usage.is_label && !is_copy[index];
@@ -90,18 +90,18 @@ impl<'a> Definer<'a> {
                 is_late: variables.clone().map(&is_time).collect(),
                 is_result: usage.iter().map(|usage| usage.is_result).collect(),
             },
-            is_known: variables.map(|var| survey.width(var) <= 0).collect(),
-            unknowns: (constraints.map(|index| survey.variables[index].len() as u32)).collect(),
+            is_known: variables.map(|var| census.width(var) <= 0).collect(),
+            unknowns: (constraints.map(|index| census.variables[index].len() as u32)).collect(),
             ready: vec![0; 2 * usage.len()],
             may_be_least: may_be_least.collect(),
             results: VecDeque::new(),
             least: VecDeque::new(),
             reified: VecDeque::new(),
-            recursive: VecDeque::new(),
+            recursive: Vec::new(),
             helped,
-            survey,
+            census,
         };
-        for (index, _) in survey.stated() {
+        for (index, _) in census.stated() {
             if definer.unknowns[index as usize] == 1 {
                 definer.note_last_unknown(index);
             }
@@ -114,7 +114,7 @@ impl<'a> Definer<'a> {
     }
 
     pub fn unknowns(&self, constraint: u32) -> impl Iterator<Item = Var> {
-        let variables = self.survey.variables[constraint as usize].iter();
+        let variables = self.census.variables[constraint as usize].iter();
         variables.copied().filter(|&var| !self.is_known(var))
     }
 
@@ -123,11 +123,11 @@ impl<'a> Definer<'a> {
         if std::mem::replace(&mut self.is_known[var.index()], true) {
             return;
         }
-        for &index in &self.survey.uses[var.index()] {
+        for &index in &self.census.uses[var.index()] {
             self.unknowns[index as usize] -= 1;
             if self.unknowns[index as usize] == 1 {
                 self.note_last_unknown(index);
-            } else if matches!(self.survey.constraint(index), Constraint::Table { .. }) {
+            } else if matches!(self.census.constraint(index), Constraint::Table { .. }) {
                 self.results.push_back(index);
             }
         }
@@ -142,7 +142,7 @@ impl<'a> Definer<'a> {
                 if !self.may_be_least[side.index()] {
                 } else if self.ready[side.index()] as usize == self.helped[side.index()].len() {
                     self.least.push_back(side);
-                } else if self.survey.is_boolean(var) && self.ready[(-side).index()] > 0 {
+                } else if self.census.is_boolean(var) && self.ready[(-side).index()] > 0 {
                     self.reified.push_back(side);
                 }
             }
@@ -156,12 +156,15 @@ impl<'a> Definer<'a> {
                 self.try_result(index);
             } else if let Some(side) = self.least.pop_front().or_else(|| self.reified.pop_front()) {
                 self.try_least(side);
-            } else if let Some(index) = self.recursive.pop_front() {
-                let result = self
-                    .survey
-                    .result_of(self.survey.constraint(index))
-                    .expect("it is an element");
-                self.define(result.positive(), Rule::Result(index));
+            } else if !self.recursive.is_empty() {
+                // They stand together, so that what reads them sees only their final values.
+                for index in std::mem::take(&mut self.recursive) {
+                    let result = self.census.result_of(self.census.constraint(index));
+                    self.define(
+                        result.expect("it is an element").positive(),
+                        Rule::Result(index),
+                    );
+                }
             } else {
                 return;
             }
@@ -172,19 +175,19 @@ impl<'a> Definer<'a> {
         let Some(var) = self.unknowns(index).next() else {
             return;
         };
-        let constraint = self.survey.constraint(index);
+        let constraint = self.census.constraint(index);
         let is_function = match constraint {
             Constraint::Table { views, rows } => return self.try_table(index, views, rows),
             Constraint::Linear(linear) => {
                 (linear.condition, linear.relation) == (Literal::TRUE, Relation::Equal)
-                    && !self.survey.usage[var.index()].is_result
+                    && !self.census.usage[var.index()].is_result
             }
             _ => {
                 let mut mentions = 0;
                 for_each_mention(constraint, |other| {
                     mentions += u32::from(other.var() == var)
                 });
-                self.survey.result_of(constraint) == Some(var) && mentions == 1
+                self.census.result_of(constraint) == Some(var) && mentions == 1
             }
         };
         if is_function && !self.roles.is_late[var.index()] {
@@ -219,7 +222,7 @@ impl<'a> Definer<'a> {
             (ready(side).collect(), ready(-side).collect());
         if !opposed.is_empty() {
             // What pushes the other way on the same variables is the other half of a reification.
-            let variables = |&index: &u32| &self.survey.variables[index as usize];
+            let variables = |&index: &u32| &self.census.variables[index as usize];
             let inputs: FxHashSet<&Var> = sources.iter().flat_map(variables).collect();
             let is_half = |index: &u32| variables(index).iter().all(|var| inputs.contains(var));
             self.roles.explain(opposed.into_iter().filter(is_half));
@@ -231,11 +234,17 @@ impl<'a> Definer<'a> {
         if self.is_known(side.var()) {
             return;
         }
-        let sources = match &rule {
-            Rule::Result(index) => std::slice::from_ref(index),
-            Rule::Least(sources) => sources,
+        let sources = rule.sources();
+        let cases = if let Rule::Cases(cases) = &rule {
+            &cases[..]
+        } else {
+            &[]
         };
-        let mut inputs = (sources.iter()).flat_map(|&index| &self.survey.variables[index as usize]);
+        let mut inputs = (sources
+            .iter()
+            .flat_map(|&index| &self.census.variables[index as usize])
+            .copied())
+        .chain(cases.iter().map(|case| case.0.var.var()));
         self.roles.is_late[side.var().index()] = inputs.any(|var| self.roles.is_late[var.index()]);
         self.roles.explain(sources.iter().copied());
         self.roles.definitions.push(Definition { var: side, rule });
@@ -245,16 +254,16 @@ impl<'a> Definer<'a> {
 
 /// By signed variable, the constraints that its rise helps; and by variable, whether it is a copy:
 /// conditional equations, or a literal for each value, say what it equals.
-fn helpers(survey: &Survey) -> (Grouped<u32>, Vec<bool>) {
-    let mut literals = vec![0; survey.usage.len()];
-    for (_, constraint) in survey.stated() {
+fn helpers(census: &Census) -> (Grouped<u32>, Vec<bool>) {
+    let mut literals = vec![0; census.usage.len()];
+    for (_, constraint) in census.stated() {
         if let Constraint::IsZero { view, .. } = constraint {
             literals[view.var.var().index()] += 1;
         }
     }
     let mut is_copy = vec![false; literals.len()];
     let mut pairs: Vec<(usize, u32)> = Vec::new();
-    for (index, constraint) in survey.stated() {
+    for (index, constraint) in census.stated() {
         let first = pairs.len();
         let mut help = |side: SignedVar| pairs.push((side.index(), index));
         for_each_mention(constraint, |mention| match mention {
@@ -270,8 +279,8 @@ fn helpers(survey: &Survey) -> (Grouped<u32>, Vec<bool>) {
                 if linear.relation == Relation::Equal && linear.condition != Literal::TRUE =>
             {
                 let is_candidate = |&var: &Var| {
-                    let usage = survey.usage[var.index()];
-                    !survey.is_boolean(var) && (usage.is_owner || !usage.is_label)
+                    let usage = census.usage[var.index()];
+                    !census.is_boolean(var) && (usage.is_owner || !usage.is_label)
                 };
                 linear
                     .terms
@@ -283,7 +292,7 @@ fn helpers(survey: &Survey) -> (Grouped<u32>, Vec<bool>) {
             Constraint::IsZero { view, .. } => {
                 // Its least and its greatest value need no literal of their own.
                 let var = view.var.var();
-                if literals[var.index()] >= survey.width(var) - 1 {
+                if literals[var.index()] >= census.width(var) - 1 {
                     copy(var);
                 }
             }

@@ -5,12 +5,13 @@ use std::iter::zip;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::census::{Census, MOST_MACHINES};
 use super::definitions::Roles;
-use super::pairs::{Orders, Pair};
-use super::survey::Survey;
+use super::pairs::{Axis, EitherOr};
 use super::timeline::Timeline;
 use crate::model::schedule::{Amount, ORIGIN, Point, TimeId};
 use crate::model::{Constraint, Literal, Origin, Relation, Var, View};
+use crate::presolve::parts::sign;
 
 /// A task as pairs know it: by its start, and by what makes it present.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,7 +31,7 @@ pub struct Duel {
 
 /// Spells "this variable has that value" in one way, whichever literal the model has for it.
 pub struct Presences<'a> {
-    survey: &'a Survey<'a>,
+    census: &'a Census<'a>,
     /// By the literal of an `IsZero`, its variable and value.
     values: FxHashMap<Literal, (Var, i128)>,
     /// By a literal that is true just if two variables are equal, those two.
@@ -38,9 +39,9 @@ pub struct Presences<'a> {
 }
 
 impl<'a> Presences<'a> {
-    pub fn new(survey: &'a Survey<'a>) -> Self {
+    pub fn new(census: &'a Census<'a>) -> Self {
         let (mut values, mut comparisons) = (FxHashMap::default(), FxHashMap::default());
-        for (_, constraint) in survey.stated() {
+        for (_, constraint) in census.stated() {
             match constraint {
                 Constraint::IsZero { literal, view } if *literal != Literal::FALSE => {
                     let value = if view.var.is_negated() {
@@ -56,13 +57,13 @@ impl<'a> Presences<'a> {
                         Relation::Equal => linear.condition,
                         Relation::NotEqual => !linear.condition,
                     };
-                    comparisons.extend(survey.compared(linear).map(|both| (literal, both)));
+                    comparisons.extend(census.compared(linear).map(|both| (literal, both)));
                 }
                 _ => {}
             }
         }
         Self {
-            survey,
+            census,
             values,
             comparisons,
         }
@@ -74,28 +75,45 @@ impl<'a> Presences<'a> {
             View::from(var).at_most(value),
             View::from(var).at_least(value),
         ];
-        let is_open = |&literal: &Literal| self.survey.model.truth(literal) != Some(true);
+        let is_open = |&literal: &Literal| self.census.model.truth(literal) != Some(true);
         bounds.into_iter().filter(is_open).collect()
+    }
+
+    /// Whether a literal says that two variables are equal.
+    pub fn compares(&self, literal: Literal) -> bool {
+        self.comparisons.contains_key(&literal)
+    }
+
+    /// The one value that a bound leaves of a variable with holes.
+    fn sole_value(&self, literal: Literal) -> Option<i128> {
+        let var = literal.var.var();
+        let is_label = self.census.usage[var.index()].is_label
+            && (2..MOST_MACHINES).contains(&self.census.width(var));
+        let holds = |&value: &i128| sign(literal.var) * value <= literal.bound;
+        let mut left = is_label.then(|| self.census.values(var))?.filter(holds);
+        left.next().filter(|_| left.next().is_none())
     }
 
     pub fn spell(&self, literal: Literal) -> Vec<Literal> {
         match self.values.get(&literal) {
             Some(&(var, value)) => self.equals(var, value),
             None if literal == Literal::TRUE => Vec::new(),
-            None => vec![literal],
+            None => self
+                .sole_value(literal)
+                .map_or(vec![literal], |value| self.equals(literal.var.var(), value)),
         }
     }
 }
 
 /// The pairs whose order is free: those of rectangles, with a duel for each axis, and those of tasks.
 pub fn read(
-    survey: &Survey,
+    census: &Census,
     timeline: &Timeline,
     presences: &Presences,
-    pairs: &[Pair],
+    pairs: &[EitherOr],
     roles: &mut Roles,
 ) -> (Vec<[Duel; 2]>, Vec<Duel>) {
-    let mut free: Vec<(&Pair, SmallVec<[Duel; 1]>)> = Vec::new();
+    let mut free: Vec<(&EitherOr, SmallVec<[Duel; 1]>)> = Vec::new();
     for pair in pairs {
         let is_late = |literal: Literal| roles.is_late[literal.var.var().index()];
         let is_free = pair.rows().any(|row| is_late(row.condition))
@@ -103,7 +121,7 @@ pub fn read(
         let axes = pair
             .axes
             .iter()
-            .map(|orders| duel(survey, timeline, orders));
+            .map(|orders| duel(census, timeline, orders));
         if let Some(axes) = axes.collect::<Option<_>>().filter(|_| is_free) {
             roles.explain(pair.sources());
             free.push((pair, axes));
@@ -111,8 +129,8 @@ pub fn read(
     }
     // A clause does not say which condition goes with which task. Either way is sound, and the right
     // one is that which the other clauses repeat.
-    let subjects = |pair: &Pair| match pair.conditions[..] {
-        [only] if presences.comparisons.contains_key(&only) => {
+    let subjects = |pair: &EitherOr| match pair.conditions[..] {
+        [only] if presences.compares(only) => {
             presences.comparisons[&only].map(|var| View::from(var).at_most(0))
         }
         _ => [0, 1].map(|place| *pair.conditions.get(place).unwrap_or(&Literal::TRUE)),
@@ -133,7 +151,17 @@ pub fn read(
         let support = |subjects: &[Literal; 2]| {
             let ballots =
                 zip(&axes[0].tasks, subjects).map(|(task, &subject)| (task.start, subject));
-            ballots.filter_map(|ballot| votes.get(&ballot)).sum::<u32>()
+            // A value of a variable goes with the task whose machine that variable is.
+            let by_variable = ballots.clone().filter_map(|(start, subject)| {
+                Some((
+                    start,
+                    View::from(presences.spell(subject).first()?.var.var()).at_most(0),
+                ))
+            });
+            ballots
+                .chain(by_variable)
+                .filter_map(|ballot| votes.get(&ballot))
+                .sum::<u32>()
         };
         let [first, second] = subjects(pair);
         let subjects = std::cmp::max_by_key([second, first], [first, second], support);
@@ -150,11 +178,11 @@ pub fn read(
                 (duel, _) => duels.extend(duel),
             }
         };
-        if matches!(pair.conditions[..], [only] if presences.comparisons.contains_key(&only)) {
+        if matches!(pair.conditions[..], [only] if presences.compares(only)) {
             // They meet on each machine that both may choose.
             let [x, y] = subjects.map(|subject| subject.var.var());
-            let common: Vec<i128> = survey.values(y).collect();
-            for value in survey.values(x).filter(|value| common.contains(value)) {
+            let common: Vec<i128> = census.values(y).collect();
+            for value in census.values(x).filter(|value| common.contains(value)) {
                 add([x, y].map(|var| presences.equals(var, value)));
             }
         } else {
@@ -164,7 +192,7 @@ pub fn read(
     (on_sheets, duels)
 }
 
-fn duel(survey: &Survey, timeline: &Timeline, orders: &Orders) -> Option<Duel> {
+fn duel(census: &Census, timeline: &Timeline, orders: &Axis) -> Option<Duel> {
     let side = |index: usize| {
         let lag = timeline.lag(&orders.rows[index])?;
         match (lag.from, lag.to) {
@@ -183,6 +211,6 @@ fn duel(survey: &Survey, timeline: &Timeline, orders: &Orders) -> Option<Duel> {
         tasks: [task(second.1), task(first.1)],
         tails: [first.0, second.0],
         gaps: [first.2, second.2],
-        origin: survey.origin(orders.rows[0].source),
+        origin: census.origin(orders.rows[0].source),
     })
 }

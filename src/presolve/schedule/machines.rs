@@ -61,6 +61,14 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
     for (index, duel) in duels.iter().enumerate() {
         by_task.entry(&duel.tasks[0]).or_default().push(index);
     }
+    // Presolve's machine knows only the least duration of such a task, and has left all its pairs stated.
+    let sides = duels.iter().flat_map(|duel| {
+        [0, 1].map(|side| (duel.tasks[side].start, duel.tails[side], &duel.gaps[side]))
+    });
+    let varying: FxHashSet<TimeId> = sides
+        .filter(|side| side.0 != side.1 || side.2.fixed().is_none())
+        .map(|side| side.0)
+        .collect();
     let (mut hosted, mut implied) = (Vec::new(), Vec::new());
     machines.retain(|machine| {
         let tasks: IndexSet<Contender, FxBuildHasher> =
@@ -70,7 +78,12 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
             .filter(|&index| tasks.contains(&duels[index].tasks[1]))
             .collect();
         let count = machine.intervals.len();
-        if tasks.len() < count || count > LARGEST_WITH_SETUPS || 2 * group.len() < count {
+        let is_loose = |place: usize| {
+            machine.origin == Origin::Derived
+                && varying.contains(&machine.intervals[place].start.time)
+        };
+        let is_host = 2 * group.len() >= count || (0..count).any(is_loose);
+        if tasks.len() < count || count > LARGEST_WITH_SETUPS || !is_host {
             return true;
         }
         let ends = |&index: &usize| {
@@ -85,7 +98,7 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
             .flat_map(|[a, b]| [(a, b), (b, a)])
             .collect();
         for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            if !met.contains(&(Some(a), Some(b))) {
+            if !met.contains(&(Some(a), Some(b))) && !is_loose(a) && !is_loose(b) {
                 let [first, second] = [a, b].map(|place| &machine.intervals[place]);
                 group.push(duels.len() + implied.len());
                 implied.push(Duel {

@@ -3,6 +3,8 @@
 //! Each step asks what role a variable plays, never how the model spells it. Where a guess is wrong
 //! the heuristics lose time, and nothing else is lost.
 
+mod cases;
+mod census;
 mod cost;
 mod decisions;
 mod definitions;
@@ -11,29 +13,39 @@ mod machines;
 mod pairs;
 mod resources;
 mod sheets;
-mod survey;
 mod timeline;
 
 use crate::model::{Model, Schedule};
-use survey::Survey;
+use census::Census;
+use duels::Presences;
 use timeline::Timeline;
 
 /// Takes time near-linear in the model's size.
 pub fn recognize(model: &Model) -> Schedule {
-    let survey = Survey::new(model);
-    let pairs = pairs::find(&survey);
-    let mut timeline = Timeline::new(&survey, &pairs);
-    let mut roles = decisions::assign(&survey, &timeline, &pairs);
+    let census = Census::new(model);
+    let pairs = pairs::find(&census);
+    let mut timeline = Timeline::new(&census, &pairs);
+    let presences = Presences::new(&census);
+    let cases = cases::find(&census, &presences);
+    let mut roles = decisions::assign(&census, &timeline, &pairs, &cases);
+    let lags = timeline.lags(&mut roles);
     let mut schedule = Schedule {
-        lags: timeline.lags(&mut roles),
-        cost: cost::read(&survey, &timeline, &roles),
+        cost: cost::read(&census, &timeline, &roles, &lags),
+        lags,
         ..Schedule::default()
     };
-    resources::collect(&survey, &mut timeline, &pairs, &mut roles, &mut schedule);
+    resources::collect(
+        &census,
+        &mut timeline,
+        &presences,
+        &pairs,
+        &mut roles,
+        &mut schedule,
+    );
     timeline.finish(&mut roles, &mut schedule);
     let is_rest = |&index: &u32| !roles.is_explained[index as usize];
     Schedule {
-        rest: survey
+        rest: census
             .stated()
             .map(|(index, _)| index)
             .filter(is_rest)

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::survey::{Row, Survey};
+use super::census::{Census, Row};
 use crate::model::{Constraint, Grouped, Literal, Relation, Var, View};
 
 /// Two orders along each of two axes, and two presences.
@@ -11,21 +11,21 @@ const LONGEST_CLAUSE: usize = 6;
 
 /// Two rows, each of which puts one of two tasks after the other.
 #[derive(Clone)]
-pub struct Orders {
+pub struct Axis {
     pub rows: [Row; 2],
     /// The start that each row delays.
     pub heads: [Var; 2],
 }
 
 /// If all `conditions` hold, so does one of the rows.
-pub struct Pair {
+pub struct EitherOr {
     /// Tasks have one axis, and rectangles two.
-    pub axes: SmallVec<[Orders; 1]>,
+    pub axes: SmallVec<[Axis; 1]>,
     pub conditions: SmallVec<[Literal; 2]>,
     pub clause: Option<u32>,
 }
 
-impl Pair {
+impl EitherOr {
     pub fn rows(&self) -> impl Iterator<Item = &Row> {
         self.axes.iter().flat_map(|orders| &orders.rows)
     }
@@ -37,40 +37,40 @@ impl Pair {
 }
 
 struct Finder<'a> {
-    survey: &'a Survey<'a>,
+    census: &'a Census<'a>,
     /// By a Boolean literal's signed variable, the inequalities under it.
     guarded: Grouped<u32>,
     /// The two variables that a short unconditional row orders, such as a start and its end.
     ordered: FxHashSet<(Var, Var)>,
 }
 
-pub fn find(survey: &Survey) -> Vec<Pair> {
-    let guarded = survey.stated().filter_map(|(index, constraint)| {
+pub fn find(census: &Census) -> Vec<EitherOr> {
+    let guarded = census.stated().filter_map(|(index, constraint)| {
         let condition = match constraint {
             Constraint::Difference(difference) => difference.condition,
             Constraint::Linear(linear) if linear.relation == Relation::AtMost => linear.condition,
             _ => return None,
         };
-        (survey.is_boolean(condition.var.var())).then_some((condition.var.index(), index))
+        (census.is_boolean(condition.var.var())).then_some((condition.var.index(), index))
     });
     let mut finder = Finder {
-        guarded: Grouped::new(2 * survey.model.variables.len(), guarded),
+        guarded: Grouped::new(2 * census.model.variables.len(), guarded),
         ordered: FxHashSet::default(),
-        survey,
+        census,
     };
     if finder.guarded.items.is_empty() {
         return Vec::new();
     }
-    for row in survey.stated().flat_map(|(index, _)| survey.rows(index)) {
+    for row in census.stated().flat_map(|(index, _)| census.rows(index)) {
         if row.condition == Literal::TRUE
             && row.terms.len() <= 4
-            && let Some(later) = survey.widest(&row, -1)
+            && let Some(later) = census.widest(&row, -1)
         {
             let earlier = row.terms.iter().filter(|term| term.0 == 1);
             finder.ordered.extend(earlier.map(|term| (term.1, later)));
         }
     }
-    let in_clauses = survey
+    let in_clauses = census
         .stated()
         .filter_map(|(index, constraint)| match constraint {
             Constraint::Clause(literals) if literals.len() <= LONGEST_CLAUSE => {
@@ -78,10 +78,10 @@ pub fn find(survey: &Survey) -> Vec<Pair> {
             }
             _ => None,
         });
-    let on_booleans = (0..survey.model.variables.len()).filter_map(|index| {
+    let on_booleans = (0..census.model.variables.len()).filter_map(|index| {
         let literal = View::from(Var::new(index)).at_least(1);
         let orders = finder.orders(&finder.sole_row(literal)?, &finder.sole_row(!literal)?)?;
-        Some(Pair {
+        Some(EitherOr {
             axes: smallvec![orders],
             conditions: SmallVec::new(),
             clause: None,
@@ -95,14 +95,14 @@ impl Finder<'_> {
         let &[index] = &self.guarded[literal.var.index()] else {
             return None;
         };
-        self.survey.rows(index).pop()
+        self.census.rows(index).pop()
     }
 
-    fn in_clause(&self, index: u32, literals: &[Literal]) -> Option<Pair> {
+    fn in_clause(&self, index: u32, literals: &[Literal]) -> Option<EitherOr> {
         let mut open: SmallVec<[_; LONGEST_CLAUSE]> = (literals.iter())
             .map(|&literal| (literal, self.sole_row(literal)))
             .collect();
-        let mut pair = Pair {
+        let mut pair = EitherOr {
             axes: SmallVec::new(),
             conditions: SmallVec::new(),
             clause: Some(index),
@@ -123,10 +123,10 @@ impl Finder<'_> {
     }
 
     /// Reads two rows as the two orders of two tasks.
-    fn orders(&self, first: &Row, second: &Row) -> Option<Orders> {
+    fn orders(&self, first: &Row, second: &Row) -> Option<Axis> {
         let heads = [
-            self.survey.widest(first, -1)?,
-            self.survey.widest(second, -1)?,
+            self.census.widest(first, -1)?,
+            self.census.widest(second, -1)?,
         ];
         let follows = |row: &Row, start: Var| {
             let mut tails = row.terms.iter().filter(|term| term.0 == 1);
@@ -138,7 +138,7 @@ impl Finder<'_> {
             && first.terms.iter().all(is_opposite)
             && first.bound + second.bound >= -1;
         (heads[0] != heads[1] && follows(first, heads[1]) && follows(second, heads[0]) && !is_valid)
-            .then(|| Orders {
+            .then(|| Axis {
                 rows: [first.clone(), second.clone()],
                 heads,
             })

@@ -4,40 +4,44 @@ use std::iter::zip;
 
 use rustc_hash::FxHashSet;
 
+use super::census::Census;
 use super::definitions::Roles;
 use super::duels::{self, Presences};
-use super::pairs::Pair;
-use super::survey::Survey;
+use super::pairs::EitherOr;
 use super::timeline::Timeline;
 use super::{machines, sheets};
 use crate::model::schedule::{Amount, Interval, Machine, Moment, ORIGIN, Pool, Sheet};
 use crate::model::{Constraint, Cumulative, Literal, Origin, Relation, Schedule, Task, Var, View};
 
 pub fn collect(
-    survey: &Survey,
+    census: &Census,
     timeline: &mut Timeline,
-    pairs: &[Pair],
+    presences: &Presences,
+    pairs: &[EitherOr],
     roles: &mut Roles,
     schedule: &mut Schedule,
 ) {
-    let presences = Presences::new(survey);
     let is_pool = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Cumulative(_));
-    let pooled: FxHashSet<&Task> = (survey.stated().filter(is_pool))
+    let pooled: FxHashSet<&Task> = (census.stated().filter(is_pool))
         .flat_map(|entry| entry.1.tasks())
         .collect();
-    let mut reader = Reader {
-        presences: &presences,
-        survey,
+    let mut reader = ResourceReader {
+        presences,
+        census,
         timeline,
         schedule,
     };
-    for (index, constraint) in survey.stated() {
-        let origin = survey.origin(index);
+    for (index, constraint) in census.stated() {
+        let origin = census.origin(index);
         let read = match constraint {
-            // Presolve found it within the pools, which say as much.
+            // Presolve found it within the pools or the pairs, which say as much and more.
             Constraint::Disjunctive(machine)
                 if origin == Origin::Derived
-                    && machine.tasks.iter().all(|task| pooled.contains(task)) =>
+                    && (machine.tasks.iter().all(|task| pooled.contains(task))
+                        || machine
+                            .tasks
+                            .iter()
+                            .any(|task| presences.compares(task.present))) =>
             {
                 Some(())
             }
@@ -50,7 +54,7 @@ pub fn collect(
         };
         roles.explain(read.map(|()| index));
     }
-    let (on_sheets, mut duels) = duels::read(survey, timeline, &presences, pairs, roles);
+    let (on_sheets, mut duels) = duels::read(census, timeline, presences, pairs, roles);
     schedule
         .sheets
         .extend(sheets::assemble(&on_sheets, &mut duels));
@@ -63,14 +67,14 @@ pub fn collect(
         .retain(|machine| machine.intervals.len() > 1);
 }
 
-struct Reader<'a, 'b> {
-    survey: &'a Survey<'a>,
+struct ResourceReader<'a, 'b> {
+    census: &'a Census<'a>,
     presences: &'a Presences<'a>,
     timeline: &'a mut Timeline<'b>,
     schedule: &'a mut Schedule,
 }
 
-impl Reader<'_, '_> {
+impl ResourceReader<'_, '_> {
     /// Adds the constraint as a resource, if it is one.
     fn read(&mut self, constraint: &Constraint, origin: Origin) -> Option<()> {
         let instant = |start: View| Task {
@@ -87,20 +91,19 @@ impl Reader<'_, '_> {
                     intervals: self.intervals(&resource.tasks)?,
                     demands: resource.demands.clone(),
                     capacity: resource.capacity,
-                    origin,
                 };
                 self.schedule.pools.push(pool);
                 return Some(());
             }
             Constraint::Rectangles(rectangles) => {
-                if let Some([along, lanes]) = self.survey.lanes(rectangles) {
+                if let Some([along, lanes]) = self.census.lanes(rectangles) {
                     return self.lanes(along, lanes, origin);
                 }
                 let (across, up) = (
                     self.intervals(&rectangles.across)?,
                     self.intervals(&rectangles.up)?,
                 );
-                self.schedule.sheets.push(Sheet { across, up, origin });
+                self.schedule.sheets.push(Sheet { across, up });
                 return Some(());
             }
             Constraint::AllDifferent(views) if views.iter().all(is_timed) => {
@@ -150,7 +153,13 @@ impl Reader<'_, '_> {
             (ORIGIN, _) | (_, ORIGIN) => return None,
             _ => (start, end),
         };
-        let present = self.presences.spell(task.present);
+        // A task that is absent only while its stay is empty may as well always be there.
+        let is_always = self.timeline.has_role(task.present.var.var());
+        let present = self.presences.spell(if is_always {
+            Literal::TRUE
+        } else {
+            task.present
+        });
         Some(Interval {
             start,
             end,
@@ -160,7 +169,7 @@ impl Reader<'_, '_> {
 
     /// Whether no two tasks fit together.
     fn is_unary(&self, resource: &Cumulative) -> bool {
-        let model = self.survey.model;
+        let model = self.census.model;
         let least = resource
             .demands
             .iter()
@@ -176,7 +185,7 @@ impl Reader<'_, '_> {
             zip(&mut intervals, zip(&resource.tasks, &resource.demands))
         {
             for amount in [demand, &task.duration] {
-                if self.survey.model.lower(*amount) == 0
+                if self.census.model.lower(*amount) == 0
                     && !self.timeline.has_role(amount.var.var())
                 {
                     interval
@@ -193,7 +202,7 @@ impl Reader<'_, '_> {
         let mut stays = Vec::new();
         for (interval, lane) in zip(self.intervals(along)?, lanes) {
             let var: Var = lane.start.var.var();
-            for value in self.survey.values(var) {
+            for value in self.census.values(var) {
                 let mut interval = interval.clone();
                 interval.present.extend(self.presences.equals(var, value));
                 let lane = lane.start.offset

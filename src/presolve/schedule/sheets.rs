@@ -28,7 +28,6 @@ pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<Sheet> {
             .or_insert_with(|| Sheet {
                 across: Vec::new(),
                 up: Vec::new(),
-                origin: pair[0].origin,
             });
         // A rectangle's coordinates are declared in the same order along both axes.
         for rank in 0..2 {

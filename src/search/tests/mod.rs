@@ -7,7 +7,7 @@ mod growth;
 mod loads;
 pub mod oracle;
 mod schedules;
-mod solutions;
+pub mod solutions;
 mod sums;
 mod temporal;
 
@@ -92,7 +92,7 @@ fn with_searcher<T>(
     let problem = Problem::new(model, encode(model, settings, &stop).unwrap(), settings);
     act(Searcher::new(
         &problem,
-        &Profile::new(&problem, false, 0),
+        &Profile::new(&problem, None, 0),
         0,
         &stop,
     ))

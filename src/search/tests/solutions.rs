@@ -18,6 +18,7 @@ pub const RESTLESS: Pace = Pace {
     first_clause_limit: 2,
     search_per_halving: 0,
     kept_glue: 0,
+    smallest_parted_model: 0,
     ..PACE
 };
 

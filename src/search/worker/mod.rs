@@ -4,33 +4,19 @@ mod slices;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::Problem;
 use super::bounding::Bounding;
 use super::core::{Lit, Term, Word};
 use super::exchange::{Exchange, Solution};
-use super::improve::{Neighbourhoods, Population, Shop};
+use super::herald::{Effort, News};
+use super::neighbourhoods::Neighbourhoods;
+use super::parts::Parts;
 use super::profile::Profile;
 use super::searcher::{Branching, Dive, End, Searcher};
 use super::tactics::{Tactic, Tactics};
+use super::{Opening, Problem};
+use crate::heuristics::{Found, Heuristics};
 use crate::model::{Status, Stop};
 use slices::Run;
-
-/// What a worker has to say.
-pub enum News {
-    Solution(Solution),
-    Bound(i128),
-    Effort(Effort),
-}
-
-/// Counters of the work done since they were last reported.
-#[derive(Clone, Copy, Default)]
-pub struct Effort {
-    pub decisions: u64,
-    pub conflicts: u64,
-    pub restarts: u64,
-    pub propagations: u64,
-    pub ticks: u64,
-}
 
 /// A searcher, the tactics that use it, and the best solution that it knows.
 pub struct Worker<'a, W> {
@@ -40,7 +26,10 @@ pub struct Worker<'a, W> {
     report: &'a mut dyn FnMut(News) -> ControlFlow<()>,
     searcher: Searcher<'a, W>,
     objective: Option<Term<W>>,
-    best: Option<(i128, Solution)>,
+    best: Option<Found>,
+    /// The objective that the engine has to beat, and its own values for that or an earlier solution.
+    adopted: Option<i128>,
+    guide: Option<Solution>,
     lower: Option<W>,
     /// How much the next solution should gain. It doubles while solutions come easily.
     stride: W,
@@ -48,7 +37,9 @@ pub struct Worker<'a, W> {
     bounding: Bounding<'a, W>,
     runs: [Run; 2],
     neighbourhoods: Neighbourhoods<'a>,
-    population: Option<Population<'a>>,
+    parts: Option<Parts<'a>>,
+    heuristics: Heuristics<'a>,
+    stop: Stop,
     restarts: u64,
     reported: Effort,
 }
@@ -56,14 +47,14 @@ pub struct Worker<'a, W> {
 impl<'a, W: Word> Worker<'a, W> {
     pub fn new(
         problem: &'a Problem,
-        shop: Option<&'a Shop>,
+        opening: Opening<'a>,
         index: usize,
         exchange: &'a Exchange<W>,
         stop: &Stop,
         report: &'a mut dyn FnMut(News) -> ControlFlow<()>,
     ) -> Self {
         let settings = problem.settings;
-        let profile = Profile::new(problem, shop.is_some(), index);
+        let profile = Profile::new(problem, Some(opening.heuristics.repertoire), index);
         let mut searcher = Searcher::new(
             problem,
             &profile,
@@ -72,7 +63,9 @@ impl<'a, W: Word> Worker<'a, W> {
         );
         searcher.exports = exchange.is_shared().then(Vec::new);
         Self {
-            population: shop.map(|shop| Population::new(shop, &mut searcher.rng)),
+            parts: None,
+            heuristics: opening.heuristics,
+            stop: stop.clone(),
             neighbourhoods: Neighbourhoods::new(problem),
             bounding: Bounding::new(problem),
             tactics: Tactics::new(&profile.shares),
@@ -81,7 +74,9 @@ impl<'a, W: Word> Worker<'a, W> {
                 Run::new(profile.restart),
             ],
             objective: problem.objective.map(Term::from),
-            best: None,
+            best: opening.best,
+            adopted: None,
+            guide: None,
             lower: None,
             stride: W::ZERO,
             restarts: 0,
@@ -106,17 +101,19 @@ impl<'a, W: Word> Worker<'a, W> {
         self.try_warm_start()?;
         let mut previous = None;
         loop {
-            let has_best = self.best.is_some();
-            let idle = if has_best {
-                Tactic::Dispatch
-            } else {
-                Tactic::Neighbourhoods
-            };
-            let tactic = self.tactics.next(|tactic| tactic != idle);
+            let tactic = self.tactics.next(|tactic| match tactic {
+                Tactic::Dispatch => self.best.is_none(),
+                Tactic::Neighbourhoods => self.guide.is_some(),
+                Tactic::Parts => self.best.is_some(),
+                _ => true,
+            });
+            let (ticks, objective) = (self.ticks(), self.best_objective());
             if previous.replace(tactic) != Some(tactic) {
                 self.restart()?;
             }
-            let (ticks, objective) = (self.ticks(), self.best.as_ref().map(|best| best.0));
+            if !matches!(tactic, Tactic::Heuristic(_) | Tactic::Parts) {
+                self.adopt()?;
+            }
             match tactic {
                 Tactic::Annotation => self.search(Branching::Annotation)?,
                 Tactic::Activity => self.search(Branching::Activity)?,
@@ -128,19 +125,28 @@ impl<'a, W: Word> Worker<'a, W> {
                     self.follow_up(end)?;
                     self.restart()?;
                 }
-                Tactic::Tabu => self.search_tabu()?,
+                Tactic::Parts => self.search_part()?,
+                Tactic::Heuristic(heuristic) => self.run_heuristic(heuristic)?,
             }
-            self.tactics.charge(
-                tactic,
-                self.ticks() - ticks,
-                self.bounding.take_gain() || objective != self.best.as_ref().map(|best| best.0),
-            );
+            let is_better = self.best_objective() != objective;
+            if is_better {
+                self.tactics.credit(tactic);
+            }
+            let has_gained = self.bounding.take_gain() || is_better;
+            self.tactics
+                .charge(tactic, self.ticks() - ticks, has_gained);
             self.share()?;
         }
     }
 
+    fn best_objective(&self) -> Option<i128> {
+        self.best.as_ref().map(|best| best.objective)
+    }
+
     fn ticks(&self) -> u64 {
-        self.searcher.engine.domains.ticks + self.population.as_ref().map_or(0, Population::ticks)
+        self.searcher.engine.domains.ticks
+            + self.heuristics.ticks()
+            + self.parts.as_ref().map_or(0, |parts| parts.ticks)
     }
 
     fn tell(&mut self, news: News) -> ControlFlow<Status> {
@@ -179,12 +185,12 @@ impl<'a, W: Word> Worker<'a, W> {
             self.exchange.publish(self.index, exports);
             exports.clear();
         }
-        if let Some(better) = self
-            .exchange
-            .best()
-            .filter(|other| self.best.as_ref().is_none_or(|own| other.0 < own.0))
-        {
-            self.adopt(better.0, better.1)?;
+        let is_better = |other: &Found| {
+            self.best_objective()
+                .is_none_or(|own| other.objective < own)
+        };
+        if let Some(better) = self.exchange.best().filter(is_better) {
+            self.best = Some(better);
         }
         self.report_effort()
     }
@@ -237,32 +243,58 @@ impl<'a, W: Word> Worker<'a, W> {
 
     /// Reports the solution that the searcher is at, and rules it out.
     fn accept(&mut self) -> ControlFlow<Status> {
-        let solution: Solution = self.searcher.solution().into();
-        // It is told before it is offered, so that no one proves it optimal before it is heard.
-        self.tell(News::Solution(solution.clone()))?;
-        let Some(objective) = self.problem.objective.map(|view| view.value(&solution)) else {
-            if !self.problem.enumerates() {
-                return Break(Status::Stopped);
-            }
+        let values: Solution = self.searcher.solution().into();
+        if self.problem.enumerates() {
+            self.tell(News::Solution(values))?;
             self.searcher.exclude_solution(&self.problem.model.outputs);
             return Continue(());
-        };
-        self.exchange.offer(objective, &solution);
-        self.adopt(objective, solution)
+        }
+        let objective = self.problem.objective.map_or(0, |view| view.value(&values));
+        self.record(Found { objective, values })?;
+        self.adopt()
     }
 
-    fn adopt(&mut self, value: i128, solution: Solution) -> ControlFlow<Status> {
-        let objective = self
-            .objective
-            .expect("only solutions under an objective are adopted");
-        self.searcher.restart();
-        self.searcher.adopt(&solution);
-        self.searcher
-            .import(vec![objective.at_most(W::narrow(value - 1))]);
-        if let Some(population) = &mut self.population {
-            population.offer(&solution);
+    /// Reports a better solution. The engine hears of it when it next has a turn.
+    fn record(&mut self, found: Found) -> ControlFlow<Status> {
+        // It is told before it is offered, so that no one proves it optimal before it is heard.
+        self.tell(News::Solution(found.values.clone()))?;
+        if self.objective.is_none() {
+            return Break(Status::Stopped);
         }
-        if self.best.replace((value, solution)).is_none()
+        self.exchange.offer(&found);
+        if self
+            .lower
+            .is_some_and(|lower| found.objective <= lower.wide())
+        {
+            return Break(Status::Exhausted);
+        }
+        self.best = Some(found);
+        Continue(())
+    }
+
+    /// Makes the engine lean toward the best solution, and look only for better ones.
+    fn adopt(&mut self) -> ControlFlow<Status> {
+        let news = self
+            .best
+            .clone()
+            .filter(|best| Some(best.objective) != self.adopted);
+        let (Some(best), Some(objective)) = (news, self.objective) else {
+            return Continue(());
+        };
+        self.searcher.restart();
+        let is_encoded = best.values.len() > self.problem.model.variables.len();
+        // Clauses from another worker may already rule the solution out.
+        if let Some(guide) = if is_encoded {
+            Some(best.values)
+        } else {
+            self.encode(&best.values)
+        } {
+            self.searcher.adopt(&guide);
+            self.guide = Some(guide);
+        }
+        self.searcher
+            .import(vec![objective.at_most(W::narrow(best.objective - 1))]);
+        if self.adopted.replace(best.objective).is_none()
             && !self.problem.encoding.machines.is_empty()
         {
             self.searcher.probe_objective(objective);

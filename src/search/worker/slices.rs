@@ -3,14 +3,16 @@
 use std::ops::ControlFlow::{self, Continue};
 
 use super::Worker;
+use crate::heuristics::Heuristic;
 use crate::model::{Restart, Status, Var, View};
-use crate::search::Guidance;
 use crate::search::core::{Lit, Word};
+use crate::search::exchange::Solution;
+use crate::search::opening::slice_ticks;
+use crate::search::parts::Parts;
 use crate::search::restarts::Restarts;
 use crate::search::searcher::{Branching, End};
-use crate::tuning::PACE;
-
-const CONFLICTS_PER_NEIGHBOURHOOD: u64 = 100;
+use crate::search::{Guidance, Problem};
+use crate::tuning::{CONFLICTS_PER_NEIGHBOURHOOD, PACE};
 
 /// A complete search with its own restarts.
 pub(super) struct Run {
@@ -95,36 +97,56 @@ impl<W: Word> Worker<'_, W> {
     }
 
     pub(super) fn search_neighbourhood(&mut self) -> ControlFlow<Status> {
-        let (_, best) = self
-            .best
+        let best = self
+            .guide
             .clone()
             .expect("neighbourhoods wait for a solution");
         let kept = self.neighbourhoods.next(&best, &mut self.searcher.rng);
         self.searcher.engine.domains.ticks += (best.len() + 30 * kept.len()) as u64;
         self.searcher.swap_activities();
+        let ticks = self.ticks();
         let end = self.dive(Branching::Activity, &kept, CONFLICTS_PER_NEIGHBOURHOOD)?;
-        if end != End::Solution {
-            self.neighbourhoods.adapt(end == End::Blocked);
-        }
+        self.neighbourhoods.adapt(end, self.ticks() - ticks);
         self.restart()?;
         self.searcher.swap_activities();
         Continue(())
     }
 
-    pub(super) fn search_tabu(&mut self) -> ControlFlow<Status> {
-        let population = self.population.as_mut().expect("tabu search needs a shop");
-        let ticks = (self.problem.settings.pace.slice_ticks).max(4 * self.searcher.engine.size());
+    pub(super) fn search_part(&mut self) -> ControlFlow<Status> {
+        let Problem {
+            model, settings, ..
+        } = self.problem;
+        let parts = self
+            .parts
+            .get_or_insert_with(|| Parts::new(model, settings));
+        let best = self.best.as_ref().expect("parts wait for a solution");
+        parts.ticks += 1000;
+        parts
+            .step::<W>(best, &mut self.searcher.rng, &self.stop)
+            .map_or(Continue(()), |found| self.record(found))
+    }
+
+    pub(super) fn run_heuristic(&mut self, heuristic: Heuristic) -> ControlFlow<Status> {
+        let ticks = slice_ticks(self.problem.model, self.problem.settings.pace);
         let lower = self.lower.map_or(i128::MIN, Word::wide);
         // A turn costs something even if there is no move to make.
         self.searcher.engine.domains.ticks += ticks / 100;
-        let Some(values) = population.run(ticks, lower, &mut self.searcher.rng) else {
-            return Continue(());
-        };
-        let variables = (0..).map(Var::new);
-        if self.searcher.try_all(fixing(variables.zip(values))) && self.searcher.complete() {
-            self.accept()?;
+        match self
+            .heuristics
+            .run(heuristic, ticks, self.best.as_ref(), lower)
+        {
+            Some(found) => self.record(found),
+            None => Continue(()),
         }
-        self.restart()
+    }
+
+    /// At the root, extends a solution of the model to the variables of the encoding.
+    pub(super) fn encode(&mut self, values: &[i128]) -> Option<Solution> {
+        let fixings = fixing((0..).map(Var::new).zip(values.iter().copied()));
+        let holds = self.searcher.try_all(fixings) && self.searcher.complete();
+        let solution = holds.then(|| self.searcher.solution().into());
+        self.searcher.restart();
+        solution
     }
 
     pub(super) fn dispatch(&mut self) -> ControlFlow<Status> {

@@ -5,6 +5,7 @@ mod floats;
 mod integers;
 mod linear;
 mod polyhedra;
+mod scheduling;
 mod simplex;
 mod structure;
 mod turns;

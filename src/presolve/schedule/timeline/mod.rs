@@ -6,15 +6,16 @@
 
 mod spread;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::census::{Census, Row};
 use super::definitions::Roles;
-use super::survey::{Row, Survey};
 use crate::model::schedule::{Amount, Lag, Moment, ORIGIN, Point, Selection, Time, TimeId};
 use crate::model::{Constraint, Literal, Relation, Schedule, Var, View};
 
 pub struct Timeline<'a> {
-    survey: &'a Survey<'a>,
+    census: &'a Census<'a>,
     times: Vec<Time>,
     selections: Vec<Selection>,
     /// By variable.
@@ -108,7 +109,7 @@ impl Timeline<'_> {
 
     /// The least and the greatest value of a time.
     pub fn window(&self, time: TimeId) -> (i128, i128) {
-        let (model, view) = (self.survey.model, self.times[time as usize].view);
+        let (model, view) = (self.census.model, self.times[time as usize].view);
         (model.lower(view), model.upper(view))
     }
 
@@ -129,10 +130,10 @@ impl Timeline<'_> {
         if self.times.len() == 1 {
             return lags;
         }
-        for (index, constraint) in self.survey.stated() {
+        for (index, constraint) in self.census.stated() {
             let is_maximum = matches!(constraint, Constraint::Maximum { .. });
             if !roles.is_explained[index as usize] {
-                let rows = self.survey.rows(index);
+                let rows = self.census.rows(index);
                 let mut found: Vec<Lag> = (rows.iter())
                     .filter_map(|row| self.lag(row).filter(|lag| roles.can_follow(lag)))
                     .collect();
@@ -145,12 +146,12 @@ impl Timeline<'_> {
         }
         let bounds = self.bounds_of_aliases().filter_map(|row| self.lag(&row));
         lags.extend(bounds.filter(|lag| roles.can_follow(lag)));
-        lags
+        longest_of_parallel(lags)
     }
 
     /// The bounds of aliases that those of their parts do not imply.
     fn bounds_of_aliases(&self) -> impl Iterator<Item = Row> {
-        let model = self.survey.model;
+        let model = self.census.model;
         let variables = (0..model.variables.len()).map(Var::new);
         let aliases =
             variables.filter(|var| self.aliases.contains_key(var) && !self.stand_ins.contains(var));
@@ -170,7 +171,7 @@ impl Timeline<'_> {
 
     /// Reads the holes in the domains of times, and hands over the times and selections.
     pub fn finish(mut self, roles: &mut Roles, schedule: &mut Schedule) {
-        for (index, constraint) in self.survey.stated() {
+        for (index, constraint) in self.census.stated() {
             if let Some((view, gaps)) = gaps(constraint)
                 && let Some(time) = self.time_of(view.var.var())
                 && !view.var.is_negated()
@@ -191,6 +192,21 @@ impl Timeline<'_> {
         }
         (schedule.times, schedule.selections) = (self.times, self.selections);
     }
+}
+
+/// Drops the lags that differ from a longer one only in their constant.
+fn longest_of_parallel(lags: Vec<Lag>) -> Vec<Lag> {
+    let mut longest: IndexMap<Lag, i128, FxBuildHasher> = IndexMap::default();
+    for mut lag in lags {
+        let constant = std::mem::take(&mut lag.length.constant);
+        let known = longest.entry(lag).or_insert(constant);
+        *known = constant.max(*known);
+    }
+    let restore = |(mut lag, constant): (Lag, i128)| {
+        lag.length.constant = constant;
+        lag
+    };
+    longest.into_iter().map(restore).collect()
 }
 
 /// Of the two lags of an equation that sets a selected time, as in `load[next[i]] = load[i] + 3`,

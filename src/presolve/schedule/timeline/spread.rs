@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Timeline;
 use crate::model::schedule::{Amount, Point, Selection};
-use crate::model::{Constraint, Linear, Literal, Relation, Task, Var, View};
-use crate::presolve::schedule::pairs::Pair;
-use crate::presolve::schedule::survey::{Survey, lone_term};
+use crate::model::{Constraint, Difference, Linear, Literal, Relation, Task, Var, View};
+use crate::presolve::schedule::census::{Census, lone_term};
+use crate::presolve::schedule::pairs::EitherOr;
 
 /// A longer sum is a cost, not a duration.
 const MOST_TERMS: usize = 24;
@@ -17,23 +17,24 @@ const MOST_TERMS: usize = 24;
 const NARROWEST_TIME: i128 = 8;
 
 impl<'a> Timeline<'a> {
-    pub fn new(survey: &'a Survey<'a>, pairs: &[Pair]) -> Self {
+    pub fn new(census: &'a Census<'a>, pairs: &[EitherOr]) -> Self {
         let mut timeline = Self {
             times: Vec::new(),
             selections: Vec::new(),
-            points: vec![None; survey.model.variables.len()],
+            points: vec![None; census.model.variables.len()],
             aliases: FxHashMap::default(),
             stand_ins: FxHashSet::default(),
-            survey,
+            census,
         };
         timeline.add_time(View::constant(0));
         let mut spread = Spread {
             timeline,
-            survey,
+            census,
             for_equations: VecDeque::new(),
             for_rows: VecDeque::new(),
         };
         spread.sow(pairs);
+        spread.sow_chosen_orders();
         // An end is an alias if an equation says so, and only otherwise a time.
         loop {
             if let Some(var) = spread.for_equations.pop_front() {
@@ -49,18 +50,18 @@ impl<'a> Timeline<'a> {
 
 struct Spread<'a> {
     timeline: Timeline<'a>,
-    survey: &'a Survey<'a>,
+    census: &'a Census<'a>,
     /// The variables that have a role, and whose uses are still to be followed.
     for_equations: VecDeque<Var>,
     for_rows: VecDeque<Var>,
 }
 
 impl Spread<'_> {
-    fn sow(&mut self, pairs: &[Pair]) {
-        let survey = self.survey;
-        for (_, constraint) in survey.stated() {
+    fn sow(&mut self, pairs: &[EitherOr]) {
+        let census = self.census;
+        for (_, constraint) in census.stated() {
             let lanes = match constraint {
-                Constraint::Rectangles(rectangles) => survey.lanes(rectangles),
+                Constraint::Rectangles(rectangles) => census.lanes(rectangles),
                 _ => None,
             };
             let tasks: Vec<&Task> = match lanes {
@@ -78,16 +79,44 @@ impl Spread<'_> {
                 self.sow_start(head, presence.unwrap_or(Literal::TRUE));
             }
         }
-        for (index, constraint) in survey.stated() {
+        for (index, constraint) in census.stated() {
             if let Constraint::Element { array, result, .. } = constraint
                 && array.iter().all(|entry| !entry.var.is_negated())
-                && array.iter().any(|entry| survey.width(entry.var.var()) > 1)
+                && array.iter().any(|entry| census.width(entry.var.var()) > 1)
                 && array.iter().all(|entry| entry.var != result.var)
                 && self.is_delayed(index, result.var.var(), array)
             {
                 array
                     .iter()
                     .for_each(|entry| self.make_time(entry.var.var()));
+            }
+        }
+    }
+
+    /// Makes times of two variables that choices put in either order, at a distance.
+    fn sow_chosen_orders(&mut self) {
+        let census = self.census;
+        let mut bounds = FxHashMap::default();
+        for (_, constraint) in census
+            .stated()
+            .filter(|_| census.model.goal.objective().is_some())
+        {
+            if let &Constraint::Difference(Difference {
+                condition,
+                x,
+                y,
+                bound,
+            }) = constraint
+                && condition != Literal::TRUE
+                && [x, y].iter().all(|var| {
+                    !census.usage[var.index()].is_label && !census.usage[var.index()].is_result
+                })
+            {
+                bounds.insert((x, y), bound);
+                if bounds.get(&(y, x)).is_some_and(|other| bound + other < -2) {
+                    self.make_time(x);
+                    self.make_time(y);
+                }
             }
         }
     }
@@ -106,10 +135,10 @@ impl Spread<'_> {
 
     /// The start that an optional one equals while it is present.
     fn principal(&self, start: Var, present: Literal) -> Option<View> {
-        let survey = self.survey;
+        let census = self.census;
         // The start of an alternative is used for little else.
-        let uses = survey.uses[start.index()].iter().take(MOST_TERMS);
-        let mut equal = uses.filter_map(|&index| match survey.constraint(index) {
+        let uses = census.uses[start.index()].iter().take(MOST_TERMS);
+        let mut equal = uses.filter_map(|&index| match census.constraint(index) {
             Constraint::Linear(linear)
                 if linear.condition == present && linear.relation == Relation::Equal =>
             {
@@ -126,8 +155,8 @@ impl Spread<'_> {
                 let entry = array.iter().find(|entry| entry.var == start.positive())?;
                 // Only alternatives are picked from just once.
                 let is_element =
-                    |&&other: &&u32| matches!(survey.constraint(other), Constraint::Element { .. });
-                let elements = survey.uses[start.index()].iter().filter(is_element);
+                    |&&other: &&u32| matches!(census.constraint(other), Constraint::Element { .. });
+                let elements = census.uses[start.index()].iter().filter(is_element);
                 (elements.count() == 1).then_some(**result + -entry.offset)
             }
             _ => None,
@@ -140,28 +169,28 @@ impl Spread<'_> {
     /// Whether the result of an element must wait for an entry of its array or for another such
     /// result, as `arrival[next[p]]` does.
     fn is_delayed(&self, element: u32, result: Var, array: &[View]) -> bool {
-        let survey = self.survey;
+        let census = self.census;
         let selects_alike = |&index: &u32| {
-            matches!(survey.constraint(index), Constraint::Element { array: other, .. }
+            matches!(census.constraint(index), Constraint::Element { array: other, .. }
                 if index != element && other == array)
         };
         let is_kin = |var: Var| {
             array.iter().any(|entry| entry.var.var() == var)
-                || survey.usage[var.index()].is_result
-                    && survey.uses[var.index()].iter().any(selects_alike)
+                || census.usage[var.index()].is_result
+                    && census.uses[var.index()].iter().any(selects_alike)
         };
-        survey.uses[result.index()]
+        census.uses[result.index()]
             .iter()
             .take(MOST_TERMS)
             .any(|&index| {
-                let is_head = match survey.constraint(index) {
+                let is_head = match census.constraint(index) {
                     Constraint::Linear(linear) if linear.relation == Relation::Equal => {
                         lone_term(linear).is_some_and(|term| term.1 == result)
                     }
                     _ => true,
                 };
                 is_head
-                    && survey.rows(index).iter().any(|row| {
+                    && census.rows(index).iter().any(|row| {
                         row.terms.contains(&(-1, result))
                             && row.terms.iter().any(|term| term.0 == 1 && is_kin(term.1))
                     })
@@ -174,7 +203,7 @@ impl Spread<'_> {
     }
 
     fn make_time(&mut self, var: Var) {
-        if self.survey.width(var) > 0 && !self.timeline.has_role(var) {
+        if self.census.width(var) > 0 && !self.timeline.has_role(var) {
             let time = self.timeline.add_time(var.into());
             self.timeline.points[var.index()] = Some(Point::Time(time));
             self.enqueue(var);
@@ -188,8 +217,8 @@ impl Spread<'_> {
     }
 
     fn follow_equations(&mut self, var: Var) {
-        for &index in &self.survey.uses[var.index()] {
-            if let Constraint::Linear(linear) = self.survey.constraint(index)
+        for &index in &self.census.uses[var.index()] {
+            if let Constraint::Linear(linear) = self.census.constraint(index)
                 && linear.relation == Relation::Equal
                 && linear.condition == Literal::TRUE
                 && linear.terms.len() <= MOST_TERMS
@@ -221,37 +250,48 @@ impl Spread<'_> {
             sum
         };
         match others[..] {
-            [(coefficient, stay)] if coefficient == -sign && self.is_elastic(stay, index) => {
+            [(coefficient, stay)]
+                if coefficient == -sign && self.is_elastic(stay, index) && self.is_ordered(end) =>
+            {
                 self.make_time(end);
                 self.make_alias(stay, &solved_for(coefficient, stay));
             }
-            _ if self.timeline.has_role(end) || self.survey.usage[end.index()].is_result => {}
+            // It is one of two slacks, such as an earliness and a tardiness.
+            [(_, stay)]
+                if self.is_elastic(stay, index) && self.census.uses[stay.index()].len() <= 2 => {}
+            _ if self.timeline.has_role(end) || self.census.usage[end.index()].is_result => {}
             _ => self.make_alias(end, &solved_for(sign, end)),
         }
     }
 
+    /// Whether a variable is a time, or something must come before or after it.
+    fn is_ordered(&self, var: Var) -> bool {
+        let orders = |&index: &u32| self.census.rows(index).len() == 1;
+        self.timeline.has_role(var) || self.census.uses[var.index()].iter().any(orders)
+    }
+
     /// Whether nothing but the equation gives a duration its value.
     fn is_elastic(&self, duration: Var, equation: u32) -> bool {
-        let survey = self.survey;
-        let leaves_free = |&index: &u32| match survey.constraint(index) {
+        let census = self.census;
+        let leaves_free = |&index: &u32| match census.constraint(index) {
             Constraint::Linear(linear) => {
                 index == equation
                     || linear.relation != Relation::Equal
-                    || linear.condition == Literal::TRUE && survey.owner(linear) != Some(duration)
+                    || linear.condition == Literal::TRUE && census.owner(linear) != Some(duration)
             }
-            maximum @ Constraint::Maximum { .. } => survey.result_of(maximum) != Some(duration),
+            maximum @ Constraint::Maximum { .. } => census.result_of(maximum) != Some(duration),
             Constraint::Difference(_) => true,
             other => other
                 .tasks()
                 .any(|task: &Task| task.duration.var.var() == duration),
         };
-        !survey.is_boolean(duration) && survey.uses[duration.index()].iter().all(leaves_free)
+        !census.is_boolean(duration) && census.uses[duration.index()].iter().all(leaves_free)
     }
 
     fn follow_rows(&mut self, var: Var) {
-        let survey = self.survey;
-        for &index in &survey.uses[var.index()] {
-            let constraint = survey.constraint(index);
+        let census = self.census;
+        for &index in &census.uses[var.index()] {
+            let constraint = census.constraint(index);
             match constraint {
                 Constraint::Element {
                     index,
@@ -265,12 +305,12 @@ impl Spread<'_> {
                         && lone_term(linear).is_none_or(|term| term.1 != var) => {}
                 _ if self.timeline.points[var.index()].is_none() => {}
                 _ => {
-                    for row in survey.rows(index) {
+                    for row in census.rows(index) {
                         let has_tail = (row.terms.iter())
                             .any(|term| term.0 == 1 && self.timeline.has_role(term.1));
                         if row.terms.contains(&(-1, var))
                             && !has_tail
-                            && let Some(tail) = survey.widest(&row, 1)
+                            && let Some(tail) = census.widest(&row, 1)
                             && self.may_be_time(tail, var)
                         {
                             self.make_time(tail);
@@ -282,25 +322,25 @@ impl Spread<'_> {
     }
 
     fn may_be_time(&self, var: Var, successor: Var) -> bool {
-        let survey = self.survey;
-        let is_computed = |&index: &u32| match survey.constraint(index) {
+        let census = self.census;
+        let is_computed = |&index: &u32| match census.constraint(index) {
             Constraint::Maximum { result, .. } => result.var == var.negative(),
-            other => survey.result_of(other) == Some(var),
+            other => census.result_of(other) == Some(var),
         };
-        !survey.usage[var.index()].is_label
-            && survey.width(var) >= survey.width(successor) / NARROWEST_TIME
-            && !survey.uses[var.index()].iter().any(is_computed)
+        !census.usage[var.index()].is_label
+            && census.width(var) >= census.width(successor) / NARROWEST_TIME
+            && !census.uses[var.index()].iter().any(is_computed)
     }
 
     fn select(&mut self, index: View, array: &[View], result: View) {
         let var = result.var.var();
         let is_timed = |entry: &View| {
             let entry = entry.var.var();
-            self.timeline.has_role(entry) || self.survey.width(entry) == 0
+            self.timeline.has_role(entry) || self.census.width(entry) == 0
         };
         if self.timeline.has_role(var)
             || result.var.is_negated()
-            || self.survey.width(var) == 0
+            || self.census.width(var) == 0
             || !array.iter().all(is_timed)
         {
             return;

@@ -5,12 +5,15 @@
 
 use fastrand::Rng;
 
+use super::Problem;
+use crate::heuristics::Roulette;
 use crate::model::{Literal, Task, Var, View};
-use crate::search::Problem;
 use crate::search::core::{Lit, Word};
 use crate::search::encode::Machine;
+use crate::search::searcher::End;
+use crate::tuning::{NEIGHBOURHOOD_GROWTH, NEIGHBOURHOOD_SHRINKAGE};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
     /// Frees the tasks that start in a window of time.
     Window,
@@ -29,7 +32,8 @@ pub struct Neighbourhoods<'a> {
     /// The start times if there are ordered machines; otherwise the model's decisions.
     variables: Vec<Var>,
     is_start: Vec<bool>,
-    kinds: Vec<(Kind, f64)>,
+    roulette: Roulette<Kind>,
+    shares: Vec<f64>,
     last: usize,
 }
 
@@ -83,15 +87,17 @@ impl<'a> Neighbourhoods<'a> {
             machines,
             variables,
             is_start,
-            kinds: kinds.into_iter().map(|kind| (kind, 0.15)).collect(),
+            roulette: Roulette::new(&kinds),
+            shares: vec![0.15; kinds.len()],
             last: 0,
         }
     }
 
     /// The literals to keep of `best`.
     pub fn next<W: Word>(&mut self, best: &[i128], rng: &mut Rng) -> Vec<Lit<W>> {
-        self.last = rng.usize(..self.kinds.len());
-        let (kind, share) = self.kinds[self.last];
+        let (number, kind) = self.roulette.draw(rng).expect("there are kinds");
+        let share = self.shares[number];
+        self.last = number;
         let free = self.choose_free(kind, share, best, rng);
         let mut kept = Vec::new();
         let mut machines = self.machines.clone();
@@ -124,10 +130,17 @@ impl<'a> Neighbourhoods<'a> {
         kept.into_iter().map(Lit::from).collect()
     }
 
-    /// Hears whether the last neighbourhood was searched to its end.
-    pub fn adapt(&mut self, exhausted: bool) {
-        let share = &mut self.kinds[self.last].1;
-        *share = (*share * if exhausted { 1.08 } else { 0.88 }).clamp(0.002, 0.95);
+    /// Hears how the search of the last neighbourhood ended, and what it cost.
+    pub fn adapt(&mut self, end: End, ticks: u64) {
+        self.roulette
+            .note(self.last, f64::from(end == End::Solution), ticks);
+        self.roulette.adapt();
+        let factor = match end {
+            End::Solution => 1.0,
+            End::Blocked => NEIGHBOURHOOD_GROWTH,
+            _ => NEIGHBOURHOOD_SHRINKAGE,
+        };
+        self.shares[self.last] = (self.shares[self.last] * factor).clamp(0.002, 0.95);
     }
 
     fn choose_free(&self, kind: Kind, share: f64, best: &[i128], rng: &mut Rng) -> Vec<bool> {

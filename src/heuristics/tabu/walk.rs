@@ -6,18 +6,17 @@
 
 use fastrand::Rng;
 
-use super::schedule::Schedule;
-use super::shop::Shop;
+use super::paths::LongestPaths;
+use super::shop::{Mode, Shop};
+use super::transfers::Transfers;
+use crate::tuning::{LONGEST_TABU_MOVE, SHORTEST_TENURE};
 
-/// Moves reach at most this far, so that a step stays cheap on a block of hundreds.
-const LONGEST_MOVE: usize = 64;
-
-/// An undone order stays forbidden for at least this many steps, and longer on crowded machines.
-const SHORTEST_TENURE: usize = 4;
+/// Beyond this many pairs, they share their places in the memory.
+const MOST_PAIRS: usize = 1 << 22;
 
 /// Moves the operation at one place of the critical path past those up to another, in a direction.
 #[derive(Clone, Copy)]
-struct Move {
+struct BlockMove {
     direction: usize,
     from: usize,
     to: usize,
@@ -27,32 +26,44 @@ struct Move {
 pub struct Tabu {
     /// By ordered pair on a machine, the step until which the first may not be put before the second.
     forbidden: Vec<u32>,
-    /// By node, where its row starts.
+    /// By mode, where its row starts, and its place in the rows of its machine.
     rows: Vec<usize>,
+    slots: Vec<usize>,
+    transfers: Option<Transfers>,
     steps: u32,
     tenure: u32,
     /// The critical path in each direction of time.
     paths: [Vec<u32>; 2],
-    moves: Vec<Move>,
+    moves: Vec<BlockMove>,
     pub ticks: u64,
 }
 
 impl Tabu {
     pub fn new(shop: &Shop) -> Self {
+        let mut sizes = vec![0; shop.machines];
+        let next_slot = |mode: &Mode| {
+            sizes
+                .get_mut(mode.machine as usize)
+                .map_or(0, |size| std::mem::replace(size, *size + 1))
+        };
+        let slots: Vec<usize> = shop.modes.items.iter().map(next_slot).collect();
         let mut firsts = vec![0];
-        shop.machine_sizes
+        sizes
             .iter()
             .for_each(|size| firsts.push(firsts[firsts.len() - 1] + size * size));
-        let row = |(&machine, &slot): (&u32, &u32)| {
-            shop.machine_sizes
-                .get(machine as usize)
-                .map_or(0, |size| firsts[machine as usize] + slot as usize * size)
+        let row = |(mode, &slot): (&Mode, &usize)| {
+            let machine = mode.machine as usize;
+            sizes
+                .get(machine)
+                .map_or(0, |size| firsts[machine] + slot * size)
         };
-        let operations: usize = shop.machine_sizes.iter().sum();
-        let machines = shop.machine_sizes.len();
+        let machines = sizes.iter().filter(|&&size| size > 2).count().max(1);
+        let operations = shop.nodes();
         Self {
-            forbidden: vec![0; firsts[machines]],
-            rows: shop.machine.iter().zip(&shop.slot).map(row).collect(),
+            forbidden: vec![0; firsts[shop.machines].min(MOST_PAIRS)],
+            rows: shop.modes.items.iter().zip(&slots).map(row).collect(),
+            transfers: shop.is_flexible().then(|| Transfers::new(shop)),
+            slots,
             steps: 0,
             tenure: (SHORTEST_TENURE + (operations / machines / machines).min(8)) as u32,
             paths: Default::default(),
@@ -71,25 +82,28 @@ impl Tabu {
     }
 
     /// The pair that says `first` precedes `second` in a direction.
-    fn pair(&self, shop: &Shop, direction: usize, first: u32, second: u32) -> usize {
+    fn pair(&self, paths: &LongestPaths, direction: usize, first: u32, second: u32) -> usize {
         let (first, second) = if direction == 0 {
             (first, second)
         } else {
             (second, first)
         };
-        self.rows[first as usize] + shop.slot[second as usize] as usize
+        let [first, second] = [first, second].map(|node| paths.modes[node as usize] as usize);
+        (self.rows[first] + self.slots[second]) % MOST_PAIRS
     }
 
     /// Makes the best allowed move, or any that beats `record`. Returns false if there is none.
-    pub fn step(&mut self, schedule: &mut Schedule, record: i64, rng: &mut Rng) -> bool {
+    pub fn step(&mut self, paths: &mut LongestPaths, record: i64, rng: &mut Rng) -> bool {
         self.steps += 1;
-        self.list_moves(schedule, rng);
-        while !self.moves.is_empty() {
-            let (mut best, mut ties) = ((i64::MAX, rng.usize(..self.moves.len())), 0);
+        self.list_moves(paths, rng);
+        let transfer = (self.transfers.as_mut())
+            .and_then(|transfers| transfers.best(paths, &self.paths[0], &mut self.ticks, rng));
+        while !self.moves.is_empty() || transfer.is_some() {
+            let (mut best, mut ties) = ((i64::MAX, rng.usize(..self.moves.len().max(1))), 0);
             for index in 0..self.moves.len() {
-                let rating = self.rate(schedule, self.moves[index]);
+                let rating = self.rate(paths, self.moves[index]);
                 if rating > best.0
-                    || (rating >= record && self.is_forbidden(schedule.shop, self.moves[index]))
+                    || (rating >= record && self.is_forbidden(paths, self.moves[index]))
                 {
                     continue;
                 }
@@ -98,17 +112,23 @@ impl Tabu {
                     best = (rating, index);
                 }
             }
-            let Move {
+            if let Some((transfers, transfer)) = self.transfers.as_mut().zip(transfer)
+                && (transfer.rating < best.0 || transfer.rating == best.0 && rng.bool())
+            {
+                let work = transfers.make(transfer, paths, self.paths[0].len(), rng);
+                self.ticks += work.unwrap_or(0) as u64;
+                return work.is_some();
+            }
+            let BlockMove {
                 direction,
                 from,
                 to,
             } = self.moves.swap_remove(best.1);
             let node = self.paths[direction][from];
-            if let Some(work) = schedule.shift(direction, node, self.paths[direction][to]) {
+            if let Some(work) = paths.shift(direction, node, self.paths[direction][to]) {
                 let until = self.steps + self.tenure + rng.u32(..=self.tenure);
                 for place in from + 1..=to {
-                    let pair =
-                        self.pair(schedule.shop, direction, node, self.paths[direction][place]);
+                    let pair = self.pair(paths, direction, node, self.paths[direction][place]);
                     self.forbidden[pair] = until;
                 }
                 self.ticks += work as u64;
@@ -118,21 +138,21 @@ impl Tabu {
         false
     }
 
-    fn list_moves(&mut self, schedule: &Schedule, rng: &mut Rng) {
+    fn list_moves(&mut self, paths: &LongestPaths, rng: &mut Rng) {
         let [forward, backward] = &mut self.paths;
-        schedule.critical_path(backward, rng);
+        paths.critical_path(backward, rng);
         forward.clear();
         forward.extend(backward.iter().rev());
         self.ticks += 8 * forward.len() as u64;
         self.moves.clear();
         for (direction, path) in self.paths.iter().enumerate() {
-            let (sides, reverse) = (&schedule.sides[direction], &schedule.sides[1 - direction]);
+            let (sides, reverse) = (&paths.sides[direction], &paths.sides[1 - direction]);
             let mut first = 0;
             for block in path.chunk_by(|&a, &b| sides[b as usize].neighbour == a) {
                 let last = first + block.len() - 1;
-                let to_end =
-                    (first.max(last.saturating_sub(LONGEST_MOVE))..last).map(|from| (from, last));
-                let inward = (first + 1..last.min(first + LONGEST_MOVE)).map(|to| (first, to));
+                let to_end = (first.max(last.saturating_sub(LONGEST_TABU_MOVE))..last)
+                    .map(|from| (from, last));
+                let inward = (first + 1..last.min(first + LONGEST_TABU_MOVE)).map(|to| (first, to));
                 for (from, to) in to_end.chain(inward) {
                     let (node, target) =
                         (&reverse[path[from] as usize], &reverse[path[to] as usize]);
@@ -143,7 +163,7 @@ impl Tabu {
                     } else {
                         node.lag_path <= target.path + target.duration
                     } {
-                        self.moves.push(Move {
+                        self.moves.push(BlockMove {
                             direction,
                             from,
                             to,
@@ -157,30 +177,30 @@ impl Tabu {
 
     fn is_forbidden(
         &self,
-        shop: &Shop,
-        Move {
+        paths: &LongestPaths,
+        BlockMove {
             direction,
             from,
             to,
-        }: Move,
+        }: BlockMove,
     ) -> bool {
         let path = &self.paths[direction];
         path[from + 1..=to].iter().any(|&other| {
-            self.forbidden[self.pair(shop, direction, other, path[from])] > self.steps
+            self.forbidden[self.pair(paths, direction, other, path[from])] > self.steps
         })
     }
 
     /// The longest path through the moved operations, if all other paths stayed as they are.
     fn rate(
         &mut self,
-        schedule: &Schedule,
-        Move {
+        paths: &LongestPaths,
+        BlockMove {
             direction,
             from,
             to,
-        }: Move,
+        }: BlockMove,
     ) -> i64 {
-        let (sides, reverse) = (&schedule.sides[direction], &schedule.sides[1 - direction]);
+        let (sides, reverse) = (&paths.sides[direction], &paths.sides[1 - direction]);
         let path = &self.paths[direction];
         let (node, passed) = (path[from] as usize, &path[from + 1..=to]);
         self.ticks += 4 + 2 * passed.len() as u64;

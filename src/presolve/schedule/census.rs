@@ -9,7 +9,7 @@ use crate::model::{
 use crate::presolve::parts::{for_each_mention, is_boolean, sign};
 
 /// A variable with more values than this does not choose a machine.
-const MOST_MACHINES: i128 = 64;
+pub const MOST_MACHINES: i128 = 64;
 
 /// `condition -> sum(coefficient * variable) <= bound`.
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ pub struct Usage {
     pub is_owner: bool,
 }
 
-pub struct Survey<'m> {
+pub struct Census<'m> {
     pub model: &'m Model,
     /// By constraint, whether it is a difference that presolve lifted from another.
     is_lifted: Vec<bool>,
@@ -43,7 +43,7 @@ pub struct Survey<'m> {
     pub usage: Vec<Usage>,
 }
 
-impl<'m> Survey<'m> {
+impl<'m> Census<'m> {
     pub fn new(model: &'m Model) -> Self {
         let is_lifted = lifted(model);
         let mut mentions = Vec::new();
@@ -60,15 +60,15 @@ impl<'m> Survey<'m> {
         let uses = mentions
             .iter()
             .map(|&(index, var)| (var.index(), index as u32));
-        let mut survey = Self {
+        let mut census = Self {
             variables: Grouped::new(model.constraints.len(), mentions.iter().copied()),
             uses: Grouped::new(model.variables.len(), uses),
             usage: Vec::new(),
             is_lifted,
             model,
         };
-        survey.usage = survey.classify_uses();
-        survey
+        census.usage = census.classify_uses();
+        census
     }
 
     fn classify_uses(&self) -> Vec<Usage> {
@@ -143,6 +143,36 @@ impl<'m> Survey<'m> {
             }
             _ => None,
         }
+    }
+
+    /// The literals of a constraint that says that exactly one of them holds.
+    pub fn exactly_one(&self, index: u32) -> Option<Vec<Literal>> {
+        let Constraint::Linear(linear) = self.constraint(index) else {
+            return None;
+        };
+        let is_unit = |term: &(i128, Var)| term.0.abs() == 1 && self.is_boolean(term.1);
+        let literal = |&(coefficient, var): &(i128, Var)| match coefficient {
+            1 => View::from(var).at_least(1),
+            _ => View::from(var).at_most(0),
+        };
+        let is_exactly_one = (linear.condition, linear.relation)
+            == (Literal::TRUE, Relation::Equal)
+            && linear.terms.iter().all(is_unit)
+            && linear.bound + linear.terms.iter().filter(|term| term.0 < 0).count() as i128 == 1;
+        is_exactly_one.then(|| linear.terms.iter().map(literal).collect())
+    }
+
+    /// The literals that binary clauses say follow from one.
+    pub fn implied_by(&self, literal: Literal) -> impl Iterator<Item = Literal> {
+        self.uses[literal.var.var().index()]
+            .iter()
+            .filter_map(move |&index| match self.constraint(index) {
+                Constraint::Clause(literals) => match literals[..] {
+                    [own, other] | [other, own] if own == !literal => Some(other),
+                    _ => None,
+                },
+                _ => None,
+            })
     }
 
     /// The two variables of few values that a constraint says are equal, or unequal.

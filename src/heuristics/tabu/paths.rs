@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::shop::{Lag, NONE, Shop};
+use super::shop::{Mode, Shop, Wait};
 
 /// The length of a path that does not exist.
 const NO_PATH: i64 = i64::MIN / 4;
@@ -21,44 +21,54 @@ pub struct Side {
     /// What the path is at least: the release date, or for the goal, nothing.
     floor: i64,
     /// Its first lag, inline since most nodes have one.
-    lag: Lag,
+    lag: Wait,
     pub duration: i64,
     /// The previous operation on its machine, or the sentinel.
     pub neighbour: u32,
     has_more_lags: bool,
 }
 
+impl Side {
+    #[inline(always)]
+    pub fn end(&self) -> i64 {
+        self.path + self.duration
+    }
+}
+
 /// A feasible sequence for every machine.
 #[derive(Clone)]
-pub struct Schedule<'a> {
+pub struct LongestPaths<'a> {
     pub shop: &'a Shop,
     /// Forward and backward in time. Each ends in a sentinel that no path reaches.
     pub sides: [Vec<Side>; 2],
-    order: Vec<u32>,
+    /// By node.
+    pub modes: Vec<u32>,
+    pub order: Vec<u32>,
     rank: Vec<u32>,
     marked: Vec<bool>,
     displaced: Vec<u32>,
 }
 
-impl<'a> Schedule<'a> {
+impl<'a> LongestPaths<'a> {
     /// Sequences the operations by rising priority, as far as the lags allow.
-    pub fn by_priority(shop: &'a Shop, priority: &[i64]) -> Self {
+    pub fn by_priority(shop: &'a Shop, priority: &[i64], modes: Vec<u32>) -> Self {
         let nodes = shop.nodes();
         let sentinel = nodes as u32;
         let blank = Side {
             path: NO_PATH,
             lag_path: NO_PATH,
             floor: NO_PATH,
-            lag: Lag {
+            lag: Wait {
                 node: sentinel,
-                length: 0,
+                gap: 0,
             },
             duration: 0,
             neighbour: sentinel,
             has_more_lags: false,
         };
-        let mut schedule = Self {
+        let mut paths = Self {
             shop,
+            modes,
             sides: [vec![blank; nodes + 1], vec![blank; nodes + 1]],
             order: Vec::with_capacity(nodes),
             rank: vec![0; nodes + 1],
@@ -67,20 +77,17 @@ impl<'a> Schedule<'a> {
         };
         for direction in 0..2 {
             for node in 0..nodes {
-                let first = schedule.lags(direction, node).next();
-                let has_more_lags = schedule.lags(direction, node).nth(1).is_some();
-                let goal_floor = if node == shop.goal {
-                    -shop.duration[node]
-                } else {
-                    NO_PATH
-                };
+                let first = paths.lags(direction, node).next();
+                let has_more_lags = paths.lags(direction, node).nth(1).is_some();
+                let goal_floor = if node == shop.goal { 0 } else { NO_PATH };
                 let floor = if direction == 0 {
                     shop.release[node]
                 } else {
                     goal_floor
                 };
-                let (lag, duration) = (first.unwrap_or(blank.lag), shop.duration[node]);
-                schedule.sides[direction][node] = Side {
+                let (lag, duration) =
+                    (first.unwrap_or(blank.lag), paths.mode(node as u32).duration);
+                paths.sides[direction][node] = Side {
                     floor,
                     lag,
                     duration,
@@ -92,19 +99,18 @@ impl<'a> Schedule<'a> {
         let mut waiting: Vec<usize> = (0..nodes)
             .map(|node| shop.predecessors[node].len())
             .collect();
-        let entry = |node: usize| Reverse((priority[node], shop.duration[node], node as u32));
+        let durations: Vec<i64> = paths.sides[0].iter().map(|side| side.duration).collect();
+        let entry = |node: usize| Reverse((priority[node], durations[node], node as u32));
         let mut ready: BinaryHeap<_> = (0..nodes)
             .filter(|&node| waiting[node] == 0)
             .map(entry)
             .collect();
-        let mut last = vec![sentinel; shop.machine_sizes.len()];
+        let mut last = vec![sentinel; shop.machines];
         while let Some(Reverse((_, _, node))) = ready.pop() {
-            schedule.rank[node as usize] = schedule.order.len() as u32;
-            schedule.order.push(node);
-            if shop.machine[node as usize] != NONE {
-                let previous =
-                    std::mem::replace(&mut last[shop.machine[node as usize] as usize], node);
-                schedule.link(0, previous, node);
+            paths.rank[node as usize] = paths.order.len() as u32;
+            paths.order.push(node);
+            if let Some(last) = last.get_mut(paths.mode(node).machine as usize) {
+                paths.link(0, std::mem::replace(last, node), node);
             }
             for lag in &shop.successors[node as usize] {
                 waiting[lag.node as usize] -= 1;
@@ -113,25 +119,19 @@ impl<'a> Schedule<'a> {
                 }
             }
         }
-        schedule.update_paths(0, nodes - 1);
-        schedule
+        paths.update_paths(0, nodes - 1);
+        paths
     }
 
-    /// The lags into a node in a direction. Backward, they run from end to end.
-    fn lags(&self, direction: usize, node: usize) -> impl Iterator<Item = Lag> + use<'a> {
-        let shop = self.shop;
-        let lags = if direction == 0 {
-            &shop.predecessors[node]
-        } else {
-            &shop.successors[node]
-        };
-        let shift = move |other: u32| {
-            (shop.duration[other as usize] - shop.duration[node]) * direction as i64
-        };
-        lags.iter().map(move |lag| Lag {
-            node: lag.node,
-            length: lag.length + shift(lag.node),
-        })
+    /// The lags into a node in a direction.
+    pub fn lags(&self, direction: usize, node: usize) -> impl Iterator<Item = Wait> + use<'a> {
+        let lags = [&self.shop.predecessors, &self.shop.successors][direction];
+        lags[node].iter().copied()
+    }
+
+    #[inline]
+    pub fn mode(&self, node: u32) -> Mode {
+        self.shop.mode(self.modes[node as usize])
     }
 
     pub fn makespan(&self) -> i64 {
@@ -166,7 +166,7 @@ impl<'a> Schedule<'a> {
     fn update_path(&mut self, direction: usize, node: usize) {
         let sides = &self.sides[direction];
         let side = &sides[node];
-        let reach = |lag: Lag| sides[lag.node as usize].path + lag.length;
+        let reach = |lag: Wait| sides[lag.node as usize].end() + lag.gap;
         let mut lag_path = side.floor.max(reach(side.lag));
         if side.has_more_lags {
             lag_path = self
@@ -187,6 +187,47 @@ impl<'a> Schedule<'a> {
             self.rank[node as usize] as usize,
             self.rank[target as usize] as usize,
         );
+        let [before, after] =
+            [direction, 1 - direction].map(|side| self.sides[side][node as usize].neighbour);
+        self.link(direction, before, after);
+        let is_acyclic = self.reorder(direction, node, target);
+        let (before, after) = match is_acyclic {
+            true => (target, self.sides[1 - direction][target as usize].neighbour),
+            false => (before, after),
+        };
+        self.link(direction, before, node);
+        self.link(direction, node, after);
+        is_acyclic.then(|| self.update_paths(from.min(to), from.max(to)))
+    }
+
+    /// Gives a node another mode, between two neighbours on that machine. Returns the work done. If
+    /// that closes a cycle, the paths are of no further use.
+    pub fn reassign(&mut self, node: u32, mode: u32, neighbours: [u32; 2]) -> Option<usize> {
+        let [before, after] = [0, 1].map(|side| self.sides[side][node as usize].neighbour);
+        self.link(0, before, after);
+        self.modes[node as usize] = mode;
+        let sentinel = self.shop.nodes() as u32;
+        for side in &mut self.sides {
+            (side[node as usize].neighbour, side[node as usize].duration) =
+                (sentinel, self.shop.mode(mode).duration);
+        }
+        for (direction, neighbour) in neighbours.into_iter().enumerate() {
+            let is_ahead =
+                (self.rank[neighbour as usize] > self.rank[node as usize]) == (direction == 0);
+            if neighbour != sentinel && is_ahead && !self.reorder(direction, node, neighbour) {
+                return None;
+            }
+            self.link(direction, neighbour, node);
+        }
+        Some(self.update_paths(0, self.order.len() - 1))
+    }
+
+    /// Puts `node` past `target` in the topological order, unless the target depends on it.
+    fn reorder(&mut self, direction: usize, node: u32, target: u32) -> bool {
+        let (from, to) = (
+            self.rank[node as usize] as usize,
+            self.rank[target as usize] as usize,
+        );
         let rank_at = |step: usize| {
             if direction == 0 {
                 from + step
@@ -194,11 +235,6 @@ impl<'a> Schedule<'a> {
                 from - step
             }
         };
-        let (before, after) = (
-            self.sides[direction][node as usize].neighbour,
-            self.sides[1 - direction][node as usize].neighbour,
-        );
-        self.link(direction, before, after);
         // What depends on the node between the two must move along with it.
         self.marked[node as usize] = true;
         self.displaced.clear();
@@ -232,14 +268,7 @@ impl<'a> Schedule<'a> {
         self.displaced
             .iter()
             .for_each(|&other| self.marked[other as usize] = false);
-        let (before, after) = if is_cyclic {
-            (before, after)
-        } else {
-            (target, self.sides[1 - direction][target as usize].neighbour)
-        };
-        self.link(direction, before, node);
-        self.link(direction, node, after);
-        (!is_cyclic).then(|| self.update_paths(from.min(to), from.max(to)))
+        !is_cyclic
     }
 
     /// Fills `path` with a random longest path, from the goal back.
@@ -256,7 +285,7 @@ impl<'a> Schedule<'a> {
             if side.lag_path == side.path {
                 for lag in self.shop.predecessors[node as usize]
                     .iter()
-                    .filter(|lag| sides[lag.node as usize].path + lag.length == side.path)
+                    .filter(|lag| sides[lag.node as usize].end() + lag.gap == side.path)
                 {
                     ties += 1;
                     if ties == 1 || rng.u32(..ties) == 0 {

@@ -1,0 +1,388 @@
+//! A point of the search space: choices, orders, and all that follows from them.
+
+use fastrand::Rng;
+
+use crate::heuristics::Found;
+use crate::heuristics::decoder::{Complaint, Decoder};
+use crate::heuristics::dispatch::{Policy, dispatch};
+use crate::heuristics::formulas::{Culprit, Formulas, narrow};
+use crate::heuristics::frame::Frame;
+use crate::heuristics::lists::Lists;
+use crate::heuristics::moves::{Decisions, Move};
+use crate::heuristics::orders::Orders;
+use crate::heuristics::skyline::Skyline;
+use crate::model::Model;
+use crate::tuning;
+
+/// Durations that depend on times, as under a calendar, settle within so many passes or not at all.
+const MOST_PASSES: usize = 64;
+
+/// How times follow from decisions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decoding {
+    Orders,
+    Lists,
+    Skyline,
+}
+
+/// A schedule that may violate the rest of the model.
+pub struct Draft {
+    pub times: Vec<i64>,
+    /// Inputs of choices, each with the option to take.
+    pub options: Vec<(u32, usize)>,
+}
+
+pub struct State<'a> {
+    model: &'a Model,
+    pub formulas: Formulas<'a>,
+    pub frame: Frame,
+    decisions: Decisions,
+    decoder: Box<dyn Decoder>,
+    /// Its rough twin, or while that is in use, the exact one.
+    spare: Option<Box<dyn Decoder>>,
+    pub is_rough: bool,
+    workload_weight: f64,
+}
+
+impl<'a> State<'a> {
+    /// It has no times until it constructs, loads or adopts some.
+    pub fn new(model: &'a Model, decoding: Decoding) -> Self {
+        let schedule = &model.schedule;
+        let mut formulas = Formulas::new(model);
+        let decisions = Decisions::new(model, &mut formulas);
+        let frame = Frame::new(model, &mut formulas);
+        formulas.wire();
+        formulas.penalties.price = 1.0;
+        let may_delay = frame.times() > 1 && formulas.prices_times();
+        let decoder: Box<dyn Decoder> = match decoding {
+            Decoding::Orders => Box::new(Orders::new(&frame, &formulas, may_delay)),
+            Decoding::Lists => Box::new(Lists::new(
+                &frame,
+                schedule.cost.makespan().is_some(),
+                may_delay,
+            )),
+            Decoding::Skyline => Box::new(Skyline::new(&frame)),
+        };
+        let machines = frame
+            .stations
+            .iter()
+            .filter(|station| station.spans.len() > 2)
+            .count();
+        let weight = schedule
+            .cost
+            .makespan()
+            .map_or(0.0, |_| tuning::MEAN_WORK_WEIGHT);
+        Self {
+            workload_weight: weight / machines.max(1) as f64,
+            spare: decoder.rough_twin(&frame, &formulas),
+            is_rough: false,
+            model,
+            formulas,
+            frame,
+            decisions,
+            decoder,
+        }
+    }
+
+    /// How many things there are to decide.
+    pub fn size(&self) -> usize {
+        self.frame.times() + self.decisions.size()
+    }
+
+    /// The kinds of move with the decoder that it starts with, and with its rough twin.
+    pub fn moves(&self) -> [Vec<Move>; 2] {
+        let decoders = [&self.decoder, self.spare.as_ref().unwrap_or(&self.decoder)];
+        decoders.map(|decoder| [&decoder.moves(), self.decisions.moves()].concat())
+    }
+
+    pub fn has_objective(&self) -> bool {
+        self.model.goal.objective().is_some()
+    }
+
+    pub fn cost(&self) -> i64 {
+        self.formulas.value(self.formulas.objective)
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.formulas.penalties.is_feasible()
+    }
+
+    /// The cost, with what tells apart the states of one cost.
+    pub fn smooth_cost(&self) -> f64 {
+        let (frame, formulas) = (&self.frame, &self.formulas);
+        let strain = match self.decoder.strain() {
+            Some(strain) => strain,
+            None if frame.stations.is_empty() && frame.supplies.is_empty() => {
+                formulas.power_mean_of_maximum() * tuning::MEAN_LOAD_WEIGHT
+            }
+            None => {
+                formulas.mean_of_maximum() * tuning::MEAN_END_WEIGHT
+                    + formulas.value(frame.workload) as f64 * self.workload_weight
+            }
+        };
+        self.cost() as f64 + strain
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.smooth_cost() + self.formulas.penalties.total()
+    }
+
+    /// Builds a state greedily. Fails if its orders have no times.
+    pub fn construct(&mut self, rng: &mut Rng) -> bool {
+        let Self {
+            frame,
+            formulas,
+            decisions,
+            ..
+        } = self;
+        // A tour visits first the node whose window closes first.
+        let urgency = |input: u32, next: usize| {
+            let selection = frame
+                .selection_by(input)
+                .and_then(|(places, is_head)| Some((places.get(next)?, is_head)));
+            selection.map_or(0, |(place, is_head)| {
+                frame.windows[place.time as usize].1 * if is_head { 1 } else { -1 }
+            })
+        };
+        decisions.start(formulas, urgency);
+        if !formulas.settle() {
+            formulas.wire();
+        }
+        formulas.commit();
+        let first = formulas.snapshot();
+        let times = dispatch(frame, formulas, Some(decisions), Policy::Patient, rng);
+        if !self.load(&times, rng) {
+            // Choices that were each the best may together close a cycle.
+            self.formulas.restore_choices(&first);
+            let times = self.dispatch(0.0, rng);
+            return self.load(&times, rng);
+        }
+        if self.frame.is_regular() {
+            return true;
+        }
+        let (patient, eager) = (self.energy(), self.dispatch(0.0, rng));
+        self.load(&eager, rng) && self.energy() <= patient || self.load(&times, rng)
+    }
+
+    /// Times by greedy dispatching under the present choices, with `noise` in the priorities.
+    pub fn dispatch(&mut self, noise: f64, rng: &mut Rng) -> Vec<i64> {
+        dispatch(
+            &self.frame,
+            &mut self.formulas,
+            None,
+            Policy::Eager(noise),
+            rng,
+        )
+    }
+
+    /// Shows the formulas under each option of a time's first choice, and returns that choice's input.
+    pub fn try_options(
+        &mut self,
+        time: usize,
+        mut visit: impl FnMut(usize, &Frame, &Formulas),
+    ) -> Option<u32> {
+        let input = *self.frame.choices_of[time].first()?;
+        for option in 0..self.decisions.untried_options(input) {
+            self.decisions
+                .take_option(input, option, &mut self.formulas);
+            self.formulas.settle();
+            visit(option, &self.frame, &self.formulas);
+            self.formulas.undo();
+        }
+        Some(input)
+    }
+
+    /// Takes over the choices and the orders of a draft.
+    pub fn redraft(&mut self, draft: &Draft, rng: &mut Rng) -> bool {
+        for &(input, option) in &draft.options {
+            self.decisions
+                .take_option(input, option, &mut self.formulas);
+        }
+        self.formulas.settle();
+        self.formulas.commit();
+        self.load(&draft.times, rng)
+    }
+
+    /// Takes over the choices and the orders of a solution.
+    pub fn adopt(&mut self, solution: &[i128], rng: &mut Rng) -> bool {
+        self.formulas.adopt(solution);
+        self.decisions.reload();
+        self.formulas.settle();
+        self.formulas.commit();
+        let times = self
+            .model
+            .schedule
+            .times
+            .iter()
+            .map(|time| narrow(time.view.value(solution)));
+        self.load(&times.collect::<Vec<_>>(), rng)
+    }
+
+    /// Changes between the exact decoder and its rough twin, if there is one. Fails as a load does.
+    pub fn set_rough(&mut self, is_rough: bool, rng: &mut Rng) -> bool {
+        let Some(spare) = self.spare.as_mut().filter(|_| is_rough != self.is_rough) else {
+            return true;
+        };
+        std::mem::swap(spare, &mut self.decoder);
+        self.is_rough = is_rough;
+        let times: Vec<i64> = self
+            .frame
+            .inputs
+            .iter()
+            .map(|&input| self.formulas.node_value(input))
+            .collect();
+        self.load(&times, rng)
+    }
+
+    /// Takes over the orders of some times.
+    pub fn load(&mut self, times: &[i64], rng: &mut Rng) -> bool {
+        let is_sound =
+            self.decoder.load(&self.frame, &mut self.formulas, times) && self.catch_up(0, rng);
+        self.formulas.settle();
+        self.commit();
+        is_sound
+    }
+
+    /// Makes a move and returns the energy after it, unless it fails or must end above `ceiling`.
+    /// Either way, a commit or an undo follows.
+    pub fn try_move(&mut self, kind: Move, ceiling: f64, rng: &mut Rng) -> Option<f64> {
+        let culprit = if rng.f32() < tuning::BLAMED_SHARE {
+            self.formulas.blame(rng)
+        } else {
+            None
+        };
+        let has_times = self.frame.times() > 1;
+        match kind {
+            Move::Change | Move::Trade | Move::Relocate | Move::Reverse | Move::Connect => {
+                let culprit = culprit.and_then(|culprit| self.choice_behind(culprit, rng));
+                self.decisions
+                    .perturb(kind, culprit, &mut self.formulas, rng);
+            }
+            Move::Reassign => {
+                let complaint = self.complaint(culprit, rng);
+                let obstacle = self.decoder.obstacle(&self.frame, complaint, rng);
+                let node = *rng.choice(&self.frame.choices_of[obstacle as usize])?;
+                let culprit = Culprit {
+                    node,
+                    should_fall: rng.bool(),
+                    excess: 0,
+                };
+                self.decisions
+                    .perturb(Move::Change, Some(culprit), &mut self.formulas, rng);
+            }
+            _ => {
+                let complaint = self.complaint(culprit, rng);
+                self.decoder
+                    .perturb(&self.frame, &self.formulas, kind, complaint, rng)
+                    .then_some(())?;
+            }
+        }
+        self.formulas.settle().then_some(())?;
+        if has_times {
+            (self.least_energy() <= ceiling).then_some(())?;
+            self.decoder
+                .follow(&self.frame, &mut self.formulas, 0, rng)
+                .then_some(())?;
+            self.catch_up(self.formulas.mark(), rng).then_some(())?;
+        }
+        Some(self.energy())
+    }
+
+    /// Settles the formulas on new times, and lets the times follow what that changes in turn.
+    fn catch_up(&mut self, mut mark: usize, rng: &mut Rng) -> bool {
+        for _ in 0..MOST_PASSES {
+            if !self.formulas.settle() {
+                return false;
+            }
+            let mut changes =
+                (mark..self.formulas.mark()).map(|change| self.formulas.change(change));
+            if !self.frame.has_late_parameters || !changes.any(|node| self.frame.is_parameter(node))
+            {
+                return true;
+            }
+            let next = self.formulas.mark();
+            if !self
+                .decoder
+                .follow(&self.frame, &mut self.formulas, mark, rng)
+            {
+                return false;
+            }
+            mark = next.max(self.formulas.mark());
+        }
+        false
+    }
+
+    /// What the energy is at least, whatever the times.
+    fn least_energy(&self) -> f64 {
+        let objective = self.formulas.objective;
+        let cost = match self.formulas.penalties.is_late(objective.node) {
+            true => self
+                .model
+                .goal
+                .objective()
+                .map_or(0.0, |view| self.model.lower(view) as f64),
+            false => self.cost() as f64,
+        };
+        cost + self.formulas.penalties.of_choices()
+    }
+
+    /// The culprit if it is a choice; if it is a time, the index that selects it or one in its way.
+    fn choice_behind(&mut self, culprit: Culprit, rng: &mut Rng) -> Option<Culprit> {
+        if self.frame.time_at(culprit.node).is_none() {
+            return Some(culprit);
+        }
+        let complaint = self.complaint(Some(culprit), rng);
+        let time = if rng.bool() {
+            complaint.time
+        } else {
+            self.decoder.obstacle(&self.frame, complaint, rng)
+        };
+        let node = *rng.choice(&self.frame.choices_of[time as usize])?;
+        Some(Culprit {
+            node,
+            should_fall: rng.bool(),
+            excess: 0,
+        })
+    }
+
+    /// The culprit if it is a time, and otherwise any time.
+    fn complaint(&self, culprit: Option<Culprit>, rng: &mut Rng) -> Complaint {
+        let of_culprit = culprit.and_then(|culprit| {
+            Some(Complaint {
+                time: self.frame.time_at(culprit.node)?,
+                is_late: culprit.should_fall,
+                excess: culprit.excess,
+            })
+        });
+        of_culprit.unwrap_or_else(|| Complaint {
+            time: rng.u32(1..self.frame.times() as u32),
+            is_late: true,
+            excess: 0,
+        })
+    }
+
+    pub fn commit(&mut self) {
+        self.formulas.commit();
+        self.decisions.commit(&self.formulas);
+        self.decoder.commit();
+    }
+
+    pub fn undo(&mut self) {
+        self.formulas.undo();
+        self.decisions.undo();
+        self.decoder.undo(&self.frame);
+    }
+
+    /// The solution that a snapshot of the formulas stands for, if it is one.
+    pub fn complete(&mut self, snapshot: Vec<i64>) -> Option<Found> {
+        let values = self.formulas.complete(snapshot)?;
+        Some(Found {
+            objective: self
+                .model
+                .goal
+                .objective()
+                .map_or(0, |view| view.value(&values)),
+            values: values.into(),
+        })
+    }
+}

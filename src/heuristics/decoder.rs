@@ -1,0 +1,71 @@
+//! What turns decisions about order into times.
+
+use fastrand::Rng;
+
+use super::formulas::Formulas;
+use super::frame::Frame;
+use super::moves::{Move, draw_distance};
+use crate::model::schedule::TimeId;
+
+/// A time that should be another.
+#[derive(Clone, Copy)]
+pub struct Complaint {
+    pub time: TimeId,
+    pub is_late: bool,
+    /// By how much, if that is known, and otherwise 0.
+    pub excess: i64,
+}
+
+impl Complaint {
+    /// How far to move the time.
+    pub fn step(self, longest: i64, rng: &mut Rng) -> i64 {
+        match self.excess {
+            1.. if rng.bool() => self.excess.min(longest),
+            _ => draw_distance(longest, rng),
+        }
+    }
+}
+
+/// Keeps orders, changes them, and gives the formulas the times that follow.
+pub trait Decoder: Send {
+    fn moves(&self) -> Vec<Move>;
+
+    /// Takes its orders from times, and computes times of its own. Fails if the orders have none.
+    fn load(&mut self, frame: &Frame, formulas: &mut Formulas, times: &[i64]) -> bool;
+
+    /// A time that is in the way of the one complained of, or that one itself.
+    fn obstacle(&mut self, frame: &Frame, complaint: Complaint, rng: &mut Rng) -> TimeId;
+
+    /// Changes an order, and says whether it did.
+    fn perturb(
+        &mut self,
+        frame: &Frame,
+        formulas: &Formulas,
+        kind: Move,
+        complaint: Complaint,
+        rng: &mut Rng,
+    ) -> bool;
+
+    /// Computes the times after a change of order, and after the formulas' changes from `mark` on.
+    fn follow(
+        &mut self,
+        frame: &Frame,
+        formulas: &mut Formulas,
+        mark: usize,
+        rng: &mut Rng,
+    ) -> bool;
+
+    /// A decoder for the same orders that is much faster, and whose times may cost a little more.
+    fn rough_twin(&self, _frame: &Frame, _formulas: &Formulas) -> Option<Box<dyn Decoder>> {
+        None
+    }
+
+    /// A measure, in units of the objective, that tells apart states of equal cost.
+    fn strain(&self) -> Option<f64> {
+        None
+    }
+
+    fn commit(&mut self);
+
+    fn undo(&mut self, frame: &Frame);
+}

@@ -1,0 +1,197 @@
+//! The schedule in the terms of the heuristics: 64-bit numbers, and operands of the formulas for all
+//! that choices may change.
+
+mod build;
+
+pub use build::is_rigid;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::curves::CurveBuilder;
+use super::formulas::{Formulas, LONGEST, Operand};
+use crate::model::Grouped;
+use crate::model::schedule::{Point, TimeId};
+
+/// Marks a missing time, span or place.
+pub const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub time: TimeId,
+    pub shift: Operand,
+}
+
+/// An interval on one resource.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub start: Place,
+    pub end: Place,
+    /// Positive while it is absent.
+    pub absence: Operand,
+    /// Its machine, or [`NONE`] on another resource.
+    pub machine: u32,
+}
+
+/// A lag.
+#[derive(Clone, Copy)]
+pub struct Link {
+    /// Positive while it does not apply.
+    pub absence: Operand,
+    pub from: Point,
+    pub to: Point,
+    pub length: Operand,
+    /// Whether it may let the later task start before the earlier, as a maximal lag does.
+    pub is_backward: bool,
+}
+
+/// A machine.
+pub struct Station {
+    pub spans: Range<usize>,
+    setups: Vec<Operand>,
+    /// How many of the spans before one may hold it back.
+    pub reach: usize,
+}
+
+/// A pool.
+pub struct Supply {
+    pub spans: Range<usize>,
+    pub demands: Vec<Operand>,
+    pub capacity: Operand,
+}
+
+/// `slope * time + shift`.
+#[derive(Clone, Copy)]
+pub struct Ramp {
+    pub place: Place,
+    pub slope: i64,
+}
+
+pub struct Frame {
+    /// By time, its input in the formulas, its bounds and its holes.
+    pub inputs: Vec<u32>,
+    pub windows: Vec<(i64, i64)>,
+    holes: Grouped<(i64, i64)>,
+    pub links: Vec<Link>,
+    pub selections: Vec<(Operand, Vec<Place>)>,
+    pub spans: Vec<Span>,
+    pub stations: Vec<Station>,
+    pub supplies: Vec<Supply>,
+    /// Of each sheet, the spans along either axis.
+    pub sheets: Vec<[Range<usize>; 2]>,
+    /// The terms of the cost: each is a weight times the highest of its ramps.
+    pub terms: Vec<(i64, Vec<Ramp>)>,
+    /// By time, the spans that start at it.
+    pub spans_at: Grouped<u32>,
+    /// By time, the first of those that lags connect it with; and by that first, all of them.
+    pub job_of: Vec<u32>,
+    pub jobs: Grouped<u32>,
+    /// By time, the inputs that choose its resources, durations and lags.
+    pub choices_of: Grouped<u32>,
+    /// A few times the mean duration, which is as far as one move delays a task.
+    pub longest_step: i64,
+    pub is_rigid: bool,
+    /// The work on all machines that choices decide.
+    pub workload: Operand,
+    /// Whether some duration, lag or presence depends on a time.
+    pub has_late_parameters: bool,
+    /// By node, its time or [`NONE`], and whether anything here reads it.
+    time_at: Vec<u32>,
+    is_parameter: Vec<bool>,
+    selection_at: FxHashMap<u32, (u32, bool)>,
+}
+
+impl Frame {
+    pub fn times(&self) -> usize {
+        self.inputs.len()
+    }
+
+    pub fn time_at(&self, node: u32) -> Option<TimeId> {
+        self.time_at
+            .get(node as usize)
+            .copied()
+            .filter(|&time| time != NONE)
+    }
+
+    pub fn is_parameter(&self, node: u32) -> bool {
+        self.is_parameter.get(node as usize) == Some(&true)
+    }
+
+    pub fn has_holes(&self) -> bool {
+        !self.holes.items.is_empty()
+    }
+
+    /// The first value from `value` on that is in no hole of the time.
+    #[inline]
+    pub fn skip_holes(&self, time: TimeId, value: i64) -> i64 {
+        let holes = &self.holes[time as usize];
+        let next = holes.get(holes.partition_point(|hole| hole.1 < value));
+        next.filter(|hole| hole.0 <= value)
+            .map_or(value, |hole| hole.1 + 1)
+    }
+
+    /// The two times and the length of a link as the choices have it, unless it does not apply.
+    #[inline]
+    pub fn resolve(&self, link: &Link, formulas: &Formulas) -> Option<(TimeId, TimeId, i64)> {
+        let end = |point: Point| match point {
+            Point::Time(time) => (time, 0),
+            Point::Selected(selection) => {
+                let (index, places) = &self.selections[selection as usize];
+                let place =
+                    places[formulas.value(*index).clamp(0, places.len() as i64 - 1) as usize];
+                (place.time, length(formulas, place.shift))
+            }
+        };
+        (formulas.value(link.absence) <= 0).then(|| {
+            let (from, to) = (end(link.from), end(link.to));
+            (from.0, to.0, length(formulas, link.length) + from.1 - to.1)
+        })
+    }
+
+    /// The places that an input selects among, and whether the selected one comes after a link.
+    pub fn selection_by(&self, input: u32) -> Option<(&[Place], bool)> {
+        let number = *self.selection_at.get(&input)?;
+        Some((&self.selections[number.0 as usize].1, number.1))
+    }
+
+    /// Whether no time gains by waiting.
+    pub fn is_regular(&self) -> bool {
+        let (builder, others) = CurveBuilder::new(self);
+        let curves = builder.finish();
+        (0..self.times() as TimeId).all(|time| curves.best(time) == curves.lower(time))
+            && others
+                .iter()
+                .flat_map(|term| &term.1)
+                .all(|ramp| ramp.slope >= 0)
+    }
+
+    /// Whether feasible orders may close cycles of arcs.
+    pub fn has_cycles(&self) -> bool {
+        self.is_rigid
+            || self
+                .spans
+                .iter()
+                .any(|span| span.start.time != span.end.time)
+            || self.links.iter().any(|link| link.is_backward)
+    }
+}
+
+/// The value of a duration, a shift or a set-up.
+#[inline]
+pub fn length(formulas: &Formulas, operand: Operand) -> i64 {
+    formulas.value(operand).clamp(-LONGEST, LONGEST)
+}
+
+impl Station {
+    pub fn has_setups(&self) -> bool {
+        !self.setups.is_empty()
+    }
+
+    #[inline]
+    pub fn setup(&self, first: u32, second: u32) -> Operand {
+        let [row, column] = [first, second].map(|span| span as usize - self.spans.start);
+        let setup = self.setups.get(row * self.spans.len() + column);
+        setup.copied().unwrap_or(Operand::constant(0))
+    }
+}

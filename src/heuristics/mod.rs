@@ -1,0 +1,192 @@
+//! Searches that only look for good solutions, and prove nothing.
+//!
+//! They work on the schedule that presolve recognised, price what it does not explain, and check
+//! each solution against all constraints before they give it out.
+
+mod anneal;
+mod curves;
+mod decoder;
+mod dispatch;
+mod formulas;
+mod frame;
+mod lists;
+mod moves;
+mod orders;
+mod roulette;
+mod skyline;
+mod tabu;
+mod worklist;
+
+pub use anneal::Decoding;
+pub use roulette::Roulette;
+
+use fastrand::Rng;
+
+use crate::model::Model;
+use crate::tuning;
+use anneal::{Annealer, State};
+use formulas::LONGEST;
+use tabu::{Population, Shop};
+
+/// A solution of the model.
+#[derive(Clone)]
+pub struct Found {
+    /// 0 if there is none.
+    pub objective: i128,
+    /// One for each variable of the model, and maybe more.
+    pub values: std::sync::Arc<[i128]>,
+}
+
+/// A way of looking for solutions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Heuristic {
+    Tabu,
+    Annealing(Decoding),
+}
+
+/// What can be run on a model.
+pub struct Repertoire<'a> {
+    model: &'a Model,
+    shop: Option<Shop>,
+    pub heuristics: Vec<Heuristic>,
+}
+
+impl<'a> Repertoire<'a> {
+    pub fn new(model: &'a Model, is_allowed: impl Fn(Heuristic) -> bool) -> Self {
+        let shop = (is_within_reach(model) && is_allowed(Heuristic::Tabu))
+            .then(|| tabu::extract(model))
+            .flatten();
+        let mut heuristics = Vec::from_iter(shop.as_ref().map(|_| Heuristic::Tabu));
+        if is_within_reach(model) && shop.as_ref().is_none_or(|shop| !shop.is_whole) {
+            heuristics.push(Heuristic::Annealing(decoding(model)));
+        }
+        heuristics.retain(|&heuristic| is_allowed(heuristic));
+        Self {
+            model,
+            shop,
+            heuristics,
+        }
+    }
+
+    /// Whether the model is a job shop and nothing else.
+    pub fn is_plain_shop(&self) -> bool {
+        self.shop
+            .as_ref()
+            .is_some_and(|shop| shop.is_whole && !shop.is_flexible())
+    }
+}
+
+/// Whether presolve has looked at the model, and its times fit the numbers used here.
+fn is_within_reach(model: &Model) -> bool {
+    let schedule = &model.schedule;
+    let lowers = schedule
+        .times
+        .iter()
+        .map(|time| model.lower(time.view).max(0));
+    let lengths = schedule.lags.iter().map(|lag| lag.length.constant.max(0));
+    let shifts = schedule
+        .intervals()
+        .flat_map(|one| [&one.start, &one.end].map(|moment| moment.shift.constant.abs()));
+    !schedule.times.is_empty()
+        && model
+            .variables
+            .iter()
+            .all(|variable| variable.lower <= variable.upper)
+        && lowers
+            .chain(lengths)
+            .chain(shifts)
+            .all(|number| number < LONGEST.into())
+}
+
+fn decoding(model: &Model) -> Decoding {
+    let schedule = &model.schedule;
+    let on_machines: usize = schedule
+        .machines
+        .iter()
+        .map(|machine| machine.intervals.len())
+        .sum();
+    let on_pools: usize = schedule.pools.iter().map(|pool| pool.intervals.len()).sum();
+    let is_blocking = schedule
+        .intervals()
+        .any(|interval| interval.duration().is_none());
+    if schedule.sheets.len() == 1 && 2 * schedule.sheets[0].up.len() >= schedule.times.len() - 1 {
+        Decoding::Skyline
+    } else if schedule.selections.is_empty()
+        && !is_blocking
+        && (4 * on_pools > on_machines || frame::is_rigid(schedule))
+    {
+        Decoding::Lists
+    } else {
+        Decoding::Orders
+    }
+}
+
+/// One thread's heuristics. Each is set up when it first runs.
+pub struct Heuristics<'a> {
+    pub repertoire: &'a Repertoire<'a>,
+    annealer: Option<Annealer<'a>>,
+    /// Turns the schedules of tabu search into solutions.
+    mender: Option<Annealer<'a>>,
+    population: Option<Population<'a>>,
+    rng: Rng,
+}
+
+impl<'a> Heuristics<'a> {
+    pub fn new(repertoire: &'a Repertoire, seed: u64) -> Self {
+        Self {
+            repertoire,
+            annealer: None,
+            mender: None,
+            population: None,
+            rng: Rng::with_seed(seed),
+        }
+    }
+
+    pub fn ticks(&self) -> u64 {
+        let annealers = [&self.annealer, &self.mender].into_iter().flatten();
+        annealers
+            .map(|annealer| annealer.state.formulas.ticks)
+            .sum::<u64>()
+            + self.population.as_ref().map_or(0, Population::ticks)
+    }
+
+    /// Runs one for about `ticks`, and returns a solution better than `best` if it finds one. No
+    /// solution is below `lower`.
+    pub fn run(
+        &mut self,
+        heuristic: Heuristic,
+        ticks: u64,
+        best: Option<&Found>,
+        lower: i128,
+    ) -> Option<Found> {
+        let Repertoire { model, shop, .. } = self.repertoire;
+        let (rng, set_up) = (&mut self.rng, |decoding| {
+            Annealer::new(State::new(model, decoding))
+        });
+        let shop = match heuristic {
+            Heuristic::Annealing(decoding) => {
+                return self
+                    .annealer
+                    .get_or_insert_with(|| set_up(decoding))
+                    .run(ticks, best, rng);
+            }
+            Heuristic::Tabu => shop.as_ref()?,
+        };
+        let mender = self.mender.get_or_insert_with(|| {
+            let mut mender = set_up(if model.schedule.pools.is_empty() {
+                Decoding::Orders
+            } else {
+                Decoding::Lists
+            });
+            mender.state.construct(rng);
+            mender
+        });
+        let mut sow = |noise: f64, rng: &mut Rng| mender.state.dispatch(noise, rng);
+        let population = self
+            .population
+            .get_or_insert_with(|| Population::new(shop, &sow(0.0, rng), rng));
+        best.inspect(|best| population.offer(best));
+        let draft = population.run(ticks, lower, sow, rng)?;
+        mender.repair(&draft, ticks / tuning::SEARCH_PER_REPAIR, best, rng)
+    }
+}

@@ -1,0 +1,213 @@
+//! The kinds of move, and those of them that change choices and sequences.
+
+mod choice;
+mod permutation;
+mod tour;
+
+use fastrand::Rng;
+
+use super::formulas::{Culprit, Formulas};
+use super::frame::NONE;
+use crate::model::Model;
+use crate::model::schedule::Sequence;
+use choice::Alternatives;
+use permutation::Permutation;
+use tour::Tour;
+
+/// A choice with more options than this is not tried in full.
+const MOST_TRIED: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    /// Gives a choice another value, or moves a member of a sequence a short way.
+    Change,
+    /// Exchanges the values of two choices, or two members of a sequence.
+    Trade,
+    /// Moves a member of a sequence, or a few, anywhere.
+    Relocate,
+    /// Turns part of a sequence round.
+    Reverse,
+    /// Gives a node of a tour one of its cheapest successors, or an item another position.
+    Connect,
+    /// Changes a choice of a task that holds the culprit back.
+    Reassign,
+    /// Swaps such a task with its neighbour.
+    Swap,
+    /// Moves such a task past several others.
+    Shift,
+    /// Lets it change places with another.
+    Exchange,
+    /// Moves all tasks of its job.
+    Slide,
+    /// Makes a task wait although it could start, or stops that.
+    Delay,
+}
+
+enum Decision {
+    Alternatives(Alternatives),
+    Tour(Tour),
+    Permutation(Permutation),
+}
+
+/// The choices and sequences of a schedule. Their state is that of the inputs of the formulas.
+pub struct Decisions {
+    list: Vec<Decision>,
+    /// By node, the decision that sets it and its place there.
+    owners: Vec<(u32, u32)>,
+    inputs: Vec<u32>,
+    /// By decision, whether the construction has yet to make it.
+    is_untried: Vec<bool>,
+    /// The decision that the last move changed.
+    last: Option<usize>,
+}
+
+impl Decisions {
+    /// Gives every decision a first value.
+    pub fn new(model: &Model, formulas: &mut Formulas) -> Self {
+        let schedule = &*model.schedule;
+        let mut list: Vec<Decision> =
+            (Alternatives::of_all(model, formulas).map(Decision::Alternatives)).collect();
+        list.extend(schedule.sequences.iter().map(|sequence| match sequence {
+            Sequence::Circuit(successors) => Decision::Tour(Tour::new(successors, formulas)),
+            Sequence::Permutation { views, values } => {
+                Decision::Permutation(Permutation::new(views, values, formulas))
+            }
+        }));
+        let (mut owners, mut inputs) = (vec![(NONE, 0); formulas.count()], Vec::new());
+        for (decision, number) in list.iter().zip(0..) {
+            let operands = match decision {
+                Decision::Alternatives(options) => options.operands(),
+                Decision::Tour(tour) => &tour.successors,
+                Decision::Permutation(permutation) => &permutation.places,
+            };
+            for (operand, place) in operands.iter().zip(0..) {
+                owners[operand.node as usize] = (number, place);
+                inputs.push(operand.node);
+            }
+        }
+        Self {
+            is_untried: vec![true; list.len()],
+            last: None,
+            list,
+            owners,
+            inputs,
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.inputs.len()
+    }
+
+    pub fn moves(&self) -> &'static [Move] {
+        match self.list.last() {
+            None => &[],
+            Some(Decision::Alternatives(_)) => &[Move::Change, Move::Trade],
+            Some(_) => &[
+                Move::Change,
+                Move::Trade,
+                Move::Relocate,
+                Move::Reverse,
+                Move::Connect,
+            ],
+        }
+    }
+
+    /// Gives all decisions values that they allow. `urgency` orders the nodes of a tour.
+    pub fn start(&mut self, formulas: &mut Formulas, urgency: impl Fn(u32, usize) -> i64) {
+        for decision in &mut self.list {
+            match decision {
+                Decision::Alternatives(options) => options.take(0, formulas),
+                Decision::Tour(tour) => tour.start(formulas, &urgency),
+                Decision::Permutation(permutation) => permutation.start(formulas),
+            }
+        }
+    }
+
+    /// How many options to try of the choice behind an input. Only the first call gives any.
+    pub fn untried_options(&mut self, input: u32) -> usize {
+        let number = self.owners[input as usize].0 as usize;
+        match self.list.get(number) {
+            Some(Decision::Alternatives(options))
+                if std::mem::take(&mut self.is_untried[number]) =>
+            {
+                options.count().min(MOST_TRIED)
+            }
+            _ => 0,
+        }
+    }
+
+    pub fn take_option(&self, input: u32, option: usize, formulas: &mut Formulas) {
+        if let Decision::Alternatives(options) = &self.list[self.owners[input as usize].0 as usize]
+        {
+            options.take(option, formulas);
+        }
+    }
+
+    /// Changes the culprit's decision, or else any.
+    pub fn perturb(
+        &mut self,
+        kind: Move,
+        culprit: Option<Culprit>,
+        formulas: &mut Formulas,
+        rng: &mut Rng,
+    ) {
+        let is_owned = |culprit: &Culprit| {
+            self.owners
+                .get(culprit.node as usize)
+                .is_some_and(|owner| owner.0 != NONE)
+        };
+        let culprit = culprit.filter(is_owned);
+        let Some(input) = culprit
+            .map(|culprit| culprit.node)
+            .or_else(|| rng.choice(&self.inputs).copied())
+        else {
+            return;
+        };
+        let (number, place) = self.owners[input as usize];
+        let partner = self.owners[self.inputs[rng.usize(..self.inputs.len())] as usize].0 as usize;
+        self.last = Some(number as usize);
+        match self.list.get_disjoint_mut([number as usize, partner]) {
+            Ok(
+                [
+                    Decision::Alternatives(first),
+                    Decision::Alternatives(second),
+                ],
+            ) if kind == Move::Trade => {
+                first.trade(second, culprit, formulas, rng);
+            }
+            _ => match &mut self.list[number as usize] {
+                Decision::Alternatives(options) => options.change(culprit, formulas, rng),
+                Decision::Tour(tour) => tour.perturb(kind, place as usize, formulas, rng),
+                Decision::Permutation(permutation) => {
+                    permutation.perturb(kind, place as usize, formulas, rng)
+                }
+            },
+        }
+    }
+
+    /// Hears that the last move stays.
+    pub fn commit(&mut self, formulas: &Formulas) {
+        if let Some(Decision::Tour(tour)) = self.last.take().map(|number| &mut self.list[number]) {
+            tour.commit(formulas);
+        }
+    }
+
+    pub fn undo(&mut self) {
+        self.last = None;
+    }
+
+    /// Hears that the inputs were set from outside.
+    pub fn reload(&mut self) {
+        for decision in &mut self.list {
+            if let Decision::Tour(tour) = decision {
+                tour.forget();
+            }
+        }
+    }
+}
+
+/// A distance from 1 to `longest`, of which each doubling is about as likely.
+pub fn draw_distance(longest: i64, rng: &mut Rng) -> i64 {
+    let scale = 1i64 << rng.u32(..=longest.max(1).ilog2());
+    rng.i64(scale..2 * scale).min(longest.max(1))
+}

@@ -1,0 +1,203 @@
+//! Moves that keep successor variables one circuit.
+
+use fastrand::Rng;
+
+use super::{Move, draw_distance};
+use crate::heuristics::formulas::{Formulas, Operand};
+use crate::model::View;
+
+/// How many of its cheapest successors a node keeps at hand.
+const NEIGHBOURS: usize = 8;
+
+pub struct Tour {
+    pub successors: Vec<Operand>,
+    /// By node, some promising successors: at first the cheapest, then those of accepted moves.
+    neighbours: Vec<Vec<u32>>,
+    has_costs: bool,
+    /// The nodes in order, or none since a move was accepted; and by node, its position.
+    order: Vec<u32>,
+    positions: Vec<usize>,
+}
+
+impl Tour {
+    pub fn new(successors: &[View], formulas: &mut Formulas) -> Self {
+        // A fixed successor gets an input too, whose bounds then price a move that breaks it.
+        let input = |&view: &View| match formulas.view(view) {
+            Operand { node: 0, .. } => formulas.add_input(view, false),
+            operand => operand,
+        };
+        Self {
+            positions: vec![0; successors.len()],
+            successors: successors.iter().map(input).collect(),
+            neighbours: vec![Vec::new(); successors.len()],
+            has_costs: false,
+            order: Vec::new(),
+        }
+    }
+
+    /// By successor, what it costs a node, as far as a table says.
+    fn costs(&self, node: usize, formulas: &Formulas) -> Vec<i64> {
+        let successor = self.successors[node];
+        let (lower, upper) = formulas.penalties.bounds(successor.node);
+        let table = formulas.table_of(successor.node);
+        let cost = |next: usize| {
+            let value = (next as i64 - successor.offset) * successor.factor;
+            let entry = table.and_then(|(table, index)| {
+                table.get((index.factor * value + index.offset) as usize)
+            });
+            let is_allowed = next != node && (lower..=upper).contains(&value);
+            if is_allowed {
+                entry.copied().unwrap_or(0)
+            } else {
+                i64::MAX
+            }
+        };
+        (0..self.successors.len()).map(cost).collect()
+    }
+
+    /// Goes on to the most urgent node, and among equals to the cheapest. `urgency` takes the input
+    /// of a node and a successor.
+    pub fn start(&mut self, formulas: &mut Formulas, urgency: impl Fn(u32, usize) -> i64) {
+        let count = self.successors.len();
+        let (mut node, mut left): (usize, Vec<usize>) = (0, (1..count).collect());
+        for _ in 0..count {
+            let costs = self.costs(node, formulas);
+            let mut cheapest: Vec<u32> = (0..count as u32).collect();
+            cheapest.select_nth_unstable_by_key(NEIGHBOURS.min(count - 1), |&next| {
+                costs[next as usize]
+            });
+            if formulas.table_of(self.successors[node].node).is_some() {
+                self.has_costs = true;
+                self.neighbours[node] = cheapest[..NEIGHBOURS.min(count - 1)].to_vec();
+            }
+            let input = self.successors[node].node;
+            let rating = |&place: &usize| {
+                (
+                    costs[left[place]] == i64::MAX,
+                    urgency(input, left[place]),
+                    costs[left[place]],
+                )
+            };
+            let next = (0..left.len())
+                .min_by_key(rating)
+                .map_or(0, |place| left.remove(place));
+            formulas.assign(self.successors[node], next as i64);
+            node = next;
+        }
+        formulas.ticks += 10 * (count * count) as u64;
+        self.forget();
+    }
+
+    /// Hears that the last move stays.
+    pub fn commit(&mut self, formulas: &Formulas) {
+        for (position, &node) in self.order.iter().enumerate() {
+            let next = formulas.value(self.successors[node as usize]) as u32;
+            if next != *self.order.get(position + 1).unwrap_or(&0)
+                && !self.neighbours[node as usize].contains(&next)
+            {
+                let known = &mut self.neighbours[node as usize];
+                known.truncate(NEIGHBOURS + NEIGHBOURS - 1);
+                known.insert(
+                    known.len().min(if self.has_costs { NEIGHBOURS } else { 0 }),
+                    next,
+                );
+            }
+        }
+        self.forget();
+    }
+
+    pub fn forget(&mut self) {
+        self.order.clear();
+    }
+
+    fn recall(&mut self, formulas: &mut Formulas) {
+        let mut node = 0;
+        for position in 0..self.successors.len() {
+            self.order.push(node as u32);
+            self.positions[node] = position;
+            node = formulas.value(self.successors[node]) as usize;
+        }
+        formulas.ticks += 2 * self.order.len() as u64;
+    }
+
+    pub fn perturb(&mut self, kind: Move, node: usize, formulas: &mut Formulas, rng: &mut Rng) {
+        let count = self.successors.len();
+        if count < 4 {
+            return self.reverse_all(formulas);
+        }
+        if self.order.is_empty() {
+            self.recall(formulas);
+        }
+        // The culprit is either end of its arc. Positions count from the node before it.
+        let base = self.positions[node] + count - usize::from(kind != Move::Connect && rng.bool());
+        let at = |position: usize| self.order[(base + position) % count] as usize;
+        let mut link =
+            |from: usize, to: usize| formulas.assign(self.successors[at(from)], at(to) as i64);
+        let near = draw_distance(count as i64 / 2, rng) as usize;
+        let few = (draw_distance(
+            if rng.u8(..8) == 0 {
+                count as i64 / 2
+            } else {
+                2
+            },
+            rng,
+        ) as usize)
+            .min(count - 2);
+        // Positions 1..=first and first + 1..=second change places.
+        let (first, second) = match kind {
+            Move::Trade => {
+                let other = rng.usize(3..count);
+                let links = [(0, other), (other, 2), (other - 1, 1), (1, other + 1)];
+                return links.into_iter().for_each(|(from, to)| link(from, to));
+            }
+            Move::Reverse => return reverse(near + 1, link),
+            Move::Connect if !self.neighbours[node].is_empty() => {
+                let neighbour = self.neighbours[node][rng.usize(..self.neighbours[node].len())];
+                let there = (self.positions[neighbour as usize] + 2 * count - base) % count;
+                match there {
+                    0 | 1 => return,
+                    _ if self.has_costs && rng.u8(..4) == 0 => return reverse(there, link),
+                    // The node goes to its neighbour, alone or in exchange for the one that is there.
+                    _ if !self.has_costs || rng.bool() => {
+                        let last = count - 1;
+                        let links: &[(usize, usize)] = match there > 2 && rng.bool() {
+                            true => &[
+                                (there - 2, 0),
+                                (0, there),
+                                (last, there - 1),
+                                (there - 1, 1),
+                            ],
+                            false => &[(there - 1, 0), (0, there), (last, 1)],
+                        };
+                        return links.iter().for_each(|&(from, to)| link(from, to));
+                    }
+                    _ => (there - 1, (there - 1 + few).min(count - 1)),
+                }
+            }
+            Move::Change if rng.bool() => (few, (few + near).min(count - 1)),
+            Move::Change => (few, (count - 1 - near).max(few + 1)),
+            _ => (few, rng.usize(few + 1..count)),
+        };
+        link(0, first + 1);
+        link(second, 1);
+        link(first, second + 1);
+    }
+
+    fn reverse_all(&self, formulas: &mut Formulas) {
+        let next: Vec<i64> = self
+            .successors
+            .iter()
+            .map(|&one| formulas.value(one))
+            .collect();
+        for (node, &next) in (0..).zip(&next) {
+            formulas.assign(self.successors[next as usize], node);
+        }
+    }
+}
+
+/// Turns the positions `1..=last` round.
+fn reverse(last: usize, mut link: impl FnMut(usize, usize)) {
+    link(0, last);
+    (2..=last).for_each(|position| link(position, position - 1));
+    link(1, last + 1);
+}

@@ -1,0 +1,83 @@
+//! Turns the news of all workers into one stream for the listener.
+
+use std::ops::ControlFlow;
+
+use super::exchange::Solution;
+use crate::model::{Listener, Model};
+
+/// What a worker has to say.
+pub enum News {
+    Solution(Solution),
+    Bound(i128),
+    Effort(Effort),
+}
+
+/// Counters of the work done since they were last reported.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    pub decisions: u64,
+    pub conflicts: u64,
+    pub restarts: u64,
+    pub propagations: u64,
+    pub ticks: u64,
+}
+
+/// Passes on only what is new to the listener.
+pub struct Herald<'a> {
+    model: &'a Model,
+    listener: &'a mut dyn Listener<i128>,
+    best: Option<i128>,
+    lower: Option<i128>,
+    effort: Effort,
+}
+
+impl<'a> Herald<'a> {
+    pub fn new(model: &'a Model, listener: &'a mut dyn Listener<i128>) -> Self {
+        Self {
+            model,
+            listener,
+            best: None,
+            lower: None,
+            effort: Effort::default(),
+        }
+    }
+
+    pub fn hear(&mut self, news: News) -> ControlFlow<()> {
+        match news {
+            News::Solution(values) => {
+                let objective = self.model.goal.objective().map(|view| view.value(&values));
+                if self.best.is_none() || objective < self.best {
+                    self.best = objective;
+                    return self
+                        .listener
+                        .solution(&values[..self.model.variables.len()]);
+                }
+            }
+            News::Bound(lower) => {
+                // A worker bounds only the solutions that beat the best.
+                let lower = lower.min(self.best.unwrap_or(lower));
+                if Some(lower) > self.lower {
+                    self.lower = Some(lower);
+                    self.listener.bound(&lower);
+                }
+            }
+            News::Effort(effort) => {
+                for (name, total, more) in [
+                    ("nodes", &mut self.effort.decisions, effort.decisions),
+                    ("failures", &mut self.effort.conflicts, effort.conflicts),
+                    ("restarts", &mut self.effort.restarts, effort.restarts),
+                    (
+                        "propagations",
+                        &mut self.effort.propagations,
+                        effort.propagations,
+                    ),
+                ] {
+                    *total += more;
+                    self.listener.statistic(name, *total);
+                }
+                return self.listener.pause(effort.ticks);
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
