@@ -110,6 +110,7 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
             {
                 Share {
                     tenure: lean * hardness.min(12.0),
+                    delay: 4.0 * trial_ticks,
                     ..share(tactic, ANNEALING_BESIDE_TABU * shares[0].base, lean)
                 }
             }
@@ -120,6 +121,8 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
             },
             _ => Share {
                 trial: trial_ticks * (1.0 + hardness.sqrt()),
+                // An easy model is closed before they would pay.
+                delay: 4.0 * trial_ticks,
                 tenure: lean * hardness.min(12.0),
                 ..share(
                     tactic,

@@ -16,6 +16,9 @@ const LARGEST_WITH_SETUPS: usize = 1_000;
 /// Of the pairs on a machine that could overlap, at least this share must have a duel.
 const LEAST_DENSITY: f64 = 0.75;
 
+/// Above this share, the few pairs without one are taken to keep apart as well.
+const FULL_DENSITY: f64 = 0.95;
+
 pub fn assemble(timeline: &Timeline, duels: &[Duel], schedule: &mut Schedule) {
     if duels.is_empty() {
         return;
@@ -82,7 +85,8 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
             machine.origin == Origin::Derived
                 && varying.contains(&machine.intervals[place].start.time)
         };
-        let is_host = 2 * group.len() >= count || (0..count).any(is_loose);
+        let has_loose = (0..count).any(is_loose);
+        let is_host = 2 * group.len() >= count || has_loose;
         if tasks.len() < count || count > LARGEST_WITH_SETUPS || !is_host {
             return true;
         }
@@ -98,7 +102,11 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
             .flat_map(|[a, b]| [(a, b), (b, a)])
             .collect();
         for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            if !met.contains(&(Some(a), Some(b))) && !is_loose(a) && !is_loose(b) {
+            // On such a machine, a presence may also stand with the wrong one of two tasks.
+            let is_sure = |place: usize| {
+                !has_loose || !is_loose(place) && machine.intervals[place].present.is_empty()
+            };
+            if !met.contains(&(Some(a), Some(b))) && is_sure(a) && is_sure(b) {
                 let [first, second] = [a, b].map(|place| &machine.intervals[place]);
                 group.push(duels.len() + implied.len());
                 implied.push(Duel {
@@ -190,7 +198,8 @@ impl Builder<'_> {
                 .filter(|entry| entry.1.iter().all(|&a| is_member(a)));
             return self.build(&inner.map(|entry| *entry.0).collect::<Vec<_>>());
         }
-        if densities.iter().sum::<f64>() < LEAST_DENSITY * count as f64 {
+        let density = densities.iter().sum::<f64>() / count as f64;
+        if density < LEAST_DENSITY {
             return;
         }
         let Some(intervals) = self.intervals(&meetings, count) else {
@@ -203,7 +212,7 @@ impl Builder<'_> {
                     .minus(&first.end.shift)
                     .plus(&second.start.shift),
                 // They may overlap, and only their starts are in order.
-                None if !is_apart[cell] => {
+                None if !is_apart[cell] && density < FULL_DENSITY => {
                     Amount::default().minus(&first.duration().unwrap_or_default())
                 }
                 _ => Amount::default(),

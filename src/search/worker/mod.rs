@@ -132,7 +132,9 @@ impl<'a, W: Word> Worker<'a, W> {
             if is_better {
                 self.tactics.credit(tactic);
             }
-            let has_gained = self.bounding.take_gain() || is_better;
+            // A bound's search may find one small step after another, which is no reason to go on with it.
+            let has_gained =
+                self.bounding.take_gain() || is_better && !matches!(tactic, Tactic::Bounding(_));
             self.tactics
                 .charge(tactic, self.ticks() - ticks, has_gained);
             self.share()?;
