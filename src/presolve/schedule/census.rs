@@ -175,13 +175,14 @@ impl<'m> Census<'m> {
             })
     }
 
-    /// The two variables of few values that a constraint says are equal, or unequal.
+    /// The two variables of few values that a constraint says are equal, or unequal. Presolve may have
+    /// shifted or mirrored either.
     pub fn compared(&self, linear: &Linear) -> Option<[Var; 2]> {
         let &[(a, x), (b, y)] = &linear.terms[..] else {
             return None;
         };
         let is_small = |var| self.width(var) < MOST_MACHINES;
-        (a == -b && linear.bound == 0 && is_small(x) && is_small(y)).then_some([x, y])
+        (a.abs() == 1 && b.abs() == 1 && is_small(x) && is_small(y)).then_some([x, y])
     }
 
     /// Where rectangles are one unit thick, so that one axis names a machine: the other axis, then that.

@@ -10,7 +10,7 @@ use super::definitions::Roles;
 use super::pairs::{Axis, EitherOr};
 use super::timeline::Timeline;
 use crate::model::schedule::{Amount, ORIGIN, Point, TimeId};
-use crate::model::{Constraint, Literal, Origin, Relation, Var, View};
+use crate::model::{Constraint, Linear, Literal, Origin, Relation, Var, View};
 use crate::presolve::parts::sign;
 
 /// A task as pairs know it: by its start, and by what makes it present.
@@ -34,8 +34,8 @@ pub struct Presences<'a> {
     census: &'a Census<'a>,
     /// By the literal of an `IsZero`, its variable and value.
     values: FxHashMap<Literal, (Var, i128)>,
-    /// By a literal that is true just if two variables are equal, those two.
-    comparisons: FxHashMap<Literal, [Var; 2]>,
+    /// By a literal that is true just if two variables are equal, those two, and their equation.
+    comparisons: FxHashMap<Literal, ([Var; 2], &'a Linear)>,
 }
 
 impl<'a> Presences<'a> {
@@ -57,7 +57,11 @@ impl<'a> Presences<'a> {
                         Relation::Equal => linear.condition,
                         Relation::NotEqual => !linear.condition,
                     };
-                    comparisons.extend(census.compared(linear).map(|both| (literal, both)));
+                    comparisons.extend(
+                        census
+                            .compared(linear)
+                            .map(|both| (literal, (both, &**linear))),
+                    );
                 }
                 _ => {}
             }
@@ -130,9 +134,9 @@ pub fn read(
     // A clause does not say which condition goes with which task. Either way is sound, and the right
     // one is that which the other clauses repeat.
     let subjects = |pair: &EitherOr| match pair.conditions[..] {
-        [only] if presences.compares(only) => {
-            presences.comparisons[&only].map(|var| View::from(var).at_most(0))
-        }
+        [only] if presences.compares(only) => presences.comparisons[&only]
+            .0
+            .map(|var| View::from(var).at_most(0)),
         _ => [0, 1].map(|place| *pair.conditions.get(place).unwrap_or(&Literal::TRUE)),
     };
     let mut votes: FxHashMap<(TimeId, Literal), u32> = FxHashMap::default();
@@ -178,12 +182,18 @@ pub fn read(
                 (duel, _) => duels.extend(duel),
             }
         };
-        if matches!(pair.conditions[..], [only] if presences.compares(only)) {
+        if let [only] = pair.conditions[..]
+            && let Some(&([x, y], equation)) = presences.comparisons.get(&only)
+        {
             // They meet on each machine that both may choose.
-            let [x, y] = subjects.map(|subject| subject.var.var());
-            let common: Vec<i128> = census.values(y).collect();
-            for value in census.values(x).filter(|value| common.contains(value)) {
-                add([x, y].map(|var| presences.equals(var, value)));
+            let others: Vec<i128> = census.values(y).collect();
+            for value in census.values(x) {
+                let other = (equation.bound - equation.terms[0].0 * value) * equation.terms[1].0;
+                let mut present = [presences.equals(x, value), presences.equals(y, other)];
+                present.rotate_left(usize::from(subjects[0].var.var() != x));
+                if others.contains(&other) {
+                    add(present);
+                }
             }
         } else {
             add(subjects.map(|subject| presences.spell(subject)));

@@ -4,7 +4,8 @@ use super::plan::{Job, Mode, Plan, Side};
 use super::prepared;
 use super::spell::{MACHINES, Machines, Spelling, spell};
 use crate::heuristics::{Heuristic, Repertoire};
-use crate::model::Model;
+use crate::model::{Model, Relation, Variable};
+use crate::solve::tests::{clause, linear, reified};
 
 fn shop(is_flexible: bool) -> Plan {
     let job = |index: usize| {
@@ -97,6 +98,47 @@ fn a_flexible_shop_has_one_view() {
     assert_every_spelling_gives(
         &shop(true),
         "6 times, 2 lags, machines [(6, 6, false), (6, 6, false)], 6 choices, 1 terms, rest 0",
+    );
+}
+
+#[test]
+fn machine_variables_that_count_from_different_numbers_give_whole_machines() {
+    let mut model = Model::default();
+    let task = |first: i128| {
+        let variables = [
+            Variable::integer(0, 50),
+            Variable::integer(first, first + 2),
+        ];
+        (
+            first,
+            variables.map(|variable| model.add_variable(variable)),
+        )
+    };
+    let tasks = [1, 11, 21, 1].map(task);
+    for (index, &(first, [start, machine])) in tasks.iter().enumerate() {
+        for &(other_first, [other_start, other_machine]) in &tasks[..index] {
+            let differ = model.add_boolean();
+            linear(
+                &mut model,
+                differ,
+                &[(1, machine), (-1, other_machine)],
+                Relation::NotEqual,
+                first - other_first,
+            );
+            let orders = [
+                reified(&mut model, start, 3, other_start),
+                reified(&mut model, other_start, 3, start),
+            ];
+            clause(&mut model, &[differ, orders[0], orders[1]]);
+        }
+    }
+    let schedule = prepared(model).unwrap().schedule;
+    assert!(
+        schedule
+            .machines
+            .iter()
+            .map(|machine| machine.intervals.len())
+            .eq([4, 4, 4])
     );
 }
 
