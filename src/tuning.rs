@@ -210,9 +210,23 @@ pub const ATTEMPTS_BEFORE_HALVING: u8 = 16;
 /// Domains up to this size are not worth halving.
 pub const LARGEST_UNHALVED_DOMAIN: i128 = 256;
 
+/// The nearness of a path halves with each stretch of this many times the mean size of a weight,
+pub const THREAT_SCALE: f32 = 1.5;
+/// and is at most two to this power, since one very short path would hide all others.
+pub const NEAREST_PATH_LOG: f32 = 1.5;
+/// Only the clauses with the shortest edges are weighed, this many for each point. Others seldom win.
+pub const THREATENING_CLAUSES_PER_POINT: usize = 24;
+/// A clause of three or more open edges counts this much beside one of two.
+pub const LONG_CLAUSE_DISCOUNT: f32 = 0.3;
+/// Added to each activity, so that threats still rank the edges that no conflict has met.
+pub const LEAST_ACTIVITY: f32 = 0.003;
+/// Weighing threats costs about as much as a conflict, so it waits while there are more decisions
+/// than this for each.
+pub const DECISIONS_PER_WEIGHING: u64 = 3;
+
 /// The walk on a temporal problem first gets this many ticks for each part of the engine, which
 /// settles most that are short of the threshold,
-pub const WALK_HEAD_START: u64 = 200;
+pub const WALK_HEAD_START: u64 = 100;
 /// and then one for each so many of the search.
 pub const SEARCH_PER_WALK: u64 = 25;
 /// It does not hear a request to stop, so one stretch of it lasts at most this long.
@@ -352,7 +366,8 @@ pub const TICKS_PER_TERM_OF_PART: u64 = 30;
 
 // ---- Heuristics: their turns ----
 
-/// Before the model is encoded they get this long for each variable, enough to mend a greedy schedule.
+/// Before the model is encoded they get this long for each variable, enough to mend a greedy
+/// schedule, and for each entry of large arrays.
 pub const OPENING_TICKS_PER_VARIABLE: u64 = 200;
 /// Before the engine is loaded they get this long for each item of the encoding, a few times what
 /// loading takes, so that a model too large to prove is not left without a good solution.
@@ -406,6 +421,13 @@ pub const CONSENSUS_PATIENCE: usize = 30;
 /// A schedule that violates a side constraint is mended for one part in so many of the search.
 pub const SEARCH_PER_REPAIR: u64 = 8;
 
+// ---- Heuristics: priorities ----
+
+/// The climb ends after this many steps for each job without a gain,
+pub const FAILURES_PER_JOB: usize = 30;
+/// or after this long, since moves of single tasks have much left to gain.
+pub const LONGEST_PRIORITY_SEARCH: u64 = 100_000_000;
+
 // ---- Heuristics: annealing ----
 
 /// What a step costs before it changes anything.
@@ -423,14 +445,20 @@ pub const LARGEST_GAIN: f64 = 10.0;
 /// The first round is just long enough to find the scale of the temperature,
 pub const FIRST_STEPS_PER_DECISION: u64 = 20;
 /// and each long one is this much longer, so that the last complete one has a good part of any time limit.
-pub const ROUND_GROWTH: f64 = 1.8;
+pub const ROUND_GROWTH: f64 = 1.5;
 /// The first round starts at this share of the median of so many rises in cost,
 pub const FIRST_HEAT: f64 = 0.3;
 pub const RISES_FOR_SCALE: usize = 50;
 /// and cools by this factor, which spans the useful temperatures of most models.
 pub const FIRST_COOLING: f64 = 100.0;
-/// A long round cools by the first factor, and the short one after it by the second,
-pub const MELTING_RATIO: f64 = 30.0;
+/// A long round cools by one of these factors. Some models must melt to leave a basin and others
+/// never recover from that, so the next gets its turn
+pub const MELTING_RATIOS: [f64; 3] = [30.0, 150.0, 10.0];
+/// when a round gains less than this share of how far it rose.
+pub const LEAST_MELTING_GAIN: f64 = 0.03;
+/// A round hurries by this factor while it is worse than the first solution, and so too hot to be of use.
+pub const HASTE: f64 = 10.0;
+/// The short round after it cools by this factor,
 pub const POLISHING_RATIO: f64 = 6.0;
 /// in this share of the steps.
 pub const POLISHING_SHARE: f64 = 0.4;
@@ -444,10 +472,14 @@ pub const FLUID_ACCEPTANCE: f64 = 0.05;
 pub const MELTING_SHARE: f64 = 0.15;
 /// A violated arc brings at most so many tasks forward before it delays others.
 pub const MOST_PULLED: usize = 8;
+/// With this many times for each maximal lag, those lags are checked after the earliest times,
+pub const TIMES_PER_LEASH: usize = 5;
+/// and a move is given up once they have held times back in so many passes.
+pub const MOST_LEASH_PASSES: usize = 6;
 /// Where a step with the cheapest times takes more ticks than this, the earliest ones stand in,
 pub const DEAR_STEP: u64 = 2500;
-/// for this share of a round,
-pub const ROUGH_SHARE: f64 = 0.97;
+/// for all but this share of a round, or less where it is dearer still,
+pub const EXACT_SHARE: f64 = 0.03;
 /// and are made exact each time that they have cost as much as so many exact steps.
 pub const EXACT_STEPS_PER_POLISH: u64 = 100;
 /// With up to so many rigid jobs, each also looks for a gap among those before it.
@@ -465,6 +497,12 @@ pub const PRICE_RISE: f64 = 1.1;
 pub const PRICE_FALL: f64 = 0.9;
 /// While nothing is feasible the price rises up to this many times as fast.
 pub const LONGEST_PRICE_STREAK: i32 = 4;
+/// With a solution at hand, the search returns to it after so many rises of the price in a row,
+pub const LONGEST_EXCURSION: i32 = 40;
+/// and the price stays this many times above that at which it strayed.
+pub const SAFE_PRICE_FACTOR: f64 = 4.0;
+/// A forbidden value counts as this many mean durations, since no move puts one back.
+pub const HOLE_WEIGHT: i64 = 64;
 /// A violated constraint's own weight grows by a step, and all fade, so that old trouble is forgotten.
 pub const WEIGHT_STEP: f64 = 0.5;
 pub const WEIGHT_DECAY: f64 = 0.99;

@@ -54,6 +54,7 @@ const LIBRARY: &[(&str, &str)] = embed![
     "fzn_disjunctive_opt.mzn",
     "fzn_disjunctive_strict.mzn",
     "fzn_disjunctive_strict_opt.mzn",
+    "fzn_inverse.mzn",
     "fzn_nvalue.mzn",
     "fzn_nvalue_reif.mzn",
     "fzn_span.mzn",

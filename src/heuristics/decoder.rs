@@ -36,6 +36,16 @@ pub trait Decoder: Send {
     /// A time that is in the way of the one complained of, or that one itself.
     fn obstacle(&mut self, frame: &Frame, complaint: Complaint, rng: &mut Rng) -> TimeId;
 
+    /// A link that holds the time where it is, and that some choice could change.
+    fn binding_link(
+        &mut self,
+        _frame: &Frame,
+        _complaint: Complaint,
+        _rng: &mut Rng,
+    ) -> Option<u32> {
+        None
+    }
+
     /// Changes an order, and says whether it did.
     fn perturb(
         &mut self,
@@ -61,7 +71,7 @@ pub trait Decoder: Send {
     }
 
     /// A measure, in units of the objective, that tells apart states of equal cost.
-    fn strain(&self) -> Option<f64> {
+    fn strain(&self, _frame: &Frame, _formulas: &Formulas) -> Option<f64> {
         None
     }
 

@@ -4,23 +4,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use fastrand::Rng;
-
-use super::curves::CurveBuilder;
+use super::curves::{CurveBuilder, Curves};
 use super::formulas::{FAR, Formulas};
 use super::frame::{Frame, NONE, Span, length};
 use super::moves::Decisions;
 use crate::model::Grouped;
 use crate::model::schedule::{ORIGIN, Point, TimeId};
-
-/// When a task is ready.
-#[derive(Clone, Copy)]
-pub enum Policy {
-    /// As soon as its lags allow. The priorities are stretched by up to this share, at random.
-    Eager(f64),
-    /// No sooner than it is cheapest.
-    Patient,
-}
 
 /// Simultaneous arrivals come before a machine chooses among them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,15 +18,25 @@ enum Happening {
     Idle(u32),
 }
 
+/// What all simulations under the same lags have in common.
+pub struct Dispatcher<'a> {
+    frame: &'a Frame,
+    curves: Curves,
+    /// By time, the forward links that leave it, and how many enter it.
+    leaving: Grouped<u32>,
+    entering: Vec<u32>,
+    /// By time, the latest value at which it seems to cost nothing.
+    dues: Vec<i64>,
+}
+
 struct Simulation<'a, 'm> {
     frame: &'a Frame,
     formulas: &'a mut Formulas<'m>,
-    /// By time, the links that leave it, and how many that enter it are still to come.
-    leaving: Grouped<u32>,
+    leaving: &'a Grouped<u32>,
+    /// By time, how many of the links that enter it are still to come.
     waiting: Vec<u32>,
     times: Vec<i64>,
-    /// By time, the latest value at which it seems to cost nothing.
-    dues: Vec<i64>,
+    priorities: Vec<i64>,
     events: BinaryHeap<Reverse<(i64, Happening)>>,
     /// By machine: its last span, when that ends, the tasks that wait, and the work that is assigned.
     lasts: Vec<u32>,
@@ -46,123 +45,128 @@ struct Simulation<'a, 'm> {
     booked_until: Vec<i64>,
 }
 
-/// A value for each time that respects the machines and the forward lags.
-/// Given `decisions`, it also makes each task's choices when the task is ready.
-pub fn dispatch(
-    frame: &Frame,
-    formulas: &mut Formulas,
-    mut decisions: Option<&mut Decisions>,
-    policy: Policy,
-    rng: &mut Rng,
-) -> Vec<i64> {
-    let forward = (0..).zip(&frame.links).filter(|(_, link)| {
-        !link.is_backward && matches!(link.to, Point::Time(_)) && formulas.value(link.absence) <= 0
-    });
-    let tails = forward
-        .filter_map(|(index, link)| Some((frame.resolve(link, formulas)?.0 as usize, index)));
-    let (leaving, machines) = (Grouped::new(frame.times(), tails), frame.stations.len());
-    let mut simulation = Simulation {
-        waiting: vec![0; frame.times()],
-        times: Vec::new(),
-        dues: Vec::new(),
-        events: BinaryHeap::new(),
-        lasts: vec![NONE; machines],
-        free_from: vec![-FAR; machines],
-        queues: vec![BinaryHeap::new(); machines],
-        booked_until: vec![-FAR; machines],
-        leaving,
-        frame,
-        formulas,
-    };
-    simulation.prepare(policy, rng);
-    let mut is_chosen = vec![false; frame.times()];
-    while let Some(Reverse((now, event))) = simulation.events.pop() {
-        simulation.formulas.ticks += 40;
-        match event {
-            Happening::Arrival(time) => {
-                let is_new = !std::mem::replace(&mut is_chosen[time as usize], true);
-                if let Some(decisions) = decisions.as_deref_mut().filter(|_| is_new) {
-                    simulation.choose(time, decisions);
-                }
-                simulation.arrive(time, now);
-            }
-            Happening::Idle(machine) => simulation.serve(machine as usize, now),
-        }
+fn head(frame: &Frame, link: u32) -> TimeId {
+    match frame.links[link as usize].to {
+        Point::Time(time) => time,
+        Point::Selected(_) => unreachable!("such links are left out"),
     }
-    simulation.times
 }
 
-impl Simulation<'_, '_> {
-    fn head(&self, link: u32) -> TimeId {
-        match self.frame.links[link as usize].to {
-            Point::Time(time) => time,
-            Point::Selected(_) => unreachable!("such links are left out"),
+fn lag(frame: &Frame, formulas: &Formulas, link: u32) -> i64 {
+    let ends = frame.resolve(&frame.links[link as usize], formulas);
+    ends.map_or(-FAR, |ends| ends.2)
+}
+
+impl<'a> Dispatcher<'a> {
+    pub fn new(frame: &'a Frame, formulas: &Formulas) -> Self {
+        let forward = (0..).zip(&frame.links).filter(|(_, link)| {
+            !link.is_backward
+                && matches!(link.to, Point::Time(_))
+                && formulas.value(link.absence) <= 0
+        });
+        let tails = forward
+            .filter_map(|(index, link)| Some((frame.resolve(link, formulas)?.0 as usize, index)));
+        let leaving = Grouped::new(frame.times(), tails);
+        let mut entering = vec![0; frame.times()];
+        for &link in &leaving.items {
+            entering[head(frame, link) as usize] += 1;
         }
-    }
-
-    fn lag(&self, link: u32) -> i64 {
-        let ends = self
-            .frame
-            .resolve(&self.frame.links[link as usize], self.formulas);
-        ends.map_or(-FAR, |ends| ends.2)
-    }
-
-    /// Finds when each time is due, and lets those arrive that wait for nothing.
-    fn prepare(&mut self, policy: Policy, rng: &mut Rng) {
-        let (frame, count) = (self.frame, self.frame.times() as TimeId);
         let (builder, shared_terms) = CurveBuilder::new(frame);
         let curves = builder.finish();
-        self.times = (0..count)
-            .map(|time| match policy {
-                Policy::Eager(_) => curves.lower(time),
-                Policy::Patient => curves.best(time),
-            })
+        let mut dues: Vec<i64> = (0..frame.times() as TimeId)
+            .map(|time| curves.first_with(time, 1))
             .collect();
-        self.dues = (0..count).map(|time| curves.first_with(time, 1)).collect();
-        for ramp in shared_terms
-            .iter()
-            .flat_map(|term| &term.1)
-            .filter(|ramp| ramp.slope > 0)
-        {
-            let due = &mut self.dues[ramp.place.time as usize];
-            *due = (*due).min(-length(self.formulas, ramp.place.shift) / ramp.slope);
+        let ramps = shared_terms.iter().flat_map(|term| &term.1);
+        for ramp in ramps.filter(|ramp| ramp.slope > 0) {
+            let due = &mut dues[ramp.place.time as usize];
+            *due = (*due).min(-length(formulas, ramp.place.shift) / ramp.slope);
         }
-        for index in 0..self.leaving.items.len() {
-            let head = self.head(self.leaving.items[index]);
-            self.waiting[head as usize] += 1;
-        }
-        let mut order: Vec<TimeId> = (0..count)
-            .filter(|&time| self.waiting[time as usize] == 0)
+        let mut dispatcher = Self {
+            frame,
+            curves,
+            leaving,
+            entering,
+            dues,
+        };
+        dispatcher.hand_dues_back(formulas);
+        dispatcher
+    }
+
+    /// Makes each time due early enough for those that follow it.
+    fn hand_dues_back(&mut self, formulas: &Formulas) {
+        let (frame, mut waiting) = (self.frame, self.entering.clone());
+        let mut order: Vec<usize> = (0..frame.times())
+            .filter(|&time| waiting[time] == 0)
             .collect();
-        let sources = order
-            .iter()
-            .map(|&time| Reverse((self.times[time as usize], Happening::Arrival(time))));
-        self.events = sources.collect();
-        let (mut waiting, mut next) = (self.waiting.clone(), 0);
+        let mut next = 0;
         while let Some(&time) = order.get(next) {
             next += 1;
-            for head in self.leaving[time as usize]
+            for head in self.leaving[time]
                 .iter()
-                .map(|&link| self.head(link))
+                .map(|&link| head(frame, link) as usize)
             {
-                waiting[head as usize] -= 1;
-                order.extend(Some(head).filter(|_| waiting[head as usize] == 0));
+                waiting[head] -= 1;
+                order.extend(Some(head).filter(|_| waiting[head] == 0));
             }
         }
         for &time in order.iter().rev() {
-            let latest = |&link: &u32| self.dues[self.head(link) as usize] - self.lag(link);
-            let due = self.leaving[time as usize]
+            let latest =
+                |&link: &u32| self.dues[head(frame, link) as usize] - lag(frame, formulas, link);
+            self.dues[time] = self.leaving[time]
                 .iter()
                 .map(latest)
-                .fold(self.dues[time as usize], i64::min);
-            self.dues[time as usize] = due;
-        }
-        let Policy::Eager(noise) = policy else { return };
-        for due in self.dues.iter_mut().filter(|_| noise > 0.0) {
-            *due = (*due as f64 * (1.0 + noise * rng.f64())) as i64;
+                .fold(self.dues[time], i64::min);
         }
     }
 
+    /// A value for each time that respects the machines and the forward lags. A task is ready `leeway`
+    /// before it is cheapest, and `handicap` takes its time and due date and puts it back in the queue.
+    /// Given `decisions`, it also makes each task's choices when the task is ready.
+    pub fn run(
+        &self,
+        formulas: &mut Formulas,
+        mut decisions: Option<&mut Decisions>,
+        leeway: i64,
+        mut handicap: impl FnMut(usize, i64) -> i64,
+    ) -> Vec<i64> {
+        let (count, machines) = (self.frame.times() as TimeId, self.frame.stations.len());
+        let ready = |time| self.curves.lower(time).max(self.curves.best(time) - leeway);
+        let sources = (0..count).filter(|&time| self.entering[time as usize] == 0);
+        let priority = |(time, &due): (usize, &i64)| due.saturating_add(handicap(time, due));
+        let mut simulation = Simulation {
+            frame: self.frame,
+            leaving: &self.leaving,
+            waiting: self.entering.clone(),
+            times: (0..count).map(ready).collect(),
+            priorities: self.dues.iter().enumerate().map(priority).collect(),
+            events: sources
+                .map(|time| Reverse((ready(time), Happening::Arrival(time))))
+                .collect(),
+            lasts: vec![NONE; machines],
+            free_from: vec![-FAR; machines],
+            queues: vec![BinaryHeap::new(); machines],
+            booked_until: vec![-FAR; machines],
+            formulas,
+        };
+        let mut is_chosen = vec![false; count as usize];
+        while let Some(Reverse((now, event))) = simulation.events.pop() {
+            simulation.formulas.ticks += 20;
+            match event {
+                Happening::Arrival(time) => {
+                    let is_new = !std::mem::replace(&mut is_chosen[time as usize], true);
+                    if let Some(decisions) = decisions.as_deref_mut().filter(|_| is_new) {
+                        simulation.choose(time, decisions);
+                    }
+                    simulation.arrive(time, now);
+                }
+                Happening::Idle(machine) => simulation.serve(machine as usize, now),
+            }
+        }
+        simulation.times
+    }
+}
+
+impl Simulation<'_, '_> {
     /// The present spans on machines that start at a time, with their numbers.
     fn spans(&self, time: TimeId) -> impl Iterator<Item = (u32, &Span)> {
         let spans = self.frame.spans_at[time as usize].iter();
@@ -175,10 +179,13 @@ impl Simulation<'_, '_> {
     /// as soon as the links allow.
     fn end(&self, span: &Span, value: i64) -> i64 {
         let links = self.leaving[span.start.time as usize].iter();
-        let stay = links
-            .filter(|&&link| span.end.time != span.start.time && self.head(link) == span.end.time);
+        let stay = links.filter(|&&link| {
+            span.end.time != span.start.time && head(self.frame, link) == span.end.time
+        });
         value
-            + stay.map(|&link| self.lag(link)).fold(0, i64::max)
+            + stay
+                .map(|&link| lag(self.frame, self.formulas, link))
+                .fold(0, i64::max)
             + length(self.formulas, span.end.shift)
     }
 
@@ -248,7 +255,7 @@ impl Simulation<'_, '_> {
             self.events
                 .push(Reverse((earliest.max(now), Happening::Idle(machine))));
         }
-        queue.push(Reverse((self.dues[time as usize], time)));
+        queue.push(Reverse((self.priorities[time as usize], time)));
     }
 
     fn serve(&mut self, machine: usize, now: i64) {
@@ -306,8 +313,8 @@ impl Simulation<'_, '_> {
         }
         for place in self.leaving.range(time as usize) {
             let link = self.leaving.items[place];
-            let head = self.head(link) as usize;
-            self.times[head] = self.times[head].max(value + self.lag(link));
+            let head = head(self.frame, link) as usize;
+            self.times[head] = self.times[head].max(value + lag(self.frame, self.formulas, link));
             self.waiting[head] -= 1;
             if self.waiting[head] == 0 {
                 self.events.push(Reverse((

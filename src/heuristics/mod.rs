@@ -12,6 +12,7 @@ mod frame;
 mod lists;
 mod moves;
 mod orders;
+mod priorities;
 mod roulette;
 mod skyline;
 mod tabu;
@@ -74,6 +75,15 @@ impl<'a> Repertoire<'a> {
             .as_ref()
             .is_some_and(|shop| shop.is_whole && !shop.is_flexible())
     }
+}
+
+/// The convex terms that trying values finds in a model's objective.
+#[cfg(test)]
+pub fn probed_cost(model: &Model) -> Option<crate::model::schedule::Cost> {
+    let mut formulas = formulas::Formulas::new(model, &model.schedule.cost);
+    let frame = frame::Frame::new(model, &model.schedule.cost, &mut formulas);
+    formulas.wire();
+    frame.probe_cost(&mut formulas)
 }
 
 /// Whether presolve has looked at the model, and its times fit the numbers used here.
@@ -148,6 +158,12 @@ impl<'a> Heuristics<'a> {
             .map(|annealer| annealer.state.formulas.ticks)
             .sum::<u64>()
             + self.population.as_ref().map_or(0, Population::ticks)
+    }
+
+    /// Whether annealing has come nearer to a first solution since the last call.
+    pub fn take_progress(&mut self) -> bool {
+        (self.annealer.as_mut())
+            .is_some_and(|annealer| std::mem::take(&mut annealer.has_come_nearer))
     }
 
     /// Runs one for about `ticks`, and returns a solution better than `best` if it finds one. No

@@ -231,7 +231,7 @@ impl Decoder for Skyline {
         true
     }
 
-    fn strain(&self) -> Option<f64> {
+    fn strain(&self, _: &Frame, _: &Formulas) -> Option<f64> {
         Some(self.levels[0])
     }
 

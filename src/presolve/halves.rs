@@ -201,7 +201,13 @@ impl Halves<'_> {
         let harmed = self.helped[(!literal).var.index()].clone();
         let is_link = matches!(harmed[..], [only] if matches!(self.constraint(only),
             Constraint::Clause(other) if other.len() + rest.len() <= LONGEST_RESOLVENT));
-        let is_relay = matches!(rest[..], [other] if is_boolean(self.model, other.var.var()) && !self.is_guard(other))
+        // Only a Boolean can be a condition, but a clause can hold any bound.
+        let is_clause = |&index: &u32| matches!(self.constraint(index), Constraint::Clause(_));
+        let can_stand_in = |other: Literal| match is_boolean(self.model, other.var.var()) {
+            true => !self.is_guard(other),
+            false => harmed.iter().all(is_clause),
+        };
+        let is_relay = matches!(rest[..], [other] if can_stand_in(other))
             && harmed
                 .iter()
                 .all(|&index| is_satisfied_by(self.constraint(index), !literal));

@@ -30,7 +30,6 @@ pub use settings::{Guidance, Settings, Technique};
 
 use self::core::Word;
 use crate::model::{Listener, Model, Status, Stop};
-use crate::tuning::{OPENING_TICKS_PER_ITEM, OPENING_TICKS_PER_VARIABLE, SMALL_ENCODING};
 use herald::Herald;
 use opening::Opening;
 use problem::Problem;
@@ -45,7 +44,7 @@ pub fn solve(
     let repertoire = opening::repertoire(model, settings);
     let mut herald = Herald::new(model, listener);
     let mut opening = Opening::new(&repertoire, settings);
-    let ticks = OPENING_TICKS_PER_VARIABLE * model.variables.len() as u64;
+    let ticks = opening::ticks_before_encoding(model);
     if opening.play(model, ticks, stop, &mut herald).is_break() {
         return Status::Stopped;
     }
@@ -63,8 +62,7 @@ pub fn solve(
         problem.encoding.posts.len(),
         i128::BITS - magnitude.leading_zeros(),
     );
-    let items = problem.encoding.clauses().count() + problem.encoding.edges.len();
-    let ticks = OPENING_TICKS_PER_ITEM * items.saturating_sub(SMALL_ENCODING) as u64;
+    let ticks = opening::ticks_before_loading(&problem);
     if opening.play(model, ticks, stop, &mut herald).is_break() {
         return Status::Stopped;
     }

@@ -5,8 +5,11 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::herald::{Herald, News};
 use super::{Problem, Settings, Technique};
 use crate::heuristics::{Found, Heuristic, Heuristics, Repertoire};
-use crate::model::{Goal, Model, Stop};
-use crate::tuning::{PACE, Pace, SLICE_TICKS_PER_ITEM};
+use crate::model::{Constraint, Goal, Model, Stop};
+use crate::tuning::{
+    OPENING_TICKS_PER_ITEM, OPENING_TICKS_PER_VARIABLE, PACE, Pace, SLICE_TICKS_PER_ITEM,
+    SMALL_ENCODING,
+};
 
 /// The heuristics that may run. None can list all solutions, or follow an annotation.
 pub fn repertoire<'a>(model: &'a Model, settings: &Settings) -> Repertoire<'a> {
@@ -26,6 +29,36 @@ pub fn slice_ticks(model: &Model, pace: Pace) -> u64 {
     pace.slice_ticks.max(SLICE_TICKS_PER_ITEM * size)
 }
 
+fn has_schedule(model: &Model) -> bool {
+    model.schedule.times.len() > 1 || !model.schedule.sequences.is_empty()
+}
+
+/// How long the heuristics run before the model is encoded. Large arrays make that slow, and cost them nothing.
+pub fn ticks_before_encoding(model: &Model) -> u64 {
+    let entries = model.constraints.iter().map(|entry| match &entry.0 {
+        Constraint::Element { array, .. } => array.len(),
+        _ => 0,
+    });
+    let variables = if has_schedule(model) {
+        model.variables.len()
+    } else {
+        0
+    };
+    OPENING_TICKS_PER_VARIABLE
+        * (variables + entries.sum::<usize>().saturating_sub(SMALL_ENCODING)) as u64
+}
+
+/// How long they run before the engine is loaded.
+pub fn ticks_before_loading(problem: &Problem) -> u64 {
+    let items = problem.encoding.clauses().count() + problem.encoding.edges.len();
+    let items = if has_schedule(problem.model) {
+        items
+    } else {
+        0
+    };
+    OPENING_TICKS_PER_ITEM * items.saturating_sub(SMALL_ENCODING) as u64
+}
+
 /// What a worker starts with.
 pub struct Opening<'a> {
     pub heuristics: Heuristics<'a>,
@@ -40,7 +73,7 @@ impl<'a> Opening<'a> {
         }
     }
 
-    /// Runs the heuristics for about `ticks`, if the model has a schedule and no solution to start from.
+    /// Runs the heuristics for about `ticks`, unless the model has a solution to start from.
     pub fn play(
         &mut self,
         model: &Model,
@@ -48,9 +81,7 @@ impl<'a> Opening<'a> {
         stop: &Stop,
         herald: &mut Herald,
     ) -> ControlFlow<()> {
-        let schedule = &model.schedule;
-        let is_due = (schedule.times.len() > 1 || !schedule.sequences.is_empty())
-            && model.strategy.warm_start.is_empty();
+        let is_due = model.strategy.warm_start.is_empty();
         let lower = model.goal.objective().map_or(0, |view| model.lower(view));
         let turns = self
             .heuristics

@@ -6,7 +6,6 @@ use super::branching::Scoring;
 use super::tactics::{Share, Tactic};
 use super::{Problem, Technique};
 use crate::heuristics::{Heuristic, Repertoire};
-use crate::model::schedule::Sequence;
 use crate::model::{Restart, Schedule};
 use crate::tuning::{
     ANNEALING_BESIDE_TABU, EAGER_BOUNDING_SHARE, IDLE_BOUNDING_SHARE, LARGEST_ANNEALING_BASE,
@@ -194,9 +193,10 @@ fn hardness(schedule: &Schedule) -> f64 {
         .sheets
         .iter()
         .map(|sheet| 4 * pairs(sheet.up.len()));
-    let in_sequences = schedule.sequences.iter().map(|sequence| match sequence {
-        Sequence::Circuit(views) | Sequence::Permutation { views, .. } => 4 * pairs(views.len()),
-    });
+    let in_sequences = schedule
+        .sequences
+        .iter()
+        .map(|sequence| 4 * pairs(sequence.views().count()));
     let count: usize = on_machines
         .chain(on_pools.max())
         .chain(on_sheets)

@@ -20,6 +20,8 @@ pub enum Technique {
     Cycles,
     /// Path lengths between all pairs of time points.
     Distances,
+    /// Branching on a temporal problem by the cycles that each choice would nearly close.
+    Threats,
     /// Local search on the times of a temporal problem.
     Walk,
     /// The linear relaxation.
@@ -40,6 +42,7 @@ impl Technique {
         (Self::Energy, "energy"),
         (Self::Cycles, "cycles"),
         (Self::Distances, "distances"),
+        (Self::Threats, "threats"),
         (Self::Walk, "walk"),
         (Self::Relaxation, "relaxation"),
         (Self::Cores, "cores"),

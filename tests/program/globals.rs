@@ -65,6 +65,8 @@ const OTHERS: &[[&str; 3]] = &[
     ["maximum(X1, {})", "X1 = max({})", "[X2, D1, 1]"],
     ["maximum(X1 / 2, {})", "X1 / 2 = max({})", "[int2float(D1), 0.5]"],
     ["minimum(X1 / 2, {})", "X1 / 2 = min({})", "[int2float(D1), 0.5]"],
+    ["inverse([X1, X2], [X3, 1])", r"X1 = 2 /\ X2 = 1 /\ X3 = 2", ""],
+    ["inverse([X1, X1], [X2, X3])", "false", ""],
     ["nvalue(X3, [X1, X2, X1, 2])", r"X3 = 1 + (X1 != 2) + (X2 != 2 /\ X2 != X1)", ""],
     ["nvalue(X3, [W1, W2, W1, ANY])", r"X3 = 1 + (W1 != 0) + (W2 != W1)", ""],
     ["alldifferent_except_0([X1, X1, X2, X3, 0])", r"X1 = 0 /\ X2 != X3", ""],

@@ -14,6 +14,12 @@ pub struct Cooling {
     length: f64,
     elapsed: f64,
     is_polishing: bool,
+    /// How many long rounds have gained too little.
+    disappointments: usize,
+    /// The first and the highest cost of the round.
+    excursion: Option<(f64, f64)>,
+    /// The cost of the first feasible state, and that of the last.
+    costs: Option<(f64, f64)>,
     /// The rises in cost that were proposed before there was a scale.
     rises: Vec<f64>,
     /// The round's ever lower costs since it melted, each with the logarithm of the temperature.
@@ -34,6 +40,9 @@ impl Cooling {
             length: first_length as f64,
             elapsed: 0.0,
             is_polishing: false,
+            disappointments: 0,
+            excursion: None,
+            costs: None,
             rises: Vec::new(),
             descent: Vec::new(),
             proposed: 0.0,
@@ -67,6 +76,9 @@ impl Cooling {
 
     /// Hears of a feasible state.
     pub fn note_cost(&mut self, cost: f64) {
+        let (_, highest) = self.excursion.get_or_insert((cost, cost));
+        *highest = highest.max(cost);
+        self.costs.get_or_insert((cost, cost)).1 = cost;
         let has_melted = self.progress() > tuning::MELTING_SHARE;
         if has_melted && self.descent.last().is_none_or(|lowest| cost < lowest.0) {
             self.descent.push((cost, self.temperature.ln()));
@@ -80,7 +92,9 @@ impl Cooling {
 
     /// Lets some steps pass, and says whether that ended a round.
     pub fn advance(&mut self, steps: u64) -> bool {
-        self.elapsed += steps as f64;
+        let is_too_hot =
+            self.costs.is_some_and(|(first, last)| last > first) && self.progress() < 0.7;
+        self.elapsed += steps as f64 * if is_too_hot { tuning::HASTE } else { 1.0 };
         let is_over = self.elapsed >= self.length;
         if is_over {
             self.start_round();
@@ -92,12 +106,23 @@ impl Cooling {
     }
 
     fn start_round(&mut self) {
+        if let (Some((first, highest)), Some(&(last, _)), false) = (
+            self.excursion.take(),
+            self.descent.last(),
+            self.is_polishing,
+        ) {
+            self.disappointments +=
+                usize::from(first - last < tuning::LEAST_MELTING_GAIN * (highest - first));
+        }
         self.is_polishing ^= true;
         let (share, ratio) = if self.is_polishing {
             (tuning::POLISHING_SHARE, tuning::POLISHING_RATIO)
         } else {
             self.full_length *= tuning::ROUND_GROWTH;
-            (1.0, tuning::MELTING_RATIO)
+            (
+                1.0,
+                tuning::MELTING_RATIOS[self.disappointments % tuning::MELTING_RATIOS.len()],
+            )
         };
         if let Some((hottest, coldest)) = self.range {
             let aim = self.frozen(hottest - coldest).map_or(coldest, |frozen| {

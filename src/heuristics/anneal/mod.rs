@@ -13,12 +13,15 @@ use fastrand::Rng;
 
 use super::formulas::narrow;
 use super::moves::Move;
+use super::priorities::Priorities;
 use super::{Found, Roulette};
 use crate::tuning;
 use cooling::Cooling;
 
 pub struct Annealer<'a> {
     pub state: State<'a>,
+    /// Until their search has ended.
+    priorities: Option<Priorities>,
     cooling: Cooling,
     /// For the exact decoder, and for the rough one.
     roulettes: [Roulette<Move>; 2],
@@ -29,6 +32,9 @@ pub struct Annealer<'a> {
     /// Whether the present state beats the record, and has no snapshot yet.
     is_unsaved: bool,
     is_loaded: bool,
+    /// The fewest violations that it has come to, and whether that is news.
+    fewest_violations: usize,
+    pub has_come_nearer: bool,
     /// The steps and ticks with the exact decoder, and the ticks with the rough one since.
     exact: (u64, u64),
     rough_ticks: u64,
@@ -39,11 +45,14 @@ impl<'a> Annealer<'a> {
         Self {
             cooling: Cooling::new(tuning::FIRST_STEPS_PER_DECISION * (state.size() as u64 + 10)),
             roulettes: state.moves().map(|moves| Roulette::new(&moves)),
+            priorities: Priorities::new(&state.frame),
             energy: 0.0,
             record: None,
             snapshot: None,
             is_unsaved: false,
             is_loaded: false,
+            fewest_violations: usize::MAX,
+            has_come_nearer: false,
             exact: (0, 0),
             rough_ticks: 0,
             state,
@@ -63,6 +72,13 @@ impl<'a> Annealer<'a> {
             self.state.formulas.ticks += ticks;
             return None;
         }
+        self.note_state();
+        self.save();
+        if let Some(mut priorities) = self.priorities.take().filter(|one| !one.is_exhausted()) {
+            priorities.climb(&self.state.frame, &mut self.state.formulas, ticks, rng);
+            self.is_loaded = self.state.load(&priorities.times, rng);
+            self.priorities = Some(priorities);
+        }
         self.energy = self.state.energy();
         self.note_state();
         while self.is_loaded && self.state.formulas.ticks < limit {
@@ -71,6 +87,10 @@ impl<'a> Annealer<'a> {
                 .take_while(|_| self.step(rng) && self.state.formulas.ticks < limit)
                 .count();
             self.state.formulas.adapt_prices();
+            if best.is_some() && self.state.formulas.penalties.give_up_excursion() {
+                self.is_loaded = false;
+                break;
+            }
             self.choose_decoder(steps as u64 + 1, ticks, rng);
             self.energy = self.state.energy();
             self.roulette().adapt();
@@ -127,8 +147,9 @@ impl<'a> Annealer<'a> {
             self.exact = (self.exact.0 + steps, self.exact.1 + spent);
         }
         let exact_step = self.exact.1 / self.exact.0.max(1);
-        let is_rough =
-            exact_step > tuning::DEAR_STEP && self.cooling.progress() < tuning::ROUGH_SHARE;
+        let is_rough = exact_step > tuning::DEAR_STEP
+            && self.cooling.progress()
+                < 1.0 - tuning::EXACT_SHARE * tuning::DEAR_STEP as f64 / exact_step as f64;
         if self.state.is_rough
             && (!is_rough || self.rough_ticks > tuning::EXACT_STEPS_PER_POLISH * exact_step)
         {
@@ -161,7 +182,11 @@ impl<'a> Annealer<'a> {
     }
 
     fn note_state(&mut self) {
-        if !self.state.is_feasible() {
+        let violations = self.state.formulas.penalties.violations();
+        if violations < self.fewest_violations {
+            (self.fewest_violations, self.has_come_nearer) = (violations, true);
+        }
+        if violations > 0 {
             return;
         }
         let cost = self.state.cost();

@@ -1,7 +1,7 @@
 //! Builds the circuit: its inputs, and nodes for views, literals and sums.
 
-use super::{FAR, Formulas, Function, Node, Operand, Penalties, Worklist, narrow};
-use crate::model::schedule::{Amount, Choice, Sequence};
+use super::{FAR, Formulas, Function, LONGEST, Node, Operand, Penalties, Worklist, narrow};
+use crate::model::schedule::{Amount, Choice, Cost, Interval, Sequence};
 use crate::model::{Grouped, Literal, Model, SignedVar, Var, View};
 
 /// Marks a variable that has no node yet.
@@ -9,7 +9,7 @@ pub(super) const UNDEFINED: Operand = Operand::constant(FAR + 1);
 
 impl<'a> Formulas<'a> {
     /// Has nodes for all definitions, and prices the rest. It is yet to be wired.
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(model: &'a Model, cost: &Cost) -> Self {
         let schedule = &*model.schedule;
         let fixed = |index| model.fixed(Var::new(index)).map(narrow);
         let mut formulas = Self {
@@ -32,6 +32,7 @@ impl<'a> Formulas<'a> {
             trail: Vec::new(),
             penalties: Penalties::default(),
             ticks: 0,
+            unit: mean_length(model),
             model,
         };
         formulas.add_input(View::constant(0), false);
@@ -42,12 +43,7 @@ impl<'a> Formulas<'a> {
             Choice::Value(var) => vec![*var],
             Choice::OneOf(literals) => literals.iter().map(|literal| literal.var.var()).collect(),
         });
-        let members = schedule
-            .sequences
-            .iter()
-            .flat_map(|sequence| match sequence {
-                Sequence::Circuit(views) | Sequence::Permutation { views, .. } => views,
-            });
+        let members = schedule.sequences.iter().flat_map(Sequence::views);
         for var in choices.chain(members.map(|view| view.var.var())) {
             if formulas.variables[var.index()] == UNDEFINED {
                 formulas.add_input(var.into(), false);
@@ -61,9 +57,9 @@ impl<'a> Formulas<'a> {
             formulas.arguments[place] = formulas.view(view);
         }
         if let Some(objective) = model.goal.objective() {
-            let is_whole = !schedule.cost.has_choices && !schedule.cost.has_other_terms;
+            let is_whole = !cost.has_choices && !cost.has_other_terms;
             let objective = if is_whole {
-                formulas.cost(&schedule.cost)
+                formulas.cost(cost)
             } else {
                 formulas.view(objective)
             };
@@ -92,6 +88,11 @@ impl<'a> Formulas<'a> {
             self.variables[view.var.var().index()] = input;
         }
         input
+    }
+
+    /// An input that stands for no variable.
+    pub fn add_free_input(&mut self) -> Operand {
+        self.push(Function::Input, &[], false)
     }
 
     fn push(&mut self, operation: Function, arguments: &[Operand], is_late: bool) -> Operand {
@@ -184,4 +185,12 @@ impl<'a> Formulas<'a> {
             _ => self.node(Function::Sum, &summands).map(1, offset),
         }
     }
+}
+
+fn mean_length(model: &Model) -> i64 {
+    let durations = model.schedule.intervals().filter_map(Interval::duration);
+    let lengths = durations.chain(model.schedule.lags.iter().map(|lag| lag.length.clone()));
+    let sizes = lengths.map(|length| length.lower(model).abs().min(LONGEST.into()));
+    let (count, total) = sizes.fold((1, 0), |(count, total), size| (count + 1, total + size));
+    narrow(total / count)
 }

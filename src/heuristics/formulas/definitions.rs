@@ -4,7 +4,7 @@ use std::iter::zip;
 
 use super::compile::UNDEFINED;
 use super::{Formulas, Function, Operand, narrow};
-use crate::model::schedule::{Definition, Rule};
+use crate::model::schedule::{Definition, Ranking, Rule};
 use crate::model::{Constraint, Linear, Literal, Relation, SignedVar, Var, View};
 
 /// A key of a table becomes an index if it has at most this many values for each row.
@@ -25,6 +25,11 @@ impl Formulas<'_> {
                 let values: Vec<Operand> = cases.iter().map(case).collect();
                 self.maximum(&values)
             }
+            Rule::Rank {
+                ranking,
+                place,
+                offset,
+            } => self.rank(ranking, *place).map(1, -narrow(*offset)),
             Rule::Least(sources) => {
                 let floor = Operand::constant(narrow(self.model.lower(side)));
                 let mut floors: Vec<Operand> = (sources.iter())
@@ -122,6 +127,18 @@ impl Formulas<'_> {
             self.keep(element);
         }
         element
+    }
+
+    fn rank(&mut self, ranking: &Ranking, place: usize) -> Operand {
+        // Of two equal times, the earlier place comes first.
+        let time = |other: usize| Operand {
+            node: self.times[ranking.times[other] as usize],
+            factor: 1,
+            offset: -i64::from(other < place),
+        };
+        let places = std::iter::once(place).chain(0..ranking.times.len());
+        let rank = self.node(Function::Rank, &places.map(time).collect::<Vec<_>>());
+        self.lookup(rank, ranking.values.iter().copied().map(narrow).collect())
     }
 
     fn lookup(&mut self, index: Operand, table: Vec<i64>) -> Operand {

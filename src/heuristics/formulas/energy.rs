@@ -4,6 +4,7 @@ use super::definitions::as_linear;
 use super::{FAR, Formulas, Function, LONGEST, Operand, narrow};
 use crate::model::schedule::{Cost, Line};
 use crate::model::{Constraint, Literal};
+use crate::tuning;
 
 impl Formulas<'_> {
     /// A line's shift, or far less while it does not count.
@@ -129,7 +130,15 @@ impl Formulas<'_> {
                 self.node(Function::Violation(index), &arguments)
             }
         };
-        self.forbid_positive(excess);
+        // What is merely false has no size, and would seem slight beside a missed deadline.
+        let size = match constraint {
+            Constraint::Clause(_) => self.unit,
+            Constraint::IsZero { .. } | Constraint::Member { .. } => {
+                self.unit * tuning::HOLE_WEIGHT
+            }
+            _ => 1,
+        };
+        self.forbid_positive(excess.map(size.max(1), 0));
     }
 
     fn forbid_positive(&mut self, excess: Operand) {

@@ -86,6 +86,8 @@ enum Function {
     /// The first argument over the second, rounded up.
     Ceiling,
     IsZero,
+    /// How many of the later arguments are below the first.
+    Rank,
     /// The second argument if the first is at most 0, and otherwise the third.
     When,
     /// The violation of the constraint at this position.
@@ -142,6 +144,8 @@ pub struct Formulas<'a> {
     /// The nodes that have changed since the last commit, each time with its value before.
     trail: Vec<(u32, i64)>,
     pub penalties: Penalties,
+    /// The mean duration or lag.
+    pub unit: i64,
     pub ticks: u64,
 }
 
@@ -177,17 +181,11 @@ impl Formulas<'_> {
         (squares.sum::<f64>() / terms.len().max(1) as f64).sqrt()
     }
 
-    /// Whether times matter in ways that the terms of the cost do not show.
-    pub fn has_hidden_costs(&self) -> bool {
-        let cost = &self.model.schedule.cost;
-        cost.has_other_terms || cost.terms.is_empty()
-    }
-
-    /// Whether times are subject to the rest, or to costs that are not convex.
+    /// Whether times are subject to the rest.
     pub fn prices_times(&self) -> bool {
         let is_check =
             |&node: &u32| self.penalties.is_late(node) && self.penalties.bounds(node) == (-FAR, 0);
-        self.model.schedule.cost.has_other_terms || self.roots.iter().any(is_check)
+        self.roots.iter().any(is_check)
     }
 
     /// How many changes there have been since the last commit.
@@ -195,9 +193,9 @@ impl Formulas<'_> {
         self.trail.len()
     }
 
-    /// The node of one of those changes.
-    pub fn change(&self, mark: usize) -> u32 {
-        self.trail[mark].0
+    /// Those changes: each a node, with its value before.
+    pub fn changes(&self) -> &[(u32, i64)] {
+        &self.trail
     }
 
     /// Gives the input under an operand with the factor 1 or -1 the value that makes it `value`.
@@ -308,7 +306,7 @@ impl Formulas<'_> {
     fn effort(&self, node: usize) -> u64 {
         let count = self.nodes[node].arguments.len() as u64;
         match self.nodes[node].operation {
-            Function::Maximum => count / 2,
+            Function::Maximum | Function::Rank => count / 2,
             Function::Violation(_) => 20 * count,
             _ => 1,
         }
@@ -340,6 +338,13 @@ impl Formulas<'_> {
                 .div_euclid(argument(1))
                 .wrapping_neg(),
             Function::IsZero => (argument(0) == 0).into(),
+            Function::Rank => {
+                let own = argument(0);
+                arguments[1..]
+                    .iter()
+                    .map(|other| i64::from(of(other) < own))
+                    .sum()
+            }
             Function::When => argument(if argument(0) <= 0 { 1 } else { 2 }),
             Function::Violation(index) => {
                 let value = |var: Var| of(&self.variables[var.index()]).into();

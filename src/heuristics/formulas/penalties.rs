@@ -26,6 +26,9 @@ pub struct Penalties {
     has_bitten: bool,
     /// How often in a row the price has risen. It rises the faster for that.
     streak: i32,
+    /// The price when nothing was last violated, and the least that has proved safe.
+    feasible_price: Option<f64>,
+    floor: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -114,6 +117,10 @@ impl Penalties {
         self.violated.is_empty()
     }
 
+    pub fn violations(&self) -> usize {
+        self.violated.len()
+    }
+
     pub fn total(&self) -> f64 {
         self.price * (self.totals[0] + self.totals[1])
     }
@@ -125,6 +132,18 @@ impl Penalties {
 
     pub(super) fn pick(&self, rng: &mut Rng) -> Option<u32> {
         rng.choice(&self.violated).copied()
+    }
+
+    /// Whether the search has strayed so far that it should return to a solution. The price then stays
+    /// above that at which it left.
+    pub fn give_up_excursion(&mut self) -> bool {
+        let is_lost = self.streak > tuning::LONGEST_EXCURSION;
+        if is_lost {
+            let left_at = self.feasible_price.take().unwrap_or(self.floor.max(1.0));
+            self.floor = (tuning::SAFE_PRICE_FACTOR * left_at).min(1e12);
+            (self.price, self.streak) = (self.floor, 0);
+        }
+        is_lost
     }
 
     /// Moves the prices one step, by what is violated now. Returns the work done.
@@ -139,7 +158,10 @@ impl Penalties {
         } else {
             self.streak.saturating_add(1)
         };
-        self.price = (self.price * step).clamp(1e-9, 1e18);
+        if self.is_feasible() {
+            self.feasible_price = Some(self.price);
+        }
+        self.price = (self.price * step).clamp(self.floor.max(1e-9), 1e12);
         self.raised.retain(|&node| {
             let weight = &mut self.entries[node as usize].weight;
             *weight = (*weight * tuning::WEIGHT_DECAY).max(1.0);

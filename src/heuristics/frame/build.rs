@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Frame, Link, NONE, Place, Ramp, Span, Station, Supply};
 use crate::heuristics::formulas::{Formulas, LONGEST, Operand, narrow};
-use crate::model::schedule::{Amount, Interval, Lag, Line, Moment, ORIGIN, Point};
+use crate::model::schedule::{Amount, Conveyor, Cost, Interval, Lag, Line, Moment, ORIGIN, Point};
 use crate::model::{Grouped, Model, Partition, Schedule};
 
 /// Where set-ups break the triangle inequality, a span waits for at most so many before it.
@@ -14,7 +14,7 @@ const LARGEST_TESTED: usize = 160;
 
 impl Frame {
     /// Adds to the formulas the nodes that it needs.
-    pub fn new(model: &Model, formulas: &mut Formulas) -> Self {
+    pub fn new(model: &Model, cost: &Cost, formulas: &mut Formulas) -> Self {
         let schedule = &*model.schedule;
         let count = schedule.times.len();
         let mut reader = FrameBuilder {
@@ -64,7 +64,7 @@ impl Frame {
         let links: Vec<Link> = (schedule.lags.iter())
             .map(|lag| reader.link(model, lag, &leads))
             .collect();
-        let terms = (schedule.cost.terms.iter())
+        let terms = (cost.terms.iter())
             .map(|term| {
                 let ramps = term.lines.iter().map(|line| Ramp {
                     place: Place {
@@ -102,21 +102,12 @@ impl Frame {
                 .iter()
                 .map(move |hole| (index, (narrow(hole.0), narrow(hole.1))))
         });
+        let choices_of_link = choices_of_links(&links, &selections, formulas);
         let job_of = jobs(count, &links);
         let starts = (0..)
             .zip(&spans)
             .map(|(index, span)| (span.start.time as usize, index));
-        let ends = links
-            .iter()
-            .flat_map(|link| [(link.from, false), (link.to, true)]);
-        let selection_at = ends.filter_map(|(point, is_head)| match point {
-            Point::Selected(number) => {
-                Some((selections[number as usize].0.node, (number, is_head)))
-            }
-            Point::Time(_) => None,
-        });
         Self {
-            selection_at: selection_at.collect(),
             windows: (formulas.times.iter())
                 .map(|&node| formulas.penalties.bounds(node))
                 .map(|(lower, upper)| (lower.max(-LONGEST), upper))
@@ -124,6 +115,7 @@ impl Frame {
             inputs: formulas.times.clone(),
             holes: Grouped::new(count, holes),
             spans_at: Grouped::new(count, starts),
+            fellows: fellows(schedule, &stations, spans.len()),
             jobs: Grouped::new(
                 count,
                 job_of
@@ -131,10 +123,15 @@ impl Frame {
                     .zip(0..)
                     .map(|(&job, time)| (job as usize, time)),
             ),
-            choices_of: choices_of(count, &spans, &links, &selections, formulas),
-            longest_step: longest_step(model),
+            choices_of: choices_of_times(count, &spans, &links, &choices_of_link, formulas),
+            choices_of_link,
+            is_parallel: chosen.len() > count
+                && links.iter().all(|link| link.from == Point::Time(ORIGIN)),
+            is_makespan: cost.makespan().is_some(),
+            longest_step: 8 + 4 * formulas.unit,
             is_rigid: is_rigid(schedule),
             workload,
+            has_other_terms: cost.has_other_terms,
             has_late_parameters: parameters
                 .iter()
                 .any(|&node| formulas.penalties.is_late(node)),
@@ -270,12 +267,19 @@ pub fn is_rigid(schedule: &Schedule) -> bool {
         > leads.len()
 }
 
-fn longest_step(model: &Model) -> i64 {
-    let durations = model.schedule.intervals().filter_map(Interval::duration);
-    let lengths = durations.chain(model.schedule.lags.iter().map(|lag| lag.length.clone()));
-    let sizes = lengths.map(|length| length.lower(model).abs().min(LONGEST.into()));
-    let (count, total) = sizes.fold((1, 0), |(count, total), size| (count + 1, total + size));
-    8 + 4 * narrow(total / count)
+fn fellows(schedule: &Schedule, stations: &[Station], spans: usize) -> Grouped<u32> {
+    let mut pairs = Vec::new();
+    for Conveyor { stops } in &schedule.conveyors {
+        for job in 0..stops[0].1.len() {
+            let spans = stops
+                .iter()
+                .map(|(machine, places)| stations[*machine].spans.start + places[job]);
+            for span in spans.clone() {
+                pairs.extend(spans.clone().map(|fellow| (span, fellow as u32)));
+            }
+        }
+    }
+    Grouped::new(spans, pairs.iter().copied())
 }
 
 fn jobs(count: usize, links: &[Link]) -> Vec<u32> {
@@ -288,36 +292,58 @@ fn jobs(count: usize, links: &[Link]) -> Vec<u32> {
     (0..count).map(|time| jobs.find(time) as u32).collect()
 }
 
-fn choices_of(
-    count: usize,
-    spans: &[Span],
+fn choices_of_links(
     links: &[Link],
     selections: &[(Operand, Vec<Place>)],
     formulas: &Formulas,
 ) -> Grouped<u32> {
-    let of_spans = spans.iter().flat_map(|span| {
-        [span.absence, span.end.shift].map(|operand| (Point::Time(span.start.time), operand))
-    });
-    let of_links = links.iter().flat_map(|link| {
-        let index = |point| match point {
-            Point::Selected(selection) => selections[selection as usize].0,
-            Point::Time(_) => link.absence,
-        };
-        [
-            (link.from, link.length),
-            (link.from, index(link.to)),
-            (link.to, index(link.from)),
-        ]
-    });
     let mut pairs = Vec::new();
-    for (point, operand) in of_spans.chain(of_links).filter(|entry| entry.1.node != 0) {
-        if let Point::Time(time) = point {
+    for (number, link) in links.iter().enumerate() {
+        let indices = [link.from, link.to]
+            .into_iter()
+            .filter_map(|point| match point {
+                Point::Selected(selection) => Some(selections[selection as usize].0),
+                Point::Time(_) => None,
+            });
+        for operand in indices
+            .chain([link.absence, link.length])
+            .filter(|operand| operand.node != 0)
+        {
             pairs.extend(
                 formulas
                     .choices_behind(operand)
                     .into_iter()
-                    .map(|input| (time as usize, input)),
+                    .map(|input| (number, input)),
             );
+        }
+    }
+    Grouped::new(links.len(), pairs.iter().copied())
+}
+
+fn choices_of_times(
+    count: usize,
+    spans: &[Span],
+    links: &[Link],
+    of_links: &Grouped<u32>,
+    formulas: &Formulas,
+) -> Grouped<u32> {
+    let mut pairs = Vec::new();
+    for span in spans {
+        for operand in [span.absence, span.end.shift]
+            .into_iter()
+            .filter(|operand| operand.node != 0)
+        {
+            pairs.extend(
+                formulas
+                    .choices_behind(operand)
+                    .into_iter()
+                    .map(|input| (span.start.time as usize, input)),
+            );
+        }
+    }
+    for (number, link) in links.iter().enumerate() {
+        if let (Point::Time(time), _) | (_, Point::Time(time)) = (link.from, link.to) {
+            pairs.extend(of_links[number].iter().map(|&input| (time as usize, input)));
         }
     }
     pairs.sort_unstable();

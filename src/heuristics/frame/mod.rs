@@ -2,17 +2,17 @@
 //! that choices may change.
 
 mod build;
+mod probe;
 
 pub use build::is_rigid;
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::curves::CurveBuilder;
 use super::formulas::{Formulas, LONGEST, Operand};
 use crate::model::Grouped;
 use crate::model::schedule::{Point, TimeId};
+use crate::tuning::TIMES_PER_LEASH;
 
 /// Marks a missing time, span or place.
 pub const NONE: u32 = u32::MAX;
@@ -82,16 +82,25 @@ pub struct Frame {
     pub sheets: Vec<[Range<usize>; 2]>,
     /// The terms of the cost: each is a weight times the highest of its ramps.
     pub terms: Vec<(i64, Vec<Ramp>)>,
+    /// Whether times cost something that those terms do not show.
+    pub has_other_terms: bool,
     /// By time, the spans that start at it.
     pub spans_at: Grouped<u32>,
+    /// By span on a conveyor, all those of its job there, in the order of the machines.
+    pub fellows: Grouped<u32>,
     /// By time, the first of those that lags connect it with; and by that first, all of them.
     pub job_of: Vec<u32>,
     pub jobs: Grouped<u32>,
     /// By time, the inputs that choose its resources, durations and lags.
     pub choices_of: Grouped<u32>,
+    /// By link, those that switch it on, select its ends and set its length.
+    pub choices_of_link: Grouped<u32>,
     /// A few times the mean duration, which is as far as one move delays a task.
     pub longest_step: i64,
     pub is_rigid: bool,
+    /// Whether tasks choose among machines, and no lag joins two tasks.
+    pub is_parallel: bool,
+    pub is_makespan: bool,
     /// The work on all machines that choices decide.
     pub workload: Operand,
     /// Whether some duration, lag or presence depends on a time.
@@ -99,7 +108,6 @@ pub struct Frame {
     /// By node, its time or [`NONE`], and whether anything here reads it.
     time_at: Vec<u32>,
     is_parameter: Vec<bool>,
-    selection_at: FxHashMap<u32, (u32, bool)>,
 }
 
 impl Frame {
@@ -149,12 +157,6 @@ impl Frame {
         })
     }
 
-    /// The places that an input selects among, and whether the selected one comes after a link.
-    pub fn selection_by(&self, input: u32) -> Option<(&[Place], bool)> {
-        let number = *self.selection_at.get(&input)?;
-        Some((&self.selections[number.0 as usize].1, number.1))
-    }
-
     /// Whether no time gains by waiting.
     pub fn is_regular(&self) -> bool {
         let (builder, others) = CurveBuilder::new(self);
@@ -166,14 +168,15 @@ impl Frame {
                 .all(|ramp| ramp.slope >= 0)
     }
 
-    /// Whether feasible orders may close cycles of arcs.
+    /// Whether feasible orders close cycles of arcs as a rule, and not only at a few maximal lags.
     pub fn has_cycles(&self) -> bool {
         self.is_rigid
             || self
                 .spans
                 .iter()
                 .any(|span| span.start.time != span.end.time)
-            || self.links.iter().any(|link| link.is_backward)
+            || self.links.iter().filter(|link| link.is_backward).count() * TIMES_PER_LEASH
+                > self.times()
     }
 }
 

@@ -38,7 +38,7 @@ pub struct Lists {
 }
 
 impl Lists {
-    pub fn new(frame: &Frame, is_makespan: bool, may_delay: bool) -> Self {
+    pub fn new(frame: &Frame, may_delay: bool) -> Self {
         let may_delay =
             may_delay || !frame.is_regular() || frame.links.iter().any(|link| link.is_backward);
         let mut moves = vec![Move::Shift, Move::Exchange, Move::Swap];
@@ -51,7 +51,7 @@ impl Lists {
             is_changed: false,
             unchanged: 0,
             positions: vec![0; frame.times()],
-            justifies: is_makespan
+            justifies: frame.is_makespan
                 && !frame.supplies.is_empty()
                 && !frame.has_holes()
                 && !may_delay,
@@ -189,7 +189,10 @@ impl Decoder for Lists {
     }
 
     fn follow(&mut self, frame: &Frame, formulas: &mut Formulas, mark: usize, _: &mut Rng) -> bool {
-        if (mark..formulas.mark()).any(|change| frame.is_parameter(formulas.change(change))) {
+        if formulas.changes()[mark..]
+            .iter()
+            .any(|change| frame.is_parameter(change.0))
+        {
             self.serial.forget();
             self.unchanged = 0;
         }

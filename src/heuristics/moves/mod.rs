@@ -1,6 +1,7 @@
 //! The kinds of move, and those of them that change choices and sequences.
 
 mod choice;
+mod holes;
 mod permutation;
 mod tour;
 
@@ -11,6 +12,7 @@ use super::frame::NONE;
 use crate::model::Model;
 use crate::model::schedule::Sequence;
 use choice::Alternatives;
+use holes::Holes;
 use permutation::Permutation;
 use tour::Tour;
 
@@ -55,6 +57,7 @@ pub struct Decisions {
     /// By node, the decision that sets it and its place there.
     owners: Vec<(u32, u32)>,
     inputs: Vec<u32>,
+    pub holes: Holes,
     /// By decision, whether the construction has yet to make it.
     is_untried: Vec<bool>,
     /// The decision that the last move changed.
@@ -68,7 +71,7 @@ impl Decisions {
         let mut list: Vec<Decision> =
             (Alternatives::of_all(model, formulas).map(Decision::Alternatives)).collect();
         list.extend(schedule.sequences.iter().map(|sequence| match sequence {
-            Sequence::Circuit(successors) => Decision::Tour(Tour::new(successors, formulas)),
+            Sequence::Circuit(circuit) => Decision::Tour(Tour::new(model, circuit, formulas)),
             Sequence::Permutation { views, values } => {
                 Decision::Permutation(Permutation::new(views, values, formulas))
             }
@@ -88,6 +91,7 @@ impl Decisions {
         Self {
             is_untried: vec![true; list.len()],
             last: None,
+            holes: Holes::new(model, formulas, &inputs),
             list,
             owners,
             inputs,
@@ -112,12 +116,12 @@ impl Decisions {
         }
     }
 
-    /// Gives all decisions values that they allow. `urgency` orders the nodes of a tour.
-    pub fn start(&mut self, formulas: &mut Formulas, urgency: impl Fn(u32, usize) -> i64) {
+    /// Gives all decisions values that they allow.
+    pub fn start(&mut self, formulas: &mut Formulas) {
         for decision in &mut self.list {
             match decision {
                 Decision::Alternatives(options) => options.take(0, formulas),
-                Decision::Tour(tour) => tour.start(formulas, &urgency),
+                Decision::Tour(tour) => tour.start(formulas, &self.holes),
                 Decision::Permutation(permutation) => permutation.start(formulas),
             }
         }
@@ -197,10 +201,10 @@ impl Decisions {
     }
 
     /// Hears that the inputs were set from outside.
-    pub fn reload(&mut self) {
+    pub fn reload(&mut self, formulas: &mut Formulas) {
         for decision in &mut self.list {
             if let Decision::Tour(tour) = decision {
-                tour.forget();
+                tour.reload(formulas);
             }
         }
     }

@@ -2,15 +2,19 @@
 
 use fastrand::Rng;
 
+use super::holes::Holes;
 use super::{Move, draw_distance};
-use crate::heuristics::formulas::{Formulas, Operand};
-use crate::model::View;
+use crate::heuristics::formulas::{FAR, Formulas, Operand, narrow};
+use crate::model::schedule::{Circuit, TimeId};
+use crate::model::{Model, View};
 
 /// How many of its cheapest successors a node keeps at hand.
 const NEIGHBOURS: usize = 8;
 
 pub struct Tour {
     pub successors: Vec<Operand>,
+    /// By node, how early it belongs in a first tour: by the close of its window.
+    urgencies: Vec<i64>,
     /// By node, some promising successors: at first the cheapest, then those of accepted moves.
     neighbours: Vec<Vec<u32>>,
     has_costs: bool,
@@ -20,32 +24,44 @@ pub struct Tour {
 }
 
 impl Tour {
-    pub fn new(successors: &[View], formulas: &mut Formulas) -> Self {
+    pub fn new(model: &Model, circuit: &Circuit, formulas: &mut Formulas) -> Self {
+        let count = circuit.successors.len();
         // A fixed successor gets an input too, whose bounds then price a move that breaks it.
-        let input = |&view: &View| match formulas.view(view) {
-            Operand { node: 0, .. } => formulas.add_input(view, false),
-            operand => operand,
+        let input = |&view: &Option<View>| match view.map(|view| (view, formulas.view(view))) {
+            None => formulas.add_free_input(),
+            Some((view, Operand { node: 0, .. })) => formulas.add_input(view, false),
+            Some((_, operand)) => operand,
         };
+        let deadline = |time: &Option<TimeId>| {
+            time.map_or(FAR, |time| {
+                narrow(model.upper(model.schedule.times[time as usize].view))
+            })
+        };
+        let direction = if circuit.is_backward { -1 } else { 1 };
         Self {
-            positions: vec![0; successors.len()],
-            successors: successors.iter().map(input).collect(),
-            neighbours: vec![Vec::new(); successors.len()],
+            positions: vec![0; count],
+            successors: circuit.successors.iter().map(input).collect(),
+            urgencies: circuit
+                .times
+                .iter()
+                .map(|time| direction * deadline(time))
+                .collect(),
+            neighbours: vec![Vec::new(); count],
             has_costs: false,
             order: Vec::new(),
         }
     }
 
     /// By successor, what it costs a node, as far as a table says.
-    fn costs(&self, node: usize, formulas: &Formulas) -> Vec<i64> {
+    fn costs(&self, node: usize, formulas: &Formulas, holes: &Holes) -> Vec<i64> {
         let successor = self.successors[node];
-        let (lower, upper) = formulas.penalties.bounds(successor.node);
         let table = formulas.table_of(successor.node);
         let cost = |next: usize| {
             let value = (next as i64 - successor.offset) * successor.factor;
             let entry = table.and_then(|(table, index)| {
                 table.get((index.factor * value + index.offset) as usize)
             });
-            let is_allowed = next != node && (lower..=upper).contains(&value);
+            let is_allowed = next != node && !holes.forbids(successor.node, value, formulas);
             if is_allowed {
                 entry.copied().unwrap_or(0)
             } else {
@@ -55,13 +71,19 @@ impl Tour {
         (0..self.successors.len()).map(cost).collect()
     }
 
-    /// Goes on to the most urgent node, and among equals to the cheapest. `urgency` takes the input
-    /// of a node and a successor.
-    pub fn start(&mut self, formulas: &mut Formulas, urgency: impl Fn(u32, usize) -> i64) {
+    /// Goes on to the most urgent node, and among equals to the cheapest.
+    pub fn start(&mut self, formulas: &mut Formulas, holes: &Holes) {
         let count = self.successors.len();
-        let (mut node, mut left): (usize, Vec<usize>) = (0, (1..count).collect());
+        // It starts after the least urgent node, as a rule a depot.
+        let first = (0..count)
+            .min_by_key(|&node| -self.urgencies[node])
+            .unwrap_or(0);
+        let (mut node, mut left) = (
+            first,
+            Vec::from_iter((0..count).filter(|&node| node != first)),
+        );
         for _ in 0..count {
-            let costs = self.costs(node, formulas);
+            let costs = self.costs(node, formulas, holes);
             let mut cheapest: Vec<u32> = (0..count as u32).collect();
             cheapest.select_nth_unstable_by_key(NEIGHBOURS.min(count - 1), |&next| {
                 costs[next as usize]
@@ -70,17 +92,20 @@ impl Tour {
                 self.has_costs = true;
                 self.neighbours[node] = cheapest[..NEIGHBOURS.min(count - 1)].to_vec();
             }
-            let input = self.successors[node].node;
+            // A node that is passed over for a hole might find no later place.
+            let successor = self.successors[node];
+            let (lower, upper) = formulas.penalties.bounds(successor.node);
+            let value = |next: usize| (next as i64 - successor.offset) * successor.factor;
             let rating = |&place: &usize| {
                 (
-                    costs[left[place]] == i64::MAX,
-                    urgency(input, left[place]),
+                    !(lower..=upper).contains(&value(left[place])),
+                    self.urgencies[left[place]],
                     costs[left[place]],
                 )
             };
             let next = (0..left.len())
                 .min_by_key(rating)
-                .map_or(0, |place| left.remove(place));
+                .map_or(first, |place| left.remove(place));
             formulas.assign(self.successors[node], next as i64);
             node = next;
         }
@@ -106,7 +131,30 @@ impl Tour {
         self.forget();
     }
 
-    pub fn forget(&mut self) {
+    /// Hears that the successors which are variables were set from outside, and sets the others.
+    pub fn reload(&mut self, formulas: &mut Formulas) {
+        let mut is_first = vec![true; self.successors.len()];
+        let mut nexts = Vec::new();
+        for &successor in &self.successors {
+            let (lower, upper) = formulas.penalties.bounds(successor.node);
+            if lower == upper {
+                formulas.set(successor.node, lower);
+            }
+            let next = (upper < FAR).then(|| formulas.value(successor) as usize);
+            next.inspect(|&next| is_first[next] = false);
+            nexts.push(next);
+        }
+        // Each route that ends in the open leads on to the next.
+        let firsts: Vec<usize> = (0..nexts.len()).filter(|&node| is_first[node]).collect();
+        for (&first, &following) in firsts.iter().zip(firsts.iter().cycle().skip(1)) {
+            let route = std::iter::successors(Some(first), |&node| nexts[node]);
+            let last = route.take(nexts.len()).last().unwrap_or(first);
+            formulas.assign(self.successors[last], following as i64);
+        }
+        self.forget();
+    }
+
+    fn forget(&mut self) {
         self.order.clear();
     }
 

@@ -1,32 +1,31 @@
 //! A sequence of spans on each machine, with the times that follow along lags and set-ups.
 
 mod cheapest;
+mod decode;
 mod earliest;
+mod leashes;
 mod moves;
 mod network;
 mod timing;
 
 use fastrand::Rng;
 
-use super::curves::{CurveBuilder, Curves};
-use super::decoder::{Complaint, Decoder};
+use super::curves::Curves;
 use super::formulas::{Formulas, Operand};
 use super::frame::{Frame, Link, NONE, length};
 use super::moves::Move;
 use crate::model::Grouped;
-use crate::model::schedule::{ORIGIN, Point, TimeId};
-use crate::tuning::ROUGH_LEEWAY;
+use crate::model::schedule::Point;
 use network::{Arrow, TimeNetwork};
 use timing::Timing;
-
-/// A cycle is given up on after so many repairs for each time of the job that moves.
-const REPAIRS_PER_TIME: usize = 4;
 
 /// The arcs are numbered: first one for each link, then one for each time that holds it back on
 /// purpose, then those of the spans.
 pub struct Orders {
     /// The frame's, and those that lead to the nodes of the cost.
     links: Vec<Link>,
+    /// The maximal lags, if the timing cannot follow them itself.
+    leashes: Vec<u32>,
     network: TimeNetwork,
     timing: Timing,
     /// By machine, its present spans in order; and by span, its position or [`NONE`].
@@ -56,7 +55,7 @@ pub struct Orders {
 impl Orders {
     pub fn new(frame: &Frame, formulas: &Formulas, may_delay: bool) -> Self {
         let mut links = frame.links.clone();
-        let curves = timing::curves(frame, formulas, &mut links);
+        let curves = timing::curves(frame, &mut links);
         Self::with_timing(frame, formulas, links, curves, may_delay)
     }
 
@@ -90,7 +89,9 @@ impl Orders {
         }
         moves.extend((!frame.choices_of.items.is_empty()).then_some(Move::Reassign));
         moves.extend(may_delay.then_some(Move::Delay));
+        let is_leash = |&link: &u32| curves.is_none() && links[link as usize].is_backward;
         Self {
+            leashes: (0..links.len() as u32).filter(is_leash).collect(),
             timing: Timing::new(curves, &network),
             sequences: vec![Vec::new(); frame.stations.len()],
             positions: vec![NONE; frame.spans.len()],
@@ -116,7 +117,10 @@ impl Orders {
     }
 
     fn point_link(&mut self, frame: &Frame, formulas: &Formulas, index: u32) {
-        let ends = frame.resolve(&self.links[index as usize], formulas);
+        let link = &self.links[index as usize];
+        let ends = frame
+            .resolve(link, formulas)
+            .filter(|_| !link.is_backward || self.leashes.is_empty());
         let arc = ends.map_or(Arrow::OFF, |(from, to, length)| Arrow { from, to, length });
         self.network.set_arc(index, arc);
     }
@@ -187,8 +191,14 @@ impl Orders {
         from
     }
 
-    /// Does the same, and lets the arcs follow.
+    /// Does the same all along its conveyor, and lets the arcs follow.
     fn place(&mut self, frame: &Frame, formulas: &Formulas, span: u32, to: u32) {
+        for &span in frame.fellows[span as usize].iter().chain([&span]) {
+            self.place_alone(frame, formulas, span, to);
+        }
+    }
+
+    fn place_alone(&mut self, frame: &Frame, formulas: &Formulas, span: u32, to: u32) {
         if self.positions[span as usize] == to {
             return;
         }
@@ -220,169 +230,6 @@ impl Orders {
             (true, _) => self.point_arcs(frame, formulas, machine as usize, position as usize),
             (false, _) => self.place(frame, formulas, span, NONE),
         }
-    }
-}
-
-impl Decoder for Orders {
-    fn moves(&self) -> Vec<Move> {
-        self.moves.clone()
-    }
-
-    fn load(&mut self, frame: &Frame, formulas: &mut Formulas, times: &[i64]) -> bool {
-        // Where the times deadlock, all machines take the jobs in one order.
-        let mut job_starts = vec![i64::MAX; times.len()];
-        for (&job, &time) in frame.job_of.iter().zip(times) {
-            job_starts[job as usize] = job_starts[job as usize].min(time);
-        }
-        [false, true].into_iter().any(|is_job_by_job| {
-            self.network = TimeNetwork::new(self.network.times.len(), self.owners.len());
-            self.network.times[..times.len()].copy_from_slice(times);
-            self.positions.fill(NONE);
-            for (machine, station) in frame.stations.iter().enumerate() {
-                let is_present =
-                    |&span: &u32| formulas.value(frame.spans[span as usize].absence) <= 0;
-                let mut sequence: Vec<u32> = (station.spans.clone())
-                    .map(|span| span as u32)
-                    .filter(is_present)
-                    .collect();
-                sequence.sort_by_cached_key(|&span| {
-                    let (start, end) = (
-                        frame.spans[span as usize].start,
-                        frame.spans[span as usize].end,
-                    );
-                    let job = frame.job_of[start.time as usize];
-                    let end = times[end.time as usize] + length(formulas, end.shift);
-                    let job = is_job_by_job.then_some((job_starts[job as usize], job));
-                    (job, self.start(frame, formulas, span), end, start.time)
-                });
-                (0..)
-                    .zip(&sequence)
-                    .for_each(|(position, &span)| self.positions[span as usize] = position);
-                self.sequences[machine] = sequence;
-                for position in (0..self.sequences[machine].len()).step_by(station.reach + 1) {
-                    self.point_arcs(frame, formulas, machine, position);
-                }
-            }
-            (0..self.links.len() as u32).for_each(|index| self.point_link(frame, formulas, index));
-            for ((to, &time), &preferred) in (0..).zip(times).zip(&self.preferred) {
-                let hold = Arrow {
-                    from: ORIGIN,
-                    to,
-                    length: time.min(preferred) - ROUGH_LEEWAY * frame.longest_step,
-                };
-                self.network.set_arc(self.links.len() as u32 + to, hold);
-            }
-            let is_timed = self.timing.load(frame, &mut self.network);
-            for (&input, &time) in frame
-                .inputs
-                .iter()
-                .zip(&self.network.times)
-                .filter(|_| is_timed)
-            {
-                formulas.set(input, time);
-            }
-            formulas.ticks +=
-                std::mem::take(&mut self.network.ticks) + 40 * self.owners.len() as u64;
-            self.commit();
-            is_timed
-        })
-    }
-
-    fn obstacle(&mut self, frame: &Frame, complaint: Complaint, rng: &mut Rng) -> TimeId {
-        self.trace(complaint, rng);
-        let time = match self.path.get(rng.usize(..=self.path.len())) {
-            Some(&arc) if complaint.is_late => self.network.arcs[arc as usize].from,
-            Some(&arc) => self.network.arcs[arc as usize].to,
-            None => complaint.time,
-        };
-        if (time as usize) < frame.times() {
-            time
-        } else {
-            complaint.time
-        }
-    }
-
-    fn perturb(
-        &mut self,
-        frame: &Frame,
-        formulas: &Formulas,
-        kind: Move,
-        complaint: Complaint,
-        rng: &mut Rng,
-    ) -> bool {
-        self.make(frame, formulas, kind, complaint, rng);
-        !self.network.changed_arcs.is_empty()
-    }
-
-    fn follow(
-        &mut self,
-        frame: &Frame,
-        formulas: &mut Formulas,
-        mark: usize,
-        rng: &mut Rng,
-    ) -> bool {
-        for node in (mark..formulas.mark()).map(|change| formulas.change(change)) {
-            if frame.is_parameter(node) {
-                for place in self.reading_links.range(node as usize) {
-                    self.point_link(frame, formulas, self.reading_links.items[place]);
-                }
-                for place in self.reading_spans.range(node as usize) {
-                    self.refresh(frame, formulas, self.reading_spans.items[place], rng);
-                }
-            }
-        }
-        let mut repairs = self.mover.map_or(0, |mover| {
-            REPAIRS_PER_TIME * (frame.jobs[mover.0 as usize].len() + 8)
-        });
-        let is_timed = loop {
-            let mark = std::mem::replace(&mut self.timed, self.network.changed_arcs.len());
-            match self.timing.retime(frame, &mut self.network, mark) {
-                Ok(()) => break true,
-                Err(cycle) if repairs > 0 && self.break_cycle(frame, formulas, &cycle) => {
-                    repairs -= 1
-                }
-                Err(_) => break false,
-            }
-        };
-        for &(node, _) in self.network.changed_times[self.published..]
-            .iter()
-            .filter(|_| is_timed)
-        {
-            if let Some(&input) = frame.inputs.get(node as usize) {
-                formulas.set(input, self.network.times[node as usize]);
-            }
-        }
-        self.published = self.network.changed_times.len();
-        formulas.ticks += std::mem::take(&mut self.network.ticks);
-        is_timed
-    }
-
-    fn rough_twin(&self, frame: &Frame, formulas: &Formulas) -> Option<Box<dyn Decoder>> {
-        (!frame.has_cycles() && !frame.is_regular()).then(|| {
-            let curves = CurveBuilder::new(frame).0.finish();
-            Box::new(Self {
-                preferred: (0..frame.times() as TimeId)
-                    .map(|time| curves.best(time))
-                    .collect(),
-                ..Self::with_timing(frame, formulas, frame.links.clone(), None, true)
-            }) as _
-        })
-    }
-
-    fn commit(&mut self) {
-        self.network.commit();
-        self.timing.commit();
-        self.edits.clear();
-        (self.timed, self.published, self.mover) = (0, 0, None);
-    }
-
-    fn undo(&mut self, frame: &Frame) {
-        self.network.undo();
-        self.timing.undo();
-        while let Some((span, position)) = self.edits.pop() {
-            self.rearrange(frame, span, position);
-        }
-        self.commit();
     }
 }
 

@@ -205,6 +205,7 @@ impl Orders {
 
     /// Puts a span that has become present among those that start between the moment when its lags
     /// would let it and the end of its present run. Such a place closes no cycle of earliest times.
+    /// Where times matter only at the end, it mostly goes where it adds the least set-up.
     pub(super) fn insert(&mut self, frame: &Frame, formulas: &Formulas, span: u32, rng: &mut Rng) {
         let (own, now) = (
             &frame.spans[span as usize],
@@ -229,12 +230,29 @@ impl Orders {
                 0
             };
         let sequence = &self.sequences[own.machine as usize];
-        let position = sequence.partition_point(|&other| {
-            (
-                self.start(frame, formulas, other),
-                frame.spans[other as usize].start.time,
-            ) < (instant, own.start.time)
-        });
+        let station = &frame.stations[own.machine as usize];
+        let position =
+            if frame.is_parallel && frame.is_makespan && station.has_setups() && rng.u8(..4) > 0 {
+                let setup = |ends: [Option<u32>; 2]| match ends {
+                    [Some(first), Some(second)] => length(formulas, station.setup(first, second)),
+                    _ => 0,
+                };
+                let detour = |&position: &usize| {
+                    let [before, after] = [position.wrapping_sub(1), position]
+                        .map(|place| sequence.get(place).copied());
+                    setup([before, Some(span)]) + setup([Some(span), after])
+                        - setup([before, after])
+                };
+                self.network.ticks += 4 * sequence.len() as u64;
+                (0..=sequence.len()).min_by_key(detour).unwrap_or(0)
+            } else {
+                sequence.partition_point(|&other| {
+                    (
+                        self.start(frame, formulas, other),
+                        frame.spans[other as usize].start.time,
+                    ) < (instant, own.start.time)
+                })
+            };
         self.mover.get_or_insert((frame.job_of[time], rng.bool()));
         self.place(frame, formulas, span, position as u32);
     }

@@ -4,7 +4,7 @@ use super::cheapest::CheapestTimes;
 use super::earliest::EarliestTimes;
 use super::network::TimeNetwork;
 use crate::heuristics::curves::{CurveBuilder, Curves};
-use crate::heuristics::formulas::{FAR, Formulas, Operand};
+use crate::heuristics::formulas::{FAR, Operand};
 use crate::heuristics::frame::{Frame, Link, Ramp};
 use crate::model::schedule::{ORIGIN, Point};
 
@@ -15,7 +15,7 @@ pub enum Timing {
 
 /// The costs of the nodes, unless the earliest times are best and need no cycle. A term of several
 /// times or of choices gets a node of its own, which further `links` hold in place.
-pub fn curves(frame: &Frame, formulas: &Formulas, links: &mut Vec<Link>) -> Option<Curves> {
+pub fn curves(frame: &Frame, links: &mut Vec<Link>) -> Option<Curves> {
     if !frame.has_cycles() && frame.is_regular() {
         return None;
     }
@@ -56,7 +56,7 @@ pub fn curves(frame: &Frame, formulas: &Formulas, links: &mut Vec<Link>) -> Opti
         }
     }
     // What the terms do not capture mostly gains from early times.
-    if formulas.has_hidden_costs() {
+    if frame.has_other_terms || frame.terms.is_empty() {
         (ORIGIN + 1..frame.times() as u32).for_each(|time| builder.add_kink(time, -FAR, 1));
     }
     Some(builder.finish())

@@ -25,7 +25,7 @@ pub fn extract(model: &Model) -> Option<Shop> {
     let lines = schedule
         .cost
         .makespan()
-        .filter(|_| schedule.sequences.is_empty())?;
+        .filter(|_| schedule.sequences.is_empty() && schedule.conveyors.is_empty())?;
     let goal = schedule.times.len();
     let source = |time: &Time| Meaning {
         view: time.view,

@@ -80,6 +80,13 @@ pub struct Machine {
     pub origin: Origin,
 }
 
+/// Machines that take the same jobs in one order, as in a permutation flow shop.
+#[derive(Clone, Debug, Default)]
+pub struct Conveyor {
+    /// The position of each machine, and by job, that of its interval there.
+    pub stops: Vec<(usize, Vec<usize>)>,
+}
+
 /// A resource that intervals share, up to its capacity.
 #[derive(Clone, Debug)]
 pub struct Pool {
@@ -107,10 +114,33 @@ pub enum Choice {
 /// Variables that spell out an order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Sequence {
-    /// The successor of each node on one tour, counting from 0.
-    Circuit(Vec<View>),
+    Circuit(Circuit),
     /// Each view takes another of the values: the item at a position, or the position of an item.
-    Permutation { views: Vec<View>, values: Vec<i128> },
+    Permutation {
+        views: Vec<View>,
+        values: Vec<i128>,
+    },
+}
+
+/// One tour through all nodes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Circuit {
+    /// By node, counting from 0. The model need not say what follows the end of a route.
+    pub successors: Vec<Option<View>>,
+    /// By node, the time that lags along the tour hand on, where that is known.
+    pub times: Vec<Option<TimeId>>,
+    /// Whether those lags lead from a node's successor to it.
+    pub is_backward: bool,
+}
+
+impl Sequence {
+    pub fn views(&self) -> impl Iterator<Item = &View> {
+        let (successors, places): (&[_], &[_]) = match self {
+            Self::Circuit(circuit) => (&circuit.successors, &[]),
+            Self::Permutation { views, .. } => (&[], views),
+        };
+        successors.iter().flatten().chain(places)
+    }
 }
 
 /// How a variable follows from times, choices and the variables defined before it.
@@ -130,6 +160,19 @@ pub enum Rule {
     Least(Vec<u32>),
     /// The value beside the literal that holds.
     Cases(Vec<(Literal, i128)>),
+    /// The value for the rank of the time at this place, less an offset.
+    Rank {
+        ranking: Arc<Ranking>,
+        place: usize,
+        offset: i128,
+    },
+}
+
+/// Times, and rising values for the first of them, the second, and so on.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Ranking {
+    pub times: Vec<TimeId>,
+    pub values: Vec<i128>,
 }
 
 impl Rule {
@@ -137,7 +180,7 @@ impl Rule {
         match self {
             Self::Result(index) => std::slice::from_ref(index),
             Self::Least(sources) => sources,
-            Self::Cases(_) => &[],
+            Self::Cases(_) | Self::Rank { .. } => &[],
         }
     }
 }
@@ -177,6 +220,7 @@ pub struct Schedule {
     pub selections: Vec<Selection>,
     pub lags: Vec<Lag>,
     pub machines: Vec<Machine>,
+    pub conveyors: Vec<Conveyor>,
     pub pools: Vec<Pool>,
     pub sheets: Vec<Sheet>,
     pub choices: Vec<Choice>,

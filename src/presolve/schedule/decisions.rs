@@ -5,15 +5,18 @@
 
 use super::cases::Cases;
 use super::census::Census;
+use super::conveyors::{Bundles, Positions};
 use super::definitions::{Definer, Roles};
 use super::pairs::EitherOr;
+use super::pressure::pressed_by_objective;
+use super::sequences;
 use super::timeline::Timeline;
 use crate::model::schedule::{Choice, Rule, Sequence};
-use crate::model::{Constraint, Literal, Relation, SignedVar, Var, View};
+use crate::model::{Constraint, Literal, Relation, Var, View};
 use crate::presolve::parts::condition;
 
-/// A permutation has at most this many values for each variable.
-const MOST_VALUES_PER_PLACE: i128 = 4;
+/// The mirror of a circuit is sought among this many `all_different` constraints.
+const MOST_MIRRORS: usize = 64;
 
 /// How much a variable looks like a decision, most first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,13 +31,29 @@ enum Rank {
     Result,
 }
 
-pub fn assign(census: &Census, timeline: &Timeline, pairs: &[EitherOr], cases: &[Cases]) -> Roles {
+pub fn assign(
+    census: &Census,
+    timeline: &Timeline,
+    pairs: &[EitherOr],
+    bundles: &Bundles,
+    cases: &[Cases],
+) -> Roles {
     let is_pressed = pressed_by_objective(census);
+    let positions = bundles.positions(census, timeline);
+    let mut follows_times = vec![false; census.usage.len()];
+    let placed = positions.iter().flat_map(|all| {
+        let own = all.views.iter().map(|view| view.var.var());
+        own.chain(all.mirrors.iter().copied())
+    });
+    for var in placed.chain(bundles.guards()) {
+        follows_times[var.index()] = true;
+    }
     let mut chooser = Chooser {
         definer: Definer::new(census, &is_pressed, |var| timeline.is_time(var)),
         census,
         timeline,
         cases,
+        follows_times,
     };
     let is_needed = chooser.needed_by_schedule(pairs);
     let mut is_annotated = vec![false; is_needed.len()];
@@ -75,13 +94,30 @@ pub fn assign(census: &Census, timeline: &Timeline, pairs: &[EitherOr], cases: &
     for time in variables.filter(|&var| timeline.is_time(var)) {
         chooser.definer.know(time);
     }
+    positions.iter().for_each(|all| chooser.take_positions(all));
     chooser.definer.settle();
     for &(_, _, var) in &ranked {
         chooser.try_slack(var, &is_pressed);
         chooser.choose(var);
     }
+    let only_orders = |&(index, _): &(u32, &Constraint)| {
+        let variables = &census.variables[index as usize];
+        let follows = |var: &Var| chooser.follows_times[var.index()];
+        variables
+            .iter()
+            .any(|&var| follows(&var) && census.is_boolean(var))
+            && variables
+                .iter()
+                .all(|var| follows(var) || timeline.has_role(*var))
+    };
+    let of_orders: Vec<u32> = census
+        .stated()
+        .filter(only_orders)
+        .map(|entry| entry.0)
+        .collect();
     let mut roles = chooser.definer.roles;
-    roles.explain(implied_by_sequences(census, &roles.sequences));
+    roles.explain(of_orders);
+    roles.explain(sequences::implied(census, &roles));
     roles
 }
 
@@ -90,6 +126,8 @@ struct Chooser<'a> {
     timeline: &'a Timeline<'a>,
     /// Sorted by variable.
     cases: &'a [Cases],
+    /// By variable, whether it only tells the order of times.
+    follows_times: Vec<bool>,
     definer: Definer<'a>,
 }
 
@@ -130,6 +168,7 @@ impl Chooser<'_> {
         if usage.is_result {
             Rank::Result
         } else if self.timeline.has_role(var)
+            || self.follows_times[var.index()]
             || self
                 .cases
                 .binary_search_by_key(&var, |cases| cases.var)
@@ -249,8 +288,24 @@ impl Chooser<'_> {
     fn take_sequences(&mut self) {
         let census = self.census;
         let is_circuit = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Circuit(_));
-        let others = census.stated().filter(|entry| !is_circuit(entry));
-        for (index, constraint) in census.stated().filter(is_circuit).chain(others) {
+        let mut candidates: Vec<_> = (census.stated())
+            .filter(|entry| is_circuit(entry) || matches!(entry.1, Constraint::AllDifferent(_)))
+            .collect();
+        // Of two that describe one order, the one to move is that which more is computed from.
+        candidates.sort_by_cached_key(|entry| {
+            let mut variables = census.variables[entry.0 as usize].iter();
+            (
+                !is_circuit(entry),
+                !variables.any(|&var| sequences::is_read(census, var)),
+            )
+        });
+        let permutations: Vec<_> = candidates
+            .iter()
+            .copied()
+            .filter(|entry| !is_circuit(entry))
+            .take(MOST_MIRRORS)
+            .collect();
+        for (index, constraint) in candidates {
             let (Constraint::Circuit(views) | Constraint::AllDifferent(views)) = constraint else {
                 continue;
             };
@@ -263,25 +318,55 @@ impl Chooser<'_> {
                 continue;
             }
             let sequence = match constraint {
-                Constraint::Circuit(_) => Some(Sequence::Circuit(views.clone())),
-                _ => permutation(census, views),
+                Constraint::Circuit(_) => Some(sequences::circuit(
+                    views.iter().copied().map(Some).collect(),
+                )),
+                _ => sequences::routes(census, views)
+                    .or_else(|| sequences::permutation(census, views)),
             };
             let Some(sequence) = sequence else { continue };
+            let is_tour = matches!(sequence, Sequence::Circuit(_));
             self.definer.roles.sequences.push(sequence);
             self.definer.roles.explain([index]);
-            for &var in variables {
-                self.definer.know(var);
-                for &user in &census.uses[var.index()] {
-                    if let Constraint::Element { index, .. } = census.constraint(user)
-                        && index.var.var() == var
-                        && is_circuit(&(0, constraint))
-                        && !self.has_time(user)
-                    {
-                        self.definer.recursive.push(user);
+            variables.iter().for_each(|&var| self.definer.know(var));
+            if is_tour {
+                self.recur_along(variables);
+                // Predecessors that mirror the successors are now known too.
+                for (index, _) in &permutations {
+                    let variables = &census.variables[*index as usize];
+                    if variables.iter().all(|&var| self.definer.is_known(var)) {
+                        self.recur_along(variables);
                     }
                 }
             }
             self.definer.settle();
+        }
+    }
+
+    /// Defines the elements that the successors on a tour index, though they read what is not yet known.
+    fn recur_along(&mut self, successors: &[Var]) {
+        for &var in successors {
+            for &user in &self.census.uses[var.index()] {
+                if let Constraint::Element { index, .. } = self.census.constraint(user)
+                    && index.var.var() == var
+                    && !self.has_time(user)
+                {
+                    self.definer.recursive.push(user);
+                }
+            }
+        }
+        self.definer.settle();
+    }
+
+    fn take_positions(&mut self, positions: &Positions) {
+        self.definer.roles.explain([positions.constraint]);
+        for (place, view) in positions.views.iter().enumerate() {
+            let rule = Rule::Rank {
+                ranking: positions.ranking.clone(),
+                place,
+                offset: view.offset,
+            };
+            self.definer.define(view.var, rule);
         }
     }
 
@@ -347,77 +432,4 @@ impl Chooser<'_> {
             self.definer.settle();
         }
     }
-}
-
-/// Places that are fixed already are left out, with their values.
-fn permutation(census: &Census, views: &[View]) -> Option<Sequence> {
-    let model = census.model;
-    let (fixed, views): (Vec<View>, Vec<View>) =
-        views.iter().partition(|&&view| model.fixed(view).is_some());
-    let lowest = views.iter().map(|&view| model.lower(view)).min()?;
-    let highest = views.iter().map(|&view| model.upper(view)).max()?;
-    if highest - lowest > MOST_VALUES_PER_PLACE * (views.len() + fixed.len()) as i128 {
-        return None;
-    }
-    let is_free = |&value: &i128| fixed.iter().all(|&view| model.lower(view) != value);
-    let values: Vec<i128> = (lowest..=highest).filter(is_free).collect();
-    (values.len() >= views.len().max(2)).then_some(Sequence::Permutation { views, values })
-}
-
-/// The `all_different` constraints that repeat a circuit.
-fn implied_by_sequences(census: &Census, sequences: &[Sequence]) -> Vec<u32> {
-    let repeats = |&(_, constraint): &(u32, &Constraint)| {
-        let Constraint::AllDifferent(views) = constraint else {
-            return false;
-        };
-        let is_same = |sequence: &Sequence| {
-            matches!(sequence, Sequence::Circuit(successors)
-                if successors.iter().map(|view| view.var).eq(views.iter().map(|view| view.var)))
-        };
-        sequences
-            .iter()
-            .take_while(|one| matches!(one, Sequence::Circuit(_)))
-            .any(is_same)
-    };
-    census
-        .stated()
-        .filter(repeats)
-        .map(|entry| entry.0)
-        .collect()
-}
-
-/// By signed variable, whether lowering it may lower the objective, through sums and maxima.
-fn pressed_by_objective(census: &Census) -> Vec<bool> {
-    let mut is_pressed = vec![false; 2 * census.usage.len()];
-    let mut stack = Vec::from_iter(census.model.goal.objective().map(|view| view.var));
-    while let Some(side) = stack.pop() {
-        if std::mem::replace(&mut is_pressed[side.index()], true) {
-            continue;
-        }
-        for &index in &census.uses[side.var().index()] {
-            let is_source = match census.constraint(index) {
-                Constraint::Linear(linear) if linear.relation == Relation::Equal => {
-                    census.owner(linear) == Some(side.var())
-                }
-                Constraint::Linear(linear) => linear.terms.len() <= 4 || stack.is_empty(),
-                Constraint::Maximum { result, .. } => result.var == side,
-                _ => true,
-            };
-            let rows = if is_source {
-                census.rows(index)
-            } else {
-                Default::default()
-            };
-            for row in rows.iter().filter(|row| row.condition == Literal::TRUE) {
-                let sides = row
-                    .terms
-                    .iter()
-                    .map(|term| SignedVar::of_term(term.0, term.1));
-                if sides.clone().any(|other| other == -side) {
-                    stack.extend(sides.filter(|&other| other != -side));
-                }
-            }
-        }
-    }
-    is_pressed
 }

@@ -8,9 +8,13 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::census::Census;
+use super::pressure::{count_values, helpers};
 use crate::model::schedule::{Choice, Definition, Lag, ORIGIN, Point, Rule, Sequence};
 use crate::model::{Constraint, Grouped, Literal, Relation, SignedVar, Var, View};
-use crate::presolve::parts::{Mention, for_each_mention};
+use crate::presolve::parts::for_each_mention;
+
+/// A literal that only links two variables has few uses.
+const MOST_USES_OF_MIRROR: usize = 8;
 
 /// The role of every variable that is not a time.
 pub struct Roles {
@@ -57,6 +61,9 @@ pub struct Definer<'a> {
     ready: Vec<u32>,
     /// By signed variable, whether it may take its least value.
     may_be_least: Vec<bool>,
+    is_copy: Vec<bool>,
+    /// By variable, how many of the literals for its values are not known.
+    open_values: Vec<i128>,
     /// What to define next, surest first.
     results: VecDeque<u32>,
     least: VecDeque<SignedVar>,
@@ -70,7 +77,8 @@ impl<'a> Definer<'a> {
     pub fn new(census: &'a Census<'a>, is_pressed: &[bool], is_time: impl Fn(Var) -> bool) -> Self {
         let (model, usage) = (census.model, &census.usage);
         let variables = (0..usage.len()).map(Var::new);
-        let (helped, is_copy) = helpers(census);
+        let open_values = count_values(census);
+        let (helped, is_copy) = helpers(census, &open_values);
         let may_be_least = (0..2 * usage.len()).map(SignedVar::new).map(|side| {
             let (index, usage) = (side.var().index(), usage[side.var().index()]);
             let is_decided = usage.is_result || usage.is_label && !is_copy[index];
@@ -99,6 +107,8 @@ impl<'a> Definer<'a> {
             reified: VecDeque::new(),
             recursive: Vec::new(),
             helped,
+            is_copy,
+            open_values,
             census,
         };
         for (index, _) in census.stated() {
@@ -136,10 +146,21 @@ impl<'a> Definer<'a> {
     fn note_last_unknown(&mut self, index: u32) {
         let var = self.unknowns(index).next().expect("one is left");
         self.results.push_back(index);
+        if matches!(self.census.constraint(index), Constraint::IsZero { view, .. } if view.var.var() == var)
+        {
+            self.open_values[var.index()] -= 1;
+            // Its values settle a copy, whatever else is asked of it.
+            let is_settled = self.open_values[var.index()] == 0
+                && self.is_copy[var.index()]
+                && self.may_be_least[var.positive().index()];
+            self.reified.extend(is_settled.then_some(var.positive()));
+        }
         for side in [var.positive(), var.negative()] {
             if self.helped[side.index()].binary_search(&index).is_ok() {
                 self.ready[side.index()] += 1;
                 if !self.may_be_least[side.index()] {
+                    self.reified
+                        .extend(self.is_mirrored(var, index).then_some(side));
                 } else if self.ready[side.index()] as usize == self.helped[side.index()].len() {
                     self.least.push_back(side);
                 } else if self.census.is_boolean(var) && self.ready[(-side).index()] > 0 {
@@ -147,6 +168,26 @@ impl<'a> Definer<'a> {
                 }
             }
         }
+    }
+
+    /// Whether a clause and its converse tie the literal for a value of a copy to another literal, as
+    /// `inverse` does where the other is a bound.
+    fn is_mirrored(&self, boolean: Var, clause: u32) -> bool {
+        let census = self.census;
+        let Constraint::Clause(literals) = census.constraint(clause) else {
+            return false;
+        };
+        let uses = || {
+            census.uses[boolean.index()]
+                .iter()
+                .take(MOST_USES_OF_MIRROR)
+                .map(|&index| census.constraint(index))
+        };
+        literals.len() == 2
+            && census.is_boolean(boolean)
+            && uses().any(|other| matches!(other, Constraint::IsZero { view, .. } if self.is_copy[view.var.var().index()]))
+            && uses().any(|other| matches!(other, Constraint::Clause(converse)
+                if converse.len() == 2 && literals.iter().all(|&literal| converse.contains(&!literal))))
     }
 
     /// Defines all that follows from what is known.
@@ -245,68 +286,10 @@ impl<'a> Definer<'a> {
             .flat_map(|&index| &self.census.variables[index as usize])
             .copied())
         .chain(cases.iter().map(|case| case.0.var.var()));
-        self.roles.is_late[side.var().index()] = inputs.any(|var| self.roles.is_late[var.index()]);
+        self.roles.is_late[side.var().index()] =
+            matches!(rule, Rule::Rank { .. }) || inputs.any(|var| self.roles.is_late[var.index()]);
         self.roles.explain(sources.iter().copied());
         self.roles.definitions.push(Definition { var: side, rule });
         self.know(side.var());
     }
-}
-
-/// By signed variable, the constraints that its rise helps; and by variable, whether it is a copy:
-/// conditional equations, or a literal for each value, say what it equals.
-fn helpers(census: &Census) -> (Grouped<u32>, Vec<bool>) {
-    let mut literals = vec![0; census.usage.len()];
-    for (_, constraint) in census.stated() {
-        if let Constraint::IsZero { view, .. } = constraint {
-            literals[view.var.var().index()] += 1;
-        }
-    }
-    let mut is_copy = vec![false; literals.len()];
-    let mut pairs: Vec<(usize, u32)> = Vec::new();
-    for (index, constraint) in census.stated() {
-        let first = pairs.len();
-        let mut help = |side: SignedVar| pairs.push((side.index(), index));
-        for_each_mention(constraint, |mention| match mention {
-            Mention::Literal(Literal { var, .. }) | Mention::Summand(var) => help(-var),
-            Mention::Number(_) => {}
-        });
-        let mut copy = |var: Var| {
-            is_copy[var.index()] = true;
-            help(var.positive());
-        };
-        match constraint {
-            Constraint::Linear(linear)
-                if linear.relation == Relation::Equal && linear.condition != Literal::TRUE =>
-            {
-                let is_candidate = |&var: &Var| {
-                    let usage = census.usage[var.index()];
-                    !census.is_boolean(var) && (usage.is_owner || !usage.is_label)
-                };
-                linear
-                    .terms
-                    .iter()
-                    .map(|term| term.1)
-                    .filter(is_candidate)
-                    .for_each(copy);
-            }
-            Constraint::IsZero { view, .. } => {
-                // Its least and its greatest value need no literal of their own.
-                let var = view.var.var();
-                if literals[var.index()] >= census.width(var) - 1 {
-                    copy(var);
-                }
-            }
-            Constraint::Difference(difference) => {
-                help(difference.x.negative());
-                help(difference.y.positive());
-            }
-            _ => {}
-        }
-        pairs[first..].sort_unstable();
-    }
-    pairs.dedup();
-    (
-        Grouped::new(2 * literals.len(), pairs.iter().copied()),
-        is_copy,
-    )
 }

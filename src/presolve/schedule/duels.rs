@@ -199,7 +199,48 @@ pub fn read(
             add(subjects.map(|subject| presences.spell(subject)));
         }
     }
-    (on_sheets, duels)
+    (on_sheets, merge_parallel(duels))
+}
+
+/// Joins the duels that keep the difference of the same two times out of ranges that touch, as those
+/// of two no-wait jobs on one machine after another do.
+fn merge_parallel(mut duels: Vec<Duel>) -> Vec<Duel> {
+    let is_plain = |duel: &Duel| {
+        zip(&duel.tasks, duel.tails)
+            .all(|(task, tail)| task.present.is_empty() && task.start == tail)
+            && duel.gaps.iter().all(|gap| gap.fixed().is_some())
+    };
+    let times = |duel: &Duel| {
+        (
+            duel.tails[0].min(duel.tails[1]),
+            duel.tails[0].max(duel.tails[1]),
+        )
+    };
+    let mut counts: FxHashMap<_, u32> = FxHashMap::default();
+    for duel in duels.iter().filter(|duel| is_plain(duel)) {
+        *counts.entry(times(duel)).or_default() += 1;
+    }
+    let mut parallel: Vec<Duel> = duels
+        .extract_if(.., |duel| is_plain(duel) && counts[&times(duel)] > 1)
+        .collect();
+    for duel in parallel
+        .iter_mut()
+        .filter(|duel| duel.tails[0] > duel.tails[1])
+    {
+        duel.tasks.reverse();
+        duel.tails.reverse();
+        duel.gaps.reverse();
+    }
+    parallel.sort_by_key(|duel| (duel.tails, -duel.gaps[1].constant));
+    parallel.dedup_by(|next, duel| {
+        let touches = next.tails == duel.tails && -next.gaps[1].constant < duel.gaps[0].constant;
+        if touches {
+            duel.gaps[0].constant = duel.gaps[0].constant.max(next.gaps[0].constant);
+        }
+        touches
+    });
+    duels.append(&mut parallel);
+    duels
 }
 
 fn duel(census: &Census, timeline: &Timeline, orders: &Axis) -> Option<Duel> {

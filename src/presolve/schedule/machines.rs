@@ -20,8 +20,8 @@ const LEAST_DENSITY: f64 = 0.75;
 const FULL_DENSITY: f64 = 0.95;
 
 pub fn assemble(timeline: &Timeline, duels: &[Duel], schedule: &mut Schedule) {
-    if duels.is_empty() {
-        return;
+    if duels.is_empty() || are_interleaved(duels) {
+        return schedule.machines.extend(duels.iter().map(of_two));
     }
     let mut jobs = Partition::new(timeline.count());
     for lag in &schedule.lags {
@@ -48,6 +48,12 @@ pub fn assemble(timeline: &Timeline, duels: &[Duel], schedule: &mut Schedule) {
     builder.build_from_components();
     let left = all.iter().zip(builder.is_used).filter(|entry| !entry.1);
     schedule.machines.extend(left.map(|entry| of_two(entry.0)));
+}
+
+/// Whether the same tasks meet again and again, as no-wait jobs do that can pass through each other.
+fn are_interleaved(duels: &[Duel]) -> bool {
+    let pairs: FxHashSet<&[Contender; 2]> = duels.iter().map(|duel| &duel.tasks).collect();
+    2 * pairs.len() <= duels.len()
 }
 
 fn contender(interval: &Interval) -> Contender {

@@ -9,12 +9,26 @@ use crate::model::{Constraint, Grouped, Literal, Relation, Var, View};
 /// Two orders along each of two axes, and two presences.
 const LONGEST_CLAUSE: usize = 6;
 
+/// A Boolean with more uses than this decides more than the order of two jobs.
+const MOST_USES_OF_SWITCH: usize = 300;
+
 /// Two rows, each of which puts one of two tasks after the other.
 #[derive(Clone)]
 pub struct Axis {
     pub rows: [Row; 2],
     /// The start that each row delays.
     pub heads: [Var; 2],
+}
+
+impl Axis {
+    /// Whether it excludes anything, which the two halves of a reification do not.
+    pub fn is_exclusive(&self) -> bool {
+        let [first, second] = &self.rows;
+        let is_opposite = |term: &(i128, Var)| second.terms.contains(&(-term.0, term.1));
+        first.terms.len() != second.terms.len()
+            || !first.terms.iter().all(is_opposite)
+            || first.bound + second.bound < -1
+    }
 }
 
 /// If all `conditions` hold, so does one of the rows.
@@ -36,7 +50,17 @@ impl EitherOr {
     }
 }
 
-struct Finder<'a> {
+impl From<Axis> for EitherOr {
+    fn from(axis: Axis) -> Self {
+        Self {
+            axes: smallvec![axis],
+            conditions: SmallVec::new(),
+            clause: None,
+        }
+    }
+}
+
+pub struct PairFinder<'a> {
     census: &'a Census<'a>,
     /// By a Boolean literal's signed variable, the inequalities under it.
     guarded: Grouped<u32>,
@@ -44,53 +68,64 @@ struct Finder<'a> {
     ordered: FxHashSet<(Var, Var)>,
 }
 
-pub fn find(census: &Census) -> Vec<EitherOr> {
-    let guarded = census.stated().filter_map(|(index, constraint)| {
-        let condition = match constraint {
-            Constraint::Difference(difference) => difference.condition,
-            Constraint::Linear(linear) if linear.relation == Relation::AtMost => linear.condition,
-            _ => return None,
-        };
-        (census.is_boolean(condition.var.var())).then_some((condition.var.index(), index))
-    });
-    let mut finder = Finder {
-        guarded: Grouped::new(2 * census.model.variables.len(), guarded),
-        ordered: FxHashSet::default(),
-        census,
-    };
-    if finder.guarded.items.is_empty() {
-        return Vec::new();
-    }
-    for row in census.stated().flat_map(|(index, _)| census.rows(index)) {
-        if row.condition == Literal::TRUE
-            && row.terms.len() <= 4
-            && let Some(later) = census.widest(&row, -1)
-        {
-            let earlier = row.terms.iter().filter(|term| term.0 == 1);
-            finder.ordered.extend(earlier.map(|term| (term.1, later)));
+impl<'a> PairFinder<'a> {
+    pub fn new(census: &'a Census<'a>) -> Self {
+        let guarded = census.stated().filter_map(|(index, constraint)| {
+            let condition = match constraint {
+                Constraint::Difference(difference) => difference.condition,
+                Constraint::Linear(linear) if linear.relation == Relation::AtMost => {
+                    linear.condition
+                }
+                _ => return None,
+            };
+            (census.is_boolean(condition.var.var())).then_some((condition.var.index(), index))
+        });
+        let guarded = Grouped::new(2 * census.model.variables.len(), guarded);
+        let mut ordered = FxHashSet::default();
+        let stated = census.stated().filter(|_| !guarded.items.is_empty());
+        for row in stated.flat_map(|(index, _)| census.rows(index)) {
+            if row.condition == Literal::TRUE
+                && row.terms.len() <= 4
+                && let Some(later) = census.widest(&row, -1)
+            {
+                let earlier = row.terms.iter().filter(|term| term.0 == 1);
+                ordered.extend(earlier.map(|term| (term.1, later)));
+            }
+        }
+        Self {
+            census,
+            guarded,
+            ordered,
         }
     }
-    let in_clauses = census
-        .stated()
-        .filter_map(|(index, constraint)| match constraint {
-            Constraint::Clause(literals) if literals.len() <= LONGEST_CLAUSE => {
-                finder.in_clause(index, literals)
-            }
-            _ => None,
-        });
-    let on_booleans = (0..census.model.variables.len()).filter_map(|index| {
-        let literal = View::from(Var::new(index)).at_least(1);
-        let orders = finder.orders(&finder.sole_row(literal)?, &finder.sole_row(!literal)?)?;
-        Some(EitherOr {
-            axes: smallvec![orders],
-            conditions: SmallVec::new(),
-            clause: None,
-        })
-    });
-    in_clauses.chain(on_booleans).collect()
-}
 
-impl Finder<'_> {
+    pub fn pairs(&self) -> Vec<EitherOr> {
+        let in_clauses = self
+            .census
+            .stated()
+            .filter_map(|(index, constraint)| match constraint {
+                Constraint::Clause(literals) if literals.len() <= LONGEST_CLAUSE => {
+                    self.in_clause(index, literals)
+                }
+                _ => None,
+            });
+        let on_booleans = (0..self.census.model.variables.len()).filter_map(|index| {
+            let literal = View::from(Var::new(index)).at_least(1);
+            self.orders(&self.sole_row(literal)?, &self.sole_row(!literal)?)
+        });
+        in_clauses.chain(on_booleans.map(EitherOr::from)).collect()
+    }
+
+    /// The inequalities that a Boolean switches on, itself or through a binary clause.
+    pub fn rows_under(&self, literal: Literal) -> impl Iterator<Item = Row> {
+        let is_switch = self.census.is_boolean(literal.var.var())
+            && self.census.uses[literal.var.var().index()].len() <= MOST_USES_OF_SWITCH;
+        let literals = is_switch.then(|| self.census.implied_by(literal).chain([literal]));
+        let indices =
+            (literals.into_iter().flatten()).flat_map(|one| &self.guarded[one.var.index()]);
+        indices.flat_map(|&index| self.census.rows(index))
+    }
+
     fn sole_row(&self, literal: Literal) -> Option<Row> {
         let &[index] = &self.guarded[literal.var.index()] else {
             return None;
@@ -122,8 +157,13 @@ impl Finder<'_> {
         (matches!(pair.axes.len(), 1 | 2) && pair.conditions.len() <= 2).then_some(pair)
     }
 
-    /// Reads two rows as the two orders of two tasks.
+    /// Reads two rows as the two orders of two tasks that keep apart.
     fn orders(&self, first: &Row, second: &Row) -> Option<Axis> {
+        self.axis(first, second).filter(Axis::is_exclusive)
+    }
+
+    /// Reads two rows as the two orders of two tasks.
+    pub fn axis(&self, first: &Row, second: &Row) -> Option<Axis> {
         let heads = [
             self.census.widest(first, -1)?,
             self.census.widest(second, -1)?,
@@ -132,15 +172,11 @@ impl Finder<'_> {
             let mut tails = row.terms.iter().filter(|term| term.0 == 1);
             tails.any(|term| term.1 == start || self.ordered.contains(&(start, term.1)))
         };
-        // The two halves of a reification exclude nothing.
-        let is_opposite = |term: &(i128, Var)| second.terms.contains(&(-term.0, term.1));
-        let is_valid = first.terms.len() == second.terms.len()
-            && first.terms.iter().all(is_opposite)
-            && first.bound + second.bound >= -1;
-        (heads[0] != heads[1] && follows(first, heads[1]) && follows(second, heads[0]) && !is_valid)
-            .then(|| Axis {
+        (heads[0] != heads[1] && follows(first, heads[1]) && follows(second, heads[0])).then(|| {
+            Axis {
                 rows: [first.clone(), second.clone()],
                 heads,
-            })
+            }
+        })
     }
 }

@@ -1,14 +1,35 @@
-//! Finds literals that two binary clauses make equal, and keeps one of them.
+//! Finds literals that two binary clauses make equal, or times that two precedences tie, and keeps one.
 
 use rustc_hash::FxHashSet;
 
 use super::Store;
 use crate::model::{Constraint, Goal, Literal, Origin, Var, View};
 use crate::presolve::halt::{Halt, poll};
-use crate::presolve::parts::{Mention, for_each_mention, is_boolean};
+use crate::presolve::parts::{Mention, as_precedence, for_each_mention, is_boolean};
 
 /// Expects the constraints as a sweep leaves them.
 pub fn merge(store: &mut Store<'_>, constraints: &[(Constraint, Origin)]) -> Result<(), Halt> {
+    merge_literals(store, constraints)?;
+    merge_times(store, constraints)
+}
+
+fn merge_times(store: &mut Store<'_>, constraints: &[(Constraint, Origin)]) -> Result<(), Halt> {
+    let precedences = constraints
+        .iter()
+        .filter_map(|entry| as_precedence(&entry.0));
+    // One of two such precedences has a bound that is not negative, and few others do.
+    let loose = precedences.clone().filter(|lag| lag.bound >= 0);
+    let opposites: FxHashSet<_> = loose.map(|lag| (lag.y, lag.x, -lag.bound)).collect();
+    for lag in precedences.filter(|lag| opposites.contains(&(lag.x, lag.y, lag.bound))) {
+        let (x, y) = (store.view(lag.x), store.view(lag.y) + lag.bound);
+        if x.var.var() != y.var.var() && x.var.var().min(y.var.var()) != Var::ZERO {
+            store.unite(x, y)?;
+        }
+    }
+    Ok(())
+}
+
+fn merge_literals(store: &mut Store<'_>, constraints: &[(Constraint, Origin)]) -> Result<(), Halt> {
     let binary = constraints
         .iter()
         .filter_map(|(constraint, _)| match constraint {

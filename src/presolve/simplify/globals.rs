@@ -1,5 +1,7 @@
 //! Root reasoning on the side constraints: enough to bound their results and to drop the decided ones.
 
+use rustc_hash::FxHashSet;
+
 use super::linear::equation;
 use super::{Store, Verdict};
 use crate::model::{Constraint, Cumulative, INFINITY, Literal, Rectangles, Var, View};
@@ -104,6 +106,27 @@ pub fn element(
         store.infer(side(result), upper.unwrap_or(INFINITY))?;
     }
     Ok(Verdict::Keep)
+}
+
+/// Moves the bounds of the open views off the values that are taken.
+pub fn all_different(store: &mut Store<'_>, views: &[View]) -> Result<Verdict, Halt> {
+    let (fixed, open): (Vec<View>, Vec<View>) =
+        views.iter().partition(|view| view.var.var() == Var::ZERO);
+    let taken: FxHashSet<i128> = fixed.iter().map(|view| view.offset).collect();
+    for view in open.into_iter().filter(|_| !taken.is_empty()) {
+        for (side, sign) in [(view, 1), (-view, -1)] {
+            let mut upper = store.model.upper(side);
+            while taken.contains(&(sign * upper)) {
+                upper -= 1;
+            }
+            store.infer(side, upper)?;
+        }
+    }
+    Ok(if views.len() < 2 {
+        Verdict::Drop
+    } else {
+        Verdict::Keep
+    })
 }
 
 pub fn table(store: &mut Store<'_>, views: &[View], rows: &mut Vec<i128>) -> Result<Verdict, Halt> {

@@ -152,11 +152,7 @@ fn rewrite(store: &mut Store<'_>, constraint: &mut Constraint) -> Result<Verdict
             array,
             result,
         } => globals::element(store, **index, array, **result),
-        Constraint::AllDifferent(views) => Ok(if views.len() < 2 {
-            Verdict::Drop
-        } else {
-            Verdict::Keep
-        }),
+        Constraint::AllDifferent(views) => globals::all_different(store, views),
         Constraint::Table { views, rows } => globals::table(store, views, rows),
         Constraint::Circuit(views) => {
             let last = views.len() as i128 - 1;

@@ -66,7 +66,7 @@ pub fn run(model: &mut Model) -> bool {
                 index,
                 array,
                 result,
-            } => {
+            } if array.iter().any(|entry| entry.var.var() != Var::ZERO) => {
                 let reachable = model.lower(**index)..=model.upper(**index);
                 let branches = array
                     .iter()

@@ -188,6 +188,14 @@ impl<W: Word> Activity<W> {
         self.eras.push((kept, self.conflicts));
     }
 
+    /// The learning rate of an open literal.
+    #[inline]
+    pub fn rate(&self, lit: Lit<W>) -> f32 {
+        self.candidate_of(lit).map_or(0.0, |index| {
+            self.heap.score(index) * idle_survival(self.conflicts - self.candidates[index].aged)
+        })
+    }
+
     /// The open literal with the best score, in either sign.
     pub fn best(
         &mut self,
@@ -205,13 +213,25 @@ impl<W: Word> Activity<W> {
                 self.shelved.push((domains.level(), index));
             } else if self.scoring == Scoring::LearningRate && idle > 0 {
                 candidate.aged = self.conflicts;
-                self.heap.set_score(
-                    index,
-                    self.heap.score(index) * IDLE_SURVIVAL.powi(idle.min(1000) as i32),
-                );
+                self.heap
+                    .set_score(index, self.heap.score(index) * idle_survival(idle));
             } else {
                 return Some(candidate.lit);
             }
         }
     }
+}
+
+/// How much of a learning rate survives so many conflicts that find its literal open.
+#[inline]
+fn idle_survival(conflicts: u32) -> f32 {
+    const POWERS: [f32; 1000] = {
+        let (mut powers, mut exponent) = ([1.0; 1000], 1);
+        while exponent < powers.len() {
+            powers[exponent] = powers[exponent - 1] * IDLE_SURVIVAL;
+            exponent += 1;
+        }
+        powers
+    };
+    POWERS[(conflicts as usize).min(POWERS.len() - 1)]
 }

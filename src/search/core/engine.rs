@@ -70,6 +70,11 @@ impl<W: Word> Engine<W> {
         self.graph.defer();
     }
 
+    /// What that propagator knows: see [`Propagator::path_lengths`].
+    pub fn path_lengths(&self) -> Option<&[W]> {
+        self.agenda.path_lengths()
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.stop.is_requested()
     }

@@ -196,7 +196,14 @@ impl<'m> Encoder<'m> {
                 .iter()
                 .for_each(|var| occurrences[var.index()] += 1);
         }
-        if settings.uses(Technique::Cycles) {
+        // Path lengths see every cycle, and on a loose horizon nothing else is needed.
+        let is_covered = settings.uses(Technique::Distances)
+            && self
+                .out
+                .network
+                .as_ref()
+                .is_some_and(|network| network.is_loose);
+        if settings.uses(Technique::Cycles) && !is_covered {
             self.forbid_short_cycles();
         }
         Encoding {

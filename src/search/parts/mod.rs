@@ -65,8 +65,18 @@ impl<'a> Parts<'a> {
                     .flat_map(|source| source.variables())
                     .map(|input| (input.index(), var)),
             );
-            if let Rule::Cases(cases) = &definition.rule {
-                reads.extend(cases.iter().map(|case| (case.0.var.var().index(), var)));
+            match &definition.rule {
+                Rule::Cases(cases) => {
+                    reads.extend(cases.iter().map(|case| (case.0.var.var().index(), var)));
+                }
+                Rule::Rank { ranking, .. } => {
+                    let times = ranking
+                        .times
+                        .iter()
+                        .map(|&time| schedule.times[time as usize].view);
+                    reads.extend(times.map(|time| (time.var.var().index(), var)));
+                }
+                _ => {}
             }
         }
         let is_open = |var: &Var| model.fixed(*var).is_none();

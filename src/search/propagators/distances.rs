@@ -105,6 +105,17 @@ impl<W: Word> Distances<W> {
         }
     }
 
+    /// The last change of a cell among the first so many, and the length that it left.
+    fn change_before(&self, cell: u32, horizon: u32) -> (u32, W) {
+        let (mut number, mut length) =
+            (self.last_change[cell as usize], self.lengths[cell as usize]);
+        while number >= horizon {
+            let change = self.changes[number as usize];
+            (number, length) = (change.previous, change.old);
+        }
+        (number, length)
+    }
+
     fn add(&mut self, index: u32, domains: &mut Domains<W>) -> Outcome {
         let (link, points) = (self.links[index as usize], self.points);
         let (from, to) = (link.from as usize, link.to as usize);
@@ -200,15 +211,28 @@ impl<W: Word> Propagator<W> for Distances<W> {
         Ok(())
     }
 
-    /// The path of a change is its link between two paths as they were before it.
-    fn explain(&mut self, tag: u32, _lit: Lit<W>, _past: Past<W>, causes: &mut Vec<Lit<W>>) {
-        let points = self.points as u32;
-        self.segments
-            .push((self.changes[tag as usize].cell, tag + 1));
+    /// The path of a change is its link between two paths as they were before it. Where the cycle has
+    /// slack to spare, an older and longer path stands in, which rests on earlier decisions.
+    fn explain(&mut self, tag: u32, lit: Lit<W>, _past: Past<W>, causes: &mut Vec<Lit<W>>) {
+        let (points, cell) = (self.points as u32, self.changes[tag as usize].cell);
+        let length = self.change_before(cell, tag + 1).1;
+        let opposed = self.opposed[cell as usize]
+            .iter()
+            .map(|&link| self.links[link as usize]);
+        let excluded = opposed
+            .filter(|link| !link.condition == lit)
+            .map(|link| link.weight)
+            .min();
+        let mut slack =
+            excluded.map_or(W::ZERO, |weight| (-(length + weight) - W::ONE).max(W::ZERO));
+        self.segments.push((cell, tag + 1));
         while let Some((cell, horizon)) = self.segments.pop() {
-            let mut number = self.last_change[cell as usize];
-            while number >= horizon {
-                number = self.changes[number as usize].previous;
+            let (mut number, mut length) = self.change_before(cell, horizon);
+            while let Change { old, previous, .. } = self.changes[number as usize]
+                && old < no_path()
+                && old - length <= slack
+            {
+                (slack, length, number) = (slack - (old - length), old, previous);
             }
             let link = self.links[self.changes[number as usize].link as usize];
             causes.push(link.condition);
@@ -218,6 +242,10 @@ impl<W: Word> Propagator<W> for Distances<W> {
                 }
             }
         }
+    }
+
+    fn path_lengths(&self) -> Option<&[W]> {
+        Some(&self.lengths)
     }
 
     fn backtrack(&mut self, level: u32) {

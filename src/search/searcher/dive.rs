@@ -5,7 +5,7 @@ use crate::model::Var;
 use crate::search::branching::dispatch;
 use crate::search::core::{Analysis, Lit, Word};
 use crate::search::relaxation::Relaxation;
-use crate::tuning::LONGEST_SHARED_CLAUSE;
+use crate::tuning::{DECISIONS_PER_WEIGHING, LONGEST_SHARED_CLAUSE};
 
 /// Who makes the decisions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,6 +153,11 @@ impl<W: Word> Searcher<'_, W> {
     }
 
     pub(super) fn choose(&mut self, branching: Branching) -> Option<Lit<W>> {
+        if branching == Branching::Activity
+            && let Some(lit) = self.greatest_threat()
+        {
+            return Some(self.polarity.orient(lit));
+        }
         let domains = &mut self.engine.domains;
         let mut relaxation = self
             .relaxation
@@ -184,6 +189,17 @@ impl<W: Word> Searcher<'_, W> {
         relaxation
             .and_then(|relaxation| relaxation.approach(domains))
             .or_else(|| self.completion.decide(domains, &self.polarity, is_needless))
+    }
+
+    /// An open literal on the positive side of its variable.
+    fn greatest_threat(&mut self) -> Option<Lit<W>> {
+        let is_due = self.decisions <= DECISIONS_PER_WEIGHING * self.conflicts + 100;
+        let threats = self.threats.as_mut().filter(|_| is_due)?;
+        let lit = threats.best(self.engine.path_lengths()?, &self.engine.domains, |lit| {
+            self.activity.rate(lit)
+        });
+        self.engine.domains.ticks += threats.ticks();
+        lit.map(|lit| if lit.var.is_negated() { !lit } else { lit })
     }
 
     /// Tries to end the dive at once: at the relaxation's point, or with all time points at their

@@ -12,7 +12,7 @@ pub use simplex::solve_with_simplex;
 
 use fastrand::Rng;
 
-use super::branching::{Activity, Annotation, Completion, Polarity, Scoring};
+use super::branching::{Activity, Annotation, Completion, Polarity, Scoring, Threats};
 use super::core::{Analysis, Engine, Lit, Outcome, Word};
 use super::encode::Registry;
 use super::profile::Profile;
@@ -32,6 +32,7 @@ pub struct Searcher<'a, W> {
     clashes: Clashes,
     /// For a temporal problem, until it has a solution.
     walk: Option<Walk<W>>,
+    threats: Option<Threats<W>>,
     /// Made for the first dive that follows it.
     pub relaxation: Option<Relaxation<'a, W>>,
     grown_at: u64,
@@ -130,6 +131,10 @@ impl<'a, W: Word> Searcher<'a, W> {
             decisions: 0,
             registry: None,
             walk: walks.then(|| Walk::new(encoding)),
+            threats: (profile.scoring == Scoring::LearningRate
+                && settings.uses(Technique::Threats))
+            .then(|| Threats::new(encoding))
+            .flatten(),
             relaxation: None,
             grown_at: 0,
             best: None,

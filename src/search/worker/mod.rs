@@ -133,8 +133,9 @@ impl<'a, W: Word> Worker<'a, W> {
                 self.tactics.credit(tactic);
             }
             // A bound's search may find one small step after another, which is no reason to go on with it.
-            let has_gained =
-                self.bounding.take_gain() || is_better && !matches!(tactic, Tactic::Bounding(_));
+            let has_gained = self.bounding.take_gain()
+                || self.heuristics.take_progress() && objective.is_none()
+                || is_better && !matches!(tactic, Tactic::Bounding(_));
             self.tactics
                 .charge(tactic, self.ticks() - ticks, has_gained);
             self.share()?;

@@ -133,7 +133,8 @@ impl Timeline<'_> {
         for (index, constraint) in self.census.stated() {
             let is_maximum = matches!(constraint, Constraint::Maximum { .. });
             if !roles.is_explained[index as usize] {
-                let rows = self.census.rows(index);
+                let mut rows = self.census.rows(index);
+                rows.extend(self.release_date(index));
                 let mut found: Vec<Lag> = (rows.iter())
                     .filter_map(|row| self.lag(row).filter(|lag| roles.can_follow(lag)))
                     .collect();
@@ -147,6 +148,23 @@ impl Timeline<'_> {
         let bounds = self.bounds_of_aliases().filter_map(|row| self.lag(&row));
         lags.extend(bounds.filter(|lag| roles.can_follow(lag)));
         longest_of_parallel(lags)
+    }
+
+    /// The row of a clause that holds a time back under some condition.
+    fn release_date(&self, source: u32) -> Option<Row> {
+        let Constraint::Clause(literals) = self.census.constraint(source) else {
+            return None;
+        };
+        let is_release = |bound: Literal| bound.var.is_negated() && self.has_role(bound.var.var());
+        match literals[..] {
+            [other, bound] | [bound, other] if is_release(bound) => Some(Row {
+                source,
+                condition: !other,
+                terms: [(-1, bound.var.var())].into_iter().collect(),
+                bound: bound.bound,
+            }),
+            _ => None,
+        }
     }
 
     /// The bounds of aliases that those of their parts do not imply.

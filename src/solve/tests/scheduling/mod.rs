@@ -1,9 +1,13 @@
 //! Models as people write them, with choices, set-ups, pools, sums and odd side constraints, against
 //! brute force. A failure shrinks to a small plan.
 
+mod costs;
+mod flows;
 mod plan;
+mod routes;
 mod sequences;
 mod spell;
+mod support;
 mod views;
 
 use std::cell::Cell;

@@ -2,36 +2,12 @@
 
 use fastrand::Rng;
 
-use super::spell::{element, numbered, post, sum};
-use super::{prepared, reach_of_heuristics};
+use super::spell::{element, post, sum};
+use super::support::{TIME, assert_reached, variables, views};
 use crate::model::*;
-use crate::search::Settings;
-use crate::solve::tests::{clause, linear, precede, reified, run_integers};
+use crate::solve::tests::{clause, linear, precede, reified};
 
 const PLACES: usize = 7;
-const TIME: Variable = Variable::integer(0, 400);
-
-/// The optimum as the engine proves it, which the heuristics must reach alone. Returns the view.
-fn assert_reached(model: Model) -> (i128, std::sync::Arc<Schedule>) {
-    let model = numbered(model);
-    let (_, solutions) = run_integers(&model, Settings::default(), usize::MAX);
-    let optimum = model
-        .goal
-        .objective()
-        .unwrap()
-        .value(solutions.last().unwrap());
-    let model = prepared(model).unwrap();
-    assert_eq!(reach_of_heuristics(&model, 400, optimum), Some(optimum));
-    (optimum, model.schedule)
-}
-
-fn variables(model: &mut Model, count: usize, variable: Variable) -> Vec<Var> {
-    (0..count).map(|_| model.add_variable(variable)).collect()
-}
-
-fn views(variables: &[Var]) -> Vec<View> {
-    variables.iter().map(|&var| var.into()).collect()
-}
 
 /// One machine whose tasks have set-ups and weights, to minimise the weighted starts. Task 0 comes first.
 fn sequencing(seed: u64, spelling: usize) -> Model {
@@ -104,12 +80,12 @@ fn sequencing(seed: u64, spelling: usize) -> Model {
 }
 
 #[test]
-fn successors_items_and_positions_are_each_one_sequence_over_the_same_times() {
+fn successors_items_and_positions_are_each_one_order_over_the_same_times() {
     for seed in 0..2 {
         let optima = [0, 1, 2].map(|spelling| {
             let (optimum, schedule) = assert_reached(sequencing(seed, spelling));
             let shape = (
-                schedule.sequences.len(),
+                schedule.sequences.len() + schedule.machines.len(),
                 schedule.choices.len(),
                 schedule.cost.terms.len(),
                 schedule.rest.len(),

@@ -1,17 +1,20 @@
 //! A point of the search space: choices, orders, and all that follows from them.
 
+mod step;
+
 use fastrand::Rng;
 
 use crate::heuristics::Found;
-use crate::heuristics::decoder::{Complaint, Decoder};
-use crate::heuristics::dispatch::{Policy, dispatch};
-use crate::heuristics::formulas::{Culprit, Formulas, narrow};
+use crate::heuristics::decoder::Decoder;
+use crate::heuristics::dispatch::Dispatcher;
+use crate::heuristics::formulas::{FAR, Formulas, narrow};
 use crate::heuristics::frame::Frame;
 use crate::heuristics::lists::Lists;
 use crate::heuristics::moves::{Decisions, Move};
 use crate::heuristics::orders::Orders;
 use crate::heuristics::skyline::Skyline;
 use crate::model::Model;
+use crate::model::schedule::Cost;
 use crate::tuning;
 
 /// Durations that depend on times, as under a calendar, settle within so many passes or not at all.
@@ -47,20 +50,34 @@ pub struct State<'a> {
 impl<'a> State<'a> {
     /// It has no times until it constructs, loads or adopts some.
     pub fn new(model: &'a Model, decoding: Decoding) -> Self {
-        let schedule = &model.schedule;
-        let mut formulas = Formulas::new(model);
+        let cost = &model.schedule.cost;
+        let mut state = Self::with_cost(model, cost, decoding);
+        match cost
+            .has_other_terms
+            .then(|| state.frame.probe_cost(&mut state.formulas))
+        {
+            Some(Some(probed)) => Self::with_cost(
+                model,
+                &Cost {
+                    has_choices: cost.has_choices,
+                    ..probed
+                },
+                decoding,
+            ),
+            _ => state,
+        }
+    }
+
+    fn with_cost(model: &'a Model, cost: &Cost, decoding: Decoding) -> Self {
+        let mut formulas = Formulas::new(model, cost);
         let decisions = Decisions::new(model, &mut formulas);
-        let frame = Frame::new(model, &mut formulas);
+        let frame = Frame::new(model, cost, &mut formulas);
         formulas.wire();
         formulas.penalties.price = 1.0;
-        let may_delay = frame.times() > 1 && formulas.prices_times();
+        let may_delay = frame.times() > 1 && (frame.has_other_terms || formulas.prices_times());
         let decoder: Box<dyn Decoder> = match decoding {
             Decoding::Orders => Box::new(Orders::new(&frame, &formulas, may_delay)),
-            Decoding::Lists => Box::new(Lists::new(
-                &frame,
-                schedule.cost.makespan().is_some(),
-                may_delay,
-            )),
+            Decoding::Lists => Box::new(Lists::new(&frame, may_delay)),
             Decoding::Skyline => Box::new(Skyline::new(&frame)),
         };
         let machines = frame
@@ -68,10 +85,7 @@ impl<'a> State<'a> {
             .iter()
             .filter(|station| station.spans.len() > 2)
             .count();
-        let weight = schedule
-            .cost
-            .makespan()
-            .map_or(0.0, |_| tuning::MEAN_WORK_WEIGHT);
+        let weight = cost.makespan().map_or(0.0, |_| tuning::MEAN_WORK_WEIGHT);
         Self {
             workload_weight: weight / machines.max(1) as f64,
             spare: decoder.rough_twin(&frame, &formulas),
@@ -110,7 +124,7 @@ impl<'a> State<'a> {
     /// The cost, with what tells apart the states of one cost.
     pub fn smooth_cost(&self) -> f64 {
         let (frame, formulas) = (&self.frame, &self.formulas);
-        let strain = match self.decoder.strain() {
+        let strain = match self.decoder.strain(frame, formulas) {
             Some(strain) => strain,
             None if frame.stations.is_empty() && frame.supplies.is_empty() => {
                 formulas.power_mean_of_maximum() * tuning::MEAN_LOAD_WEIGHT
@@ -135,22 +149,14 @@ impl<'a> State<'a> {
             decisions,
             ..
         } = self;
-        // A tour visits first the node whose window closes first.
-        let urgency = |input: u32, next: usize| {
-            let selection = frame
-                .selection_by(input)
-                .and_then(|(places, is_head)| Some((places.get(next)?, is_head)));
-            selection.map_or(0, |(place, is_head)| {
-                frame.windows[place.time as usize].1 * if is_head { 1 } else { -1 }
-            })
-        };
-        decisions.start(formulas, urgency);
-        if !formulas.settle() {
+        decisions.start(formulas);
+        // Before there was a tour, what is handed along it may have run in circles.
+        if !formulas.settle() || !self.model.schedule.sequences.is_empty() {
             formulas.wire();
         }
         formulas.commit();
         let first = formulas.snapshot();
-        let times = dispatch(frame, formulas, Some(decisions), Policy::Patient, rng);
+        let times = Dispatcher::new(frame, formulas).run(formulas, Some(decisions), 0, |_, _| 0);
         if !self.load(&times, rng) {
             // Choices that were each the best may together close a cycle.
             self.formulas.restore_choices(&first);
@@ -166,13 +172,8 @@ impl<'a> State<'a> {
 
     /// Times by greedy dispatching under the present choices, with `noise` in the priorities.
     pub fn dispatch(&mut self, noise: f64, rng: &mut Rng) -> Vec<i64> {
-        dispatch(
-            &self.frame,
-            &mut self.formulas,
-            None,
-            Policy::Eager(noise),
-            rng,
-        )
+        let stretch = |_, due: i64| (due as f64 * noise * rng.f64()) as i64;
+        Dispatcher::new(&self.frame, &self.formulas).run(&mut self.formulas, None, FAR, stretch)
     }
 
     /// Shows the formulas under each option of a time's first choice, and returns that choice's input.
@@ -206,7 +207,7 @@ impl<'a> State<'a> {
     /// Takes over the choices and the orders of a solution.
     pub fn adopt(&mut self, solution: &[i128], rng: &mut Rng) -> bool {
         self.formulas.adopt(solution);
-        self.decisions.reload();
+        self.decisions.reload(&mut self.formulas);
         self.formulas.settle();
         self.formulas.commit();
         let times = self
@@ -243,59 +244,15 @@ impl<'a> State<'a> {
         is_sound
     }
 
-    /// Makes a move and returns the energy after it, unless it fails or must end above `ceiling`.
-    /// Either way, a commit or an undo follows.
-    pub fn try_move(&mut self, kind: Move, ceiling: f64, rng: &mut Rng) -> Option<f64> {
-        let culprit = if rng.f32() < tuning::BLAMED_SHARE {
-            self.formulas.blame(rng)
-        } else {
-            None
-        };
-        let has_times = self.frame.times() > 1;
-        match kind {
-            Move::Change | Move::Trade | Move::Relocate | Move::Reverse | Move::Connect => {
-                let culprit = culprit.and_then(|culprit| self.choice_behind(culprit, rng));
-                self.decisions
-                    .perturb(kind, culprit, &mut self.formulas, rng);
-            }
-            Move::Reassign => {
-                let complaint = self.complaint(culprit, rng);
-                let obstacle = self.decoder.obstacle(&self.frame, complaint, rng);
-                let node = *rng.choice(&self.frame.choices_of[obstacle as usize])?;
-                let culprit = Culprit {
-                    node,
-                    should_fall: rng.bool(),
-                    excess: 0,
-                };
-                self.decisions
-                    .perturb(Move::Change, Some(culprit), &mut self.formulas, rng);
-            }
-            _ => {
-                let complaint = self.complaint(culprit, rng);
-                self.decoder
-                    .perturb(&self.frame, &self.formulas, kind, complaint, rng)
-                    .then_some(())?;
-            }
-        }
-        self.formulas.settle().then_some(())?;
-        if has_times {
-            (self.least_energy() <= ceiling).then_some(())?;
-            self.decoder
-                .follow(&self.frame, &mut self.formulas, 0, rng)
-                .then_some(())?;
-            self.catch_up(self.formulas.mark(), rng).then_some(())?;
-        }
-        Some(self.energy())
-    }
-
     /// Settles the formulas on new times, and lets the times follow what that changes in turn.
     fn catch_up(&mut self, mut mark: usize, rng: &mut Rng) -> bool {
         for _ in 0..MOST_PASSES {
             if !self.formulas.settle() {
                 return false;
             }
-            let mut changes =
-                (mark..self.formulas.mark()).map(|change| self.formulas.change(change));
+            let mut changes = self.formulas.changes()[mark..]
+                .iter()
+                .map(|change| change.0);
             if !self.frame.has_late_parameters || !changes.any(|node| self.frame.is_parameter(node))
             {
                 return true;
@@ -310,55 +267,6 @@ impl<'a> State<'a> {
             mark = next.max(self.formulas.mark());
         }
         false
-    }
-
-    /// What the energy is at least, whatever the times.
-    fn least_energy(&self) -> f64 {
-        let objective = self.formulas.objective;
-        let cost = match self.formulas.penalties.is_late(objective.node) {
-            true => self
-                .model
-                .goal
-                .objective()
-                .map_or(0.0, |view| self.model.lower(view) as f64),
-            false => self.cost() as f64,
-        };
-        cost + self.formulas.penalties.of_choices()
-    }
-
-    /// The culprit if it is a choice; if it is a time, the index that selects it or one in its way.
-    fn choice_behind(&mut self, culprit: Culprit, rng: &mut Rng) -> Option<Culprit> {
-        if self.frame.time_at(culprit.node).is_none() {
-            return Some(culprit);
-        }
-        let complaint = self.complaint(Some(culprit), rng);
-        let time = if rng.bool() {
-            complaint.time
-        } else {
-            self.decoder.obstacle(&self.frame, complaint, rng)
-        };
-        let node = *rng.choice(&self.frame.choices_of[time as usize])?;
-        Some(Culprit {
-            node,
-            should_fall: rng.bool(),
-            excess: 0,
-        })
-    }
-
-    /// The culprit if it is a time, and otherwise any time.
-    fn complaint(&self, culprit: Option<Culprit>, rng: &mut Rng) -> Complaint {
-        let of_culprit = culprit.and_then(|culprit| {
-            Some(Complaint {
-                time: self.frame.time_at(culprit.node)?,
-                is_late: culprit.should_fall,
-                excess: culprit.excess,
-            })
-        });
-        of_culprit.unwrap_or_else(|| Complaint {
-            time: rng.u32(1..self.frame.times() as u32),
-            is_late: true,
-            excess: 0,
-        })
     }
 
     pub fn commit(&mut self) {

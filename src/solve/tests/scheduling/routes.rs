@@ -1,0 +1,145 @@
+//! Tours whose times are handed on by implications, or that only their times keep from cycling.
+
+use fastrand::Rng;
+
+use super::spell::{element, post, sum};
+use super::support::{TIME, assert_reached, variables, views};
+use crate::model::schedule::Sequence;
+use crate::model::*;
+use crate::solve::tests::{clause, linear, precede};
+
+const NODES: usize = 7;
+const NODE: Variable = Variable::integer(0, NODES as i128 - 1);
+
+fn distances() -> Vec<Vec<i128>> {
+    let mut rng = Rng::with_seed(3);
+    (0..NODES)
+        .map(|_| (0..NODES).map(|_| rng.i128(5..30)).collect())
+        .collect()
+}
+
+fn equals(model: &mut Model, var: Var, value: usize) -> Literal {
+    let (literal, view) = (
+        model.add_boolean(),
+        Box::new(View::from(var) + -(value as i128)),
+    );
+    post(model, Constraint::IsZero { literal, view });
+    literal
+}
+
+/// The arrival at node 0 is the return.
+fn implied_arrivals(lists_predecessors: bool) -> Model {
+    let mut model = Model::default();
+    let (links, arrivals) = (
+        variables(&mut model, NODES, NODE),
+        variables(&mut model, NODES, TIME),
+    );
+    post(&mut model, Constraint::Circuit(views(&links)));
+    for (from, distances) in distances().into_iter().enumerate() {
+        for (to, distance) in distances
+            .into_iter()
+            .enumerate()
+            .filter(|entry| entry.0 != from)
+        {
+            let (node, link) = if lists_predecessors {
+                (to, from)
+            } else {
+                (from, to)
+            };
+            let is_taken = equals(&mut model, links[node], link);
+            match from {
+                0 => clause(
+                    &mut model,
+                    &[!is_taken, View::from(arrivals[to]).at_least(distance)],
+                ),
+                _ => precede(&mut model, is_taken, arrivals[from], distance, arrivals[to]),
+            }
+        }
+    }
+    model.goal = Goal::Minimize(arrivals[0].into());
+    model
+}
+
+#[test]
+fn implications_give_each_node_of_a_circuit_its_time() {
+    let optima = [false, true].map(|lists_predecessors| {
+        let (optimum, schedule) = assert_reached(implied_arrivals(lists_predecessors));
+        let [Sequence::Circuit(circuit)] = &schedule.sequences[..] else {
+            panic!("{:?}", schedule.sequences);
+        };
+        let times: Vec<Var> = circuit.times[1..]
+            .iter()
+            .map(|time| schedule.times[time.unwrap() as usize].view.var.var())
+            .collect();
+        assert!(times.is_sorted_by(|a, b| a < b), "{times:?}");
+        assert_eq!(
+            (circuit.is_backward, schedule.rest.len()),
+            (lists_predecessors, 0)
+        );
+        optimum
+    });
+    assert_eq!(optima[0], optima[1]);
+}
+
+#[test]
+fn distinct_predecessors_under_growing_times_are_routes() {
+    // The last two nodes are where the routes begin.
+    let mut model = Model::default();
+    let (previous, ends) = (
+        variables(&mut model, NODES - 2, NODE),
+        variables(&mut model, NODES - 2, TIME),
+    );
+    post(&mut model, Constraint::AllDifferent(views(&previous)));
+    let all_ends = [views(&ends), vec![View::constant(0); 2]].concat();
+    for (node, distances) in distances().into_iter().enumerate().take(NODES - 2) {
+        let earlier = element(&mut model, previous[node].into(), all_ends.clone());
+        let leg = element(
+            &mut model,
+            previous[node].into(),
+            distances.into_iter().map(View::constant).collect(),
+        );
+        linear(
+            &mut model,
+            Literal::TRUE,
+            &[(1, earlier), (1, leg), (-1, ends[node])],
+            Relation::Equal,
+            0,
+        );
+    }
+    let terms: Vec<_> = ends.iter().map(|&end| (1, end)).collect();
+    model.goal = Goal::Minimize(sum(&mut model, &terms, 0).into());
+    let (_, schedule) = assert_reached(model);
+    assert!(
+        matches!(&schedule.sequences[..], [Sequence::Circuit(circuit)] if circuit.successors.len() == NODES)
+    );
+}
+
+#[test]
+fn predecessors_that_mirror_a_circuit_are_no_choices() {
+    let mut model = Model::default();
+    let [next, previous] = [(); 2].map(|()| variables(&mut model, NODES, NODE));
+    post(&mut model, Constraint::Circuit(views(&next)));
+    post(&mut model, Constraint::AllDifferent(views(&previous)));
+    let mut legs = Vec::new();
+    for (node, distances) in distances().into_iter().enumerate() {
+        for other in 0..NODES {
+            let (onward, back) = (
+                equals(&mut model, next[other], node),
+                equals(&mut model, previous[node], other),
+            );
+            clause(&mut model, &[!onward, back]);
+            clause(&mut model, &[onward, !back]);
+        }
+        legs.push((
+            1,
+            element(
+                &mut model,
+                previous[node].into(),
+                distances.into_iter().map(View::constant).collect(),
+            ),
+        ));
+    }
+    model.goal = Goal::Minimize(sum(&mut model, &legs, 0).into());
+    let (_, schedule) = assert_reached(model);
+    assert_eq!((schedule.sequences.len(), schedule.choices.len()), (1, 0));
+}
