@@ -7,6 +7,7 @@ from itertools import combinations
 from pathlib import Path
 
 from .answer import Answer, read_answer
+from .instances import differences
 from .process import run
 from .suites import Instance
 
@@ -19,6 +20,10 @@ def confirm(instance: Instance, solution: str, answer: Answer, scratch: Path) ->
     if instance.model == "jobshop_float":
         if not is_float_schedule(instance, solution, answer):
             answer.refute("the schedule breaks a constraint")
+        return
+    if instance.model == "temporal_float":
+        if not is_float_timing(instance, solution):
+            answer.refute("the times break a constraint")
         return
     second = ask_gecode(instance, solution, scratch)
     if second.status == "unknown":
@@ -62,3 +67,17 @@ def is_float_schedule(instance: Instance, solution: str, answer: Answer) -> bool
         if a[0] == b[0]:
             gaps.append(max(a[1] - b[2], b[1] - a[2]))
     return min(gaps) >= -TOLERANCE
+
+
+def is_float_timing(instance: Instance, solution: str) -> bool:
+    listed = re.search(r"^t =[^[]*\[(.*?)\]", solution, re.MULTILINE | re.DOTALL)
+    if listed is None:
+        return False
+    time = dict(enumerate(map(float, listed[1].split(",")), start=1))
+    return all(
+        any(
+            time[x] - time[y] <= bound / instance.ticks + TOLERANCE
+            for x, y, bound in differences(row)
+        )
+        for row in instance.read()["either"]
+    )

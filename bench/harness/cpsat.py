@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
 from .answer import Answer, failure
 from .entrant import Entrant
-from .instances import Data
+from .instances import Data, differences
 from .suites import Instance
 
 
@@ -85,10 +85,12 @@ def project(model: CpModel, data: Data, makespan: IntVar, horizon: int) -> None:
 
 def temporal(model: CpModel, data: Data, horizon: int) -> None:
     time = {i + 1: model.new_int_var(0, horizon, "") for i in range(data["points"])}
-    for x, y, c, u, v, d in data["either"]:
-        first = model.new_bool_var("")
-        model.add(time[x] - time[y] <= c).only_enforce_if(first)
-        model.add(time[u] - time[v] <= d).only_enforce_if(~first)
+    for row in data["either"]:
+        chosen = [model.new_bool_var("") for _ in differences(row)[1:]]
+        *others, (x, y, bound) = differences(row)
+        model.add(time[x] - time[y] <= bound).only_enforce_if([~c for c in chosen])
+        for choice, (x, y, bound) in zip(chosen, others):
+            model.add(time[x] - time[y] <= bound).only_enforce_if(choice)
 
 
 SCHEDULES = {

@@ -54,12 +54,20 @@ def flexible_shop(random: Random, jobs: int, machines: int, most_modes: int) -> 
     return data
 
 
-def temporal(random: Random, points: int, constraints: int) -> Data:
+def temporal(random: Random, points: int, constraints: int, disjuncts: int = 2) -> Data:
     def difference() -> list[int]:
         return [*random.sample(range(1, points + 1), 2), random.randint(-100, 100)]
 
-    either = [difference() + difference() for _ in range(constraints)]
+    either = [
+        [number for _ in range(disjuncts) for number in difference()]
+        for _ in range(constraints)
+    ]
     return {"points": points, "either": either}
+
+
+def differences(row: list[int]) -> list[list[int]]:
+    """The disjuncts of a row of a temporal problem, each as `x, y, bound`."""
+    return [row[first : first + 3] for first in range(0, len(row), 3)]
 
 
 def project(random: Random, tasks: int, maximal_lags: int) -> Data:

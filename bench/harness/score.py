@@ -59,12 +59,32 @@ def points(mine: Answer, theirs: Answer) -> float:
     return their_time / (my_time + their_time)
 
 
-def summary(answers: Answers, gaps: Gaps, limit: float) -> Iterator[str]:
-    def mean_time(results: list[Answer]) -> float:
-        return geometric_mean(
-            max(a.seconds, FLOOR) if a.closed else 2 * limit for a in results
-        )
+def mean_time(results: list[Answer], limit: float) -> float:
+    return geometric_mean(
+        max(a.seconds, FLOOR) if a.closed else 2 * limit for a in results
+    )
 
+
+def by_verdict(answers: Answers, limit: float) -> Iterator[str]:
+    """Times on the satisfiable and the unsatisfiable instances apart, if there are both."""
+    rows = list(zip(*answers.values()))
+    groups = {
+        verdict: [row for row in rows if any(a.status == verdict for a in row)]
+        for verdict in ("sat", "unsat")
+    }
+    if all(groups.values()) and not any(a.optimizes for row in rows for a in row):
+        yield "solver\tverdict\tclosed\tmean_s\ttimes_first"
+        for verdict, group in groups.items():
+            columns = [list(column) for column in zip(*group)]
+            for label, results in zip(answers, columns):
+                mean = mean_time(results, limit)
+                yield (
+                    f"{label}\t{verdict}\t{sum(a.closed for a in results)}/{len(results)}"
+                    f"\t{mean:.2f}\t{mean / mean_time(columns[0], limit):.2f}"
+                )
+
+
+def summary(answers: Answers, gaps: Gaps, limit: float) -> Iterator[str]:
     first = next(iter(answers.values()))
     yield HEADER
     for label, results in answers.items():
@@ -72,7 +92,8 @@ def summary(answers: Answers, gaps: Gaps, limit: float) -> Iterator[str]:
         won, lost = sum(map(points, first, results)), sum(map(points, results, first))
         yield (
             f"{label}\t{sum(a.closed for a in results)}/{len(results)}"
-            f"\t{sum(a.bad for a in results)}\t{mean_time(results):.2f}"
-            f"\t{mean_time(results) / mean_time(first):.2f}"
+            f"\t{sum(a.bad for a in results)}\t{mean_time(results, limit):.2f}"
+            f"\t{mean_time(results, limit) / mean_time(first, limit):.2f}"
             f"\t{mean_gap}\t{100 * won / (won + lost or 1):.0f}"
         )
+    yield from by_verdict(answers, limit)

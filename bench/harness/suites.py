@@ -27,6 +27,7 @@ TEXTBOOK: dict[str, Callable[..., Data]] = {
     "openshop": instances.open_shop,
     "flexible": instances.flexible_shop,
     "temporal": instances.temporal,
+    "temporal_float": instances.temporal,
     "project": instances.project,
 }
 
@@ -56,6 +57,15 @@ GRADES = ("small", "middling", "large")
 SIDES = ("plain", "unequal", "sum", "crew", "forbidden", "pairs")
 SIDES_SHOP = (30, 20)
 
+# Points, constraints and disjuncts of temporal problems: just short of the threshold, then beyond it.
+THRESHOLD: list[tuple[int, ...]] = [
+    *[(40, 220), (50, 275), (60, 330), (70, 375), (80, 425), (100, 520), (150, 740)],
+    *[(200, 950), (300, 1350), (500, 2000), (40, 440, 3), (60, 630, 3), (100, 1000, 3)],
+    *[(200, 1800, 3), (40, 260), (40, 280), (45, 300), (45, 340), (50, 330), (50, 370)],
+    *[(55, 400), (55, 450), (60, 480), (60, 560), (70, 750), (80, 1100), (100, 2000)],
+    *[(150, 6000), (200, 14000), (40, 2400, 3), (40, 3600, 3), (50, 6000, 3)],
+]
+
 # For each suite and model, the generator's arguments for each instance.
 GENERATED: dict[str, dict[str, list[tuple[int, ...]]]] = {
     "shop": {
@@ -72,6 +82,7 @@ GENERATED: dict[str, dict[str, list[tuple[int, ...]]]] = {
             *[(80, 440), (100, 500), (200, 900), (500, 1750)],
         ]
     },
+    "threshold": {"temporal": THRESHOLD, "temporal_float": THRESHOLD},
     "large": {
         "jobshop": [(20, 15), (20, 20), (50, 10, 2), (30, 20), (50, 15)],
         "jobshop_global": [(20, 20), (20, 15, 2), (30, 15), (50, 20), (100, 20)],
@@ -131,7 +142,7 @@ class Instance:
     @property
     def ticks(self) -> int:
         """How many units of the data make one unit of the objective."""
-        return 10 if self.model == "jobshop_float" else 1
+        return 10 if self.model.endswith("_float") else 1
 
     def read(self) -> Data:
         data: Data = json.loads(self.files[1].read_text())
