@@ -6,6 +6,7 @@ use super::branching::Scoring;
 use super::tactics::{Share, Tactic};
 use super::{Problem, Technique};
 use crate::heuristics::{Heuristic, Repertoire};
+use crate::model::schedule::Sequence;
 use crate::model::{Restart, Schedule};
 use crate::tuning::{
     ANNEALING_BESIDE_TABU, EAGER_BOUNDING_SHARE, IDLE_BOUNDING_SHARE, LARGEST_ANNEALING_BASE,
@@ -101,7 +102,7 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
                 )
             },
             // Path lengths decide a temporal problem sooner than any local search.
-            _ if problem.encoding.network.is_some() && problem.resources().is_empty() => continue,
+            _ if problem.encoding.network.is_some() && problem.objective.is_none() => continue,
             Heuristic::Annealing(_)
                 if shares
                     .first()
@@ -197,10 +198,19 @@ fn hardness(schedule: &Schedule) -> f64 {
         .sequences
         .iter()
         .map(|sequence| 4 * pairs(sequence.views().count()));
+    let on_routes = schedule
+        .sequences
+        .iter()
+        .skip(1)
+        .map(|sequence| match sequence {
+            Sequence::Circuit(circuit) => 4 * pairs(circuit.times.iter().flatten().count()),
+            Sequence::Permutation { .. } => 0,
+        });
     let count: usize = on_machines
         .chain(on_pools.max())
         .chain(on_sheets)
         .chain(in_sequences.max())
+        .chain(on_routes)
         .sum();
     let is_sum = schedule.cost.makespan().is_none();
     (count as f64 / PAIRS_PER_PROOF[usize::from(is_sum)])

@@ -222,27 +222,31 @@ impl Chooser<'_> {
         }
         // A guard of several rows is a choice among them; a guard of one follows from the times.
         let lags_under = |literal: Literal| {
-            let rows = self
+            let sources = self
                 .switched_by(literal.var.var())
-                .filter(|entry| entry.1 == literal)
-                .flat_map(|entry| census.rows(entry.0));
-            rows.filter(|row| {
-                row.terms
+                .filter(move |entry| entry.1 == literal);
+            let rows = sources
+                .flat_map(|entry| census.rows(entry.0))
+                .map(|row| row.terms);
+            rows.filter(|terms| {
+                terms
                     .iter()
                     .filter(|term| timeline.has_role(term.1))
                     .count()
                     > 1
             })
-            .count()
+        };
+        let has_several = |literal: Literal| {
+            let mut lags = census
+                .implied_by(literal)
+                .chain([literal])
+                .flat_map(lags_under);
+            lags.next()
+                .is_some_and(|first| lags.any(|other| other != first))
         };
         let is_shared = |&var: &Var| {
             let literal = View::from(var).at_least(1);
-            let implied =
-                |literal: Literal| census.implied_by(literal).map(lags_under).sum::<usize>();
-            census.is_boolean(var)
-                && [literal, !literal]
-                    .into_iter()
-                    .any(|literal| lags_under(literal) + implied(literal) > 1)
+            census.is_boolean(var) && (has_several(literal) || has_several(!literal))
         };
         stack.extend((0..census.usage.len()).map(Var::new).filter(is_shared));
 

@@ -126,11 +126,16 @@ impl<'a> PairFinder<'a> {
         indices.flat_map(|&index| self.census.rows(index))
     }
 
+    /// The strongest row under a literal, if all of them are about the same sum.
     fn sole_row(&self, literal: Literal) -> Option<Row> {
-        let &[index] = &self.guarded[literal.var.index()] else {
-            return None;
-        };
-        self.census.rows(index).pop()
+        let mut rows = self.guarded[literal.var.index()]
+            .iter()
+            .flat_map(|&index| self.census.rows(index));
+        let first = rows.next()?;
+        rows.try_fold(first, |strongest, row| {
+            (row.terms == strongest.terms)
+                .then(|| std::cmp::min_by_key(strongest, row, |row| row.bound))
+        })
     }
 
     fn in_clause(&self, index: u32, literals: &[Literal]) -> Option<EitherOr> {

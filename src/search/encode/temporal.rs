@@ -39,6 +39,8 @@ impl Encoder<'_> {
             .filter(|edge| edge.condition != Lit::TRUE)
             .count();
         let has_resources = !out.machines.is_empty()
+            || (self.model.schedule.machines.iter()).any(|machine| machine.intervals.len() > 2)
+                && self.model.goal.objective().is_some()
             || out
                 .posts
                 .iter()

@@ -170,6 +170,22 @@ fn jobs_that_opposite_lags_keep_from_waiting_are_tasks_of_one_machine() {
 }
 
 #[test]
+fn a_boolean_with_two_lags_between_the_same_times_is_still_a_pair() {
+    let mut flow = Flow::new(1);
+    for (a, b) in pairs() {
+        let (first, [a, b]) = (
+            flow.model.add_boolean(),
+            [a, b].map(|job| flow.starts[job][0]),
+        );
+        precede(&mut flow.model, first, a, 9, b);
+        precede(&mut flow.model, !first, b, 5, a);
+        precede(&mut flow.model, !first, b, 9, a);
+    }
+    let (_, schedule) = assert_reached(flow.model);
+    assert_eq!((schedule.machines.len(), schedule.choices.len()), (1, 0));
+}
+
+#[test]
 fn a_few_maximal_lags_are_met_by_the_earliest_times() {
     for seed in 0..6 {
         let mut flow = Flow::new(seed);
