@@ -122,9 +122,9 @@ fn predecessors_that_mirror_a_circuit_are_no_choices() {
     post(&mut model, Constraint::AllDifferent(views(&previous)));
     let mut legs = Vec::new();
     for (node, distances) in distances().into_iter().enumerate() {
-        for other in 0..NODES {
+        for (other, &successor) in next.iter().enumerate() {
             let (onward, back) = (
-                equals(&mut model, next[other], node),
+                equals(&mut model, successor, node),
                 equals(&mut model, previous[node], other),
             );
             clause(&mut model, &[!onward, back]);
