@@ -26,6 +26,9 @@ pub const CONGRUENCE_STEPS: usize = 50_000;
 /// A term of an equation is narrow if the widest spans this many times as much, as a horizon does a period.
 pub const NARROW_SHARE: i128 = 4;
 
+/// Finding the predecessors on a circuit takes a formula for each pair of nodes.
+pub const MOST_RELAY_NODES: usize = 400;
+
 // ---- Searches in rounds ----
 
 /// Without a restart annotation, a round of `relax_and_reconstruct` takes this many conflicts.
@@ -120,10 +123,16 @@ pub struct Pace {
     pub search_per_halving: u64,
     /// Learnt clauses that span this few levels are kept for good.
     pub kept_glue: u32,
+    /// Those that span this few are kept for as long as they are used.
+    pub favoured_glue: u32,
     /// With fewer variables, a neighbourhood is cheap enough in the engine that has learnt on it.
     pub smallest_parted_model: usize,
     /// A propagation yields once it has moved each bound this often on average.
     pub moves_per_round: usize,
+    /// Reading all terms of a sum this short is cheaper than keeping its slack.
+    pub longest_rescanned_sum: usize,
+    /// A literal for each row gives better learnt clauses, but on more rows it slows every step.
+    pub largest_clausal_table: usize,
 }
 
 pub const PACE: Pace = Pace {
@@ -134,12 +143,21 @@ pub const PACE: Pace = Pace {
     first_clause_limit: 3000,
     search_per_halving: 20,
     kept_glue: 2,
+    favoured_glue: 6,
     smallest_parted_model: 300,
     moves_per_round: 32,
+    longest_rescanned_sum: 12,
+    largest_clausal_table: 200,
 };
 
 // ---- Search: clauses ----
 
+/// Models that are no schedules do better with restarts this many times as often.
+pub const GENERAL_RESTART_HASTE: u64 = 3;
+/// From here on the limit on learnt clauses hardly grows, so that memory and speed level off.
+pub const AMPLE_CLAUSE_LIMIT: usize = 30_000;
+/// Crediting the reasons of a learnt clause stops at this many literals, where it says little and costs much.
+pub const MOST_CREDITED_REASONS: usize = 1000;
 /// Each conflict makes later uses of a clause count this much more than earlier ones.
 pub const CLAUSE_BUMP_GROWTH: f32 = 1.001;
 /// The clauses of a temporal problem are long and soon stale, so it keeps this many times fewer.
@@ -275,6 +293,8 @@ pub const CONFLICTS_PER_PROBE: u64 = 100;
 
 // ---- Search: bounding tactics ----
 
+/// Their first turn is dear, so where much of a model is not linear, the others get this many trials first.
+pub const LATE_BOUNDING_TRIALS: f64 = 8.0;
 /// The weight of a bounding tactic that gains nothing, beside 1 for the complete search.
 pub const IDLE_BOUNDING_SHARE: f64 = 0.025;
 /// What is added to that while it gains.
@@ -309,10 +329,24 @@ pub const LARGEST_PUNCTURED_DOMAIN: i128 = 1024;
 pub const LARGEST_CLAUSAL_DISEQUALITY: i128 = 8;
 /// At most one of this few literals is cheaper as a clause for each pair.
 pub const LARGEST_PAIRWISE_CHOICE: usize = 6;
+/// The most combinations tried when an equation is searched for the holes of an index.
+pub const LARGEST_SIEVED_SUM: i128 = 100_000;
+/// Holes travel down a chain of tables and back in two visits of each; later ones find little.
+pub const SIEVINGS_PER_CONSTRAINT: u8 = 5;
+/// An array has at most this many variable coordinates that are looked into,
+pub const MOST_COORDINATES: usize = 4;
+/// with at most this many combinations.
+pub const LARGEST_LOOKUP: i128 = 2_000_000;
+/// The sets of rows of one table may take 16 MB.
+pub const MOST_TABLE_BITS: usize = 1 << 27;
+/// A column of a large table with more values is cheaper by its bounds, even if it is a label.
+pub const MOST_VALUES_OF_NARROW_COLUMN: usize = 500;
 /// The most combinations tried when an index is tabulated from its coordinates.
 pub const LARGEST_INDEX_TABLE: i128 = 10_000;
 /// With at most this many pairs of operands, a table propagates better than bounds do.
 pub const LARGEST_OPERATOR_TABLE: i128 = 256;
+/// With more spare values than one for so many variables, a matching seldom finds anything.
+pub const VARIABLES_PER_SPARE_VALUE: usize = 4;
 /// Beyond this many literals, distinct values are kept apart as tasks on a machine,
 pub const MOST_VALUE_LITERALS: i128 = 1_000_000;
 /// as they are beyond this many values per variable.
@@ -350,7 +384,7 @@ pub const MOST_TRIED_STEPS: usize = 200;
 // ---- Search: neighbourhoods ----
 
 /// A neighbourhood is searched for so many conflicts. Many short searches gain more than a few long.
-pub const CONFLICTS_PER_NEIGHBOURHOOD: u64 = 100;
+pub const CONFLICTS_PER_NEIGHBOURHOOD: u64 = 60;
 /// A part has an engine to set up first, so it gets more.
 pub const CONFLICTS_PER_PART: u64 = 300;
 /// A kind grows by the first when it is searched to its end and shrinks by the second when it is

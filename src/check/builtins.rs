@@ -50,6 +50,10 @@ impl Assignment<'_> {
             Builtin::AllDifferent => self.all_different(arguments.array(0)),
             Builtin::Table => self.table(arguments.array(0), arguments.array(1)),
             Builtin::Circuit => self.circuit(arguments.array(0), self.integer(arguments.scalar(1))),
+            Builtin::Subcircuit => {
+                self.subcircuit(arguments.array(0), self.integer(arguments.scalar(1)))
+            }
+            Builtin::Regular => self.regular(arguments),
             Builtin::Disjunctive { strict } => self.disjunctive(arguments, strict),
             Builtin::Rectangles { strict } => self.rectangles(arguments, strict),
             Builtin::Cumulative => self.cumulative(arguments),

@@ -32,6 +32,31 @@ impl Assignment<'_> {
         true
     }
 
+    /// The nodes that are not their own successors form one cycle, if there are any.
+    pub(super) fn subcircuit(&self, successors: &[Atom], first_node: i128) -> bool {
+        let next = |node: usize| {
+            let next = usize::try_from(self.integer(successors[node]) - first_node);
+            next.ok().filter(|&next| next < successors.len())
+        };
+        let moving = (0..successors.len()).filter(|&node| next(node) != Some(node));
+        let (count, first) = (moving.clone().count(), moving.min());
+        let mut walk = std::iter::successors(first, |&node| next(node))
+            .skip(1)
+            .take(count);
+        count == 0 || walk.position(|node| Some(node) == first) == Some(count - 1)
+    }
+
+    pub(super) fn regular(&self, arguments: Arguments) -> bool {
+        let [first, symbols, start] = [1, 2, 4].map(|place| self.integer(arguments.scalar(place)));
+        let step = |state: i128, letter: i128| {
+            let column = Some(letter - first).filter(|column| (0..symbols).contains(column))?;
+            let place = usize::try_from((state - 1) * symbols + column).ok()?;
+            Some(self.integer(*arguments.array(3).get(place)?)).filter(|&next| next >= 1)
+        };
+        let end = self.integers(arguments.array(0)).try_fold(start, step);
+        end.is_some_and(|state| self.contains(arguments.scalar(5), state))
+    }
+
     pub(super) fn disjunctive(&self, arguments: Arguments, strict: bool) -> bool {
         let Some(tasks) = self.present_tasks(arguments, arguments.optional_array(2)) else {
             return false;

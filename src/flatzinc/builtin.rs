@@ -74,6 +74,11 @@ pub enum Builtin {
     Table,
     /// `(successors, number of the first node)`.
     Circuit,
+    /// The same, but a node that is its own successor is left out.
+    Subcircuit,
+    /// `(word, first symbol, number of symbols, transitions, start, accepting states)`. States count
+    /// from 1, and each has a row of transitions. One that is missing or below 1 rejects.
+    Regular,
     /// `(starts, durations)`, then perhaps whether each task is present.
     Disjunctive {
         strict: bool,
@@ -282,6 +287,14 @@ fn function_or_global(name: &str) -> Option<Signature> {
         "dlrs_table_int" => (Table, vec![INTS, INTS.fixed()]),
         "dlrs_table_bool" => (Table, vec![BOOLS, BOOLS.fixed()]),
         "dlrs_circuit" => (Circuit, vec![INTS, INT.fixed()]),
+        "dlrs_subcircuit" => (Subcircuit, vec![INTS, INT.fixed()]),
+        "dlrs_regular" => {
+            let number = INT.fixed();
+            (
+                Regular,
+                vec![INTS, number, number, INTS.fixed(), number, SET],
+            )
+        }
         "fzn_disjunctive" => (Disjunctive { strict: false }, vec![INTS, INTS]),
         "fzn_disjunctive_strict" => (Disjunctive { strict: true }, vec![INTS, INTS]),
         "dlrs_disjunctive_opt" => (Disjunctive { strict: false }, vec![INTS, INTS, BOOLS]),

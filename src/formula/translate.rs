@@ -46,7 +46,7 @@ pub fn side_reason(constraint: &Constraint) -> Option<&'static str> {
         Constraint::Arithmetic { .. } => Some("non-linear arithmetic"),
         Constraint::Element { .. } => Some("an array access"),
         Constraint::Table { .. } => Some("a table"),
-        Constraint::Circuit(_) => Some("a circuit"),
+        Constraint::Circuit(_) | Constraint::Subcircuit(_) => Some("a circuit"),
         Constraint::Rectangles(_) => Some("rectangles that may not overlap"),
         Constraint::Cumulative(_) => Some("a cumulative resource"),
         Constraint::Clause(_)

@@ -180,7 +180,9 @@ fn times(model: &Model, links: &[Link]) -> FxHashSet<Var> {
             Constraint::Maximum { result, .. } => times.extend([result.var.var()]),
             Constraint::Element { index, .. } => others.push(**index),
             Constraint::Arithmetic { views, .. } => others.extend(**views),
-            Constraint::Circuit(views) | Constraint::Table { views, .. } => others.extend(views),
+            Constraint::Circuit(views)
+            | Constraint::Subcircuit(views)
+            | Constraint::Table { views, .. } => others.extend(views),
             _ => {}
         }
     }

@@ -115,6 +115,8 @@ pub enum Constraint {
     },
     /// The successors, counting from 0, form one cycle through all of two or more nodes.
     Circuit(Vec<View>),
+    /// The same through the nodes that are not their own successors, if there are any.
+    Subcircuit(Vec<View>),
     Disjunctive(Disjunctive),
     Cumulative(Box<Cumulative>),
     Rectangles(Box<Rectangles>),
@@ -162,9 +164,10 @@ impl Constraint {
                 array,
                 result,
             } => (singles, views) = (smallvec![var(index), var(result)], array),
-            Self::AllDifferent(all) | Self::Table { views: all, .. } | Self::Circuit(all) => {
-                views = all
-            }
+            Self::AllDifferent(all)
+            | Self::Table { views: all, .. }
+            | Self::Circuit(all)
+            | Self::Subcircuit(all) => views = all,
             Self::Cumulative(resource) => {
                 (singles, views) = (smallvec![var(&resource.capacity)], &resource.demands)
             }

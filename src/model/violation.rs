@@ -91,7 +91,10 @@ impl Constraint {
                 let distance = |row: &[i128]| zip(row, &tuple).filter(|(a, b)| a != b).count();
                 rows.chunks(views.len()).map(distance).min().unwrap_or(1) as i128
             }
-            Self::Circuit(successors) => nodes_off_tour(&values.all(successors)),
+            Self::Circuit(successors) => {
+                (successors.len() - tour_length(&values.all(successors), 0)) as i128
+            }
+            Self::Subcircuit(successors) => nodes_off_subtour(&values.all(successors)),
             Self::Disjunctive(machine) => values.overlap_on_machine(&machine.tasks),
             Self::Cumulative(resource) => values.overload(resource),
             Self::Rectangles(rectangles) => {
@@ -175,14 +178,20 @@ fn overlap(a: Extent, b: Extent) -> i128 {
     (a.1 - b.0).min(b.1 - a.0).max(0)
 }
 
-fn nodes_off_tour(successors: &[i128]) -> i128 {
-    let mut node = 0;
-    for visited in 1..=successors.len() {
-        match at(successors, node) {
-            Some(0) => return (successors.len() - visited) as i128,
-            Some(&next) => node = next,
-            None => break,
-        }
-    }
-    successors.len() as i128
+/// How many nodes the cycle through `start` has, or 0 if there is none.
+fn tour_length(successors: &[i128], start: i128) -> usize {
+    let walk = std::iter::successors(Some(start), |&node| at(successors, node).copied());
+    let mut onward = walk.skip(1).take(successors.len());
+    onward
+        .position(|node| node == start)
+        .map_or(0, |last| last + 1)
+}
+
+fn nodes_off_subtour(successors: &[i128]) -> i128 {
+    let moving = (0..).zip(successors).filter(|(node, next)| node != *next);
+    let toured = moving
+        .clone()
+        .next()
+        .map_or(0, |(start, _)| tour_length(successors, start));
+    (moving.count() - toured) as i128
 }

@@ -121,7 +121,8 @@ pub fn for_each_part(constraint: &mut Constraint, mut visit: impl FnMut(Part<'_>
         }
         Constraint::AllDifferent(views)
         | Constraint::Table { views, .. }
-        | Constraint::Circuit(views) => {
+        | Constraint::Circuit(views)
+        | Constraint::Subcircuit(views) => {
             views.iter_mut().map(Part::View).for_each(visit);
         }
         Constraint::Disjunctive(machine) => machine

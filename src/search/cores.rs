@@ -7,9 +7,7 @@ use super::Problem;
 use super::core::{Lit, Word};
 use super::searcher::{Branching, Dive, End, Searcher};
 use crate::model::{SignedVar, View};
-use crate::tuning::{
-    CONFLICTS_PER_PROBE, CORE_TERMS_PER_TERM, FEWEST_CORE_TERMS, MOST_EXPANDED_TERMS,
-};
+use crate::tuning::{CONFLICTS_PER_PROBE, CORE_TERMS_PER_TERM, FEWEST_CORE_TERMS};
 
 /// What the next dive assumes.
 enum Focus<W> {
@@ -34,40 +32,9 @@ pub struct Cores<W> {
 }
 
 impl<W: Word> Cores<W> {
-    /// Finds the sum that the objective equals, and the sums that its terms equal in turn.
     pub fn new(problem: &Problem) -> Option<Self> {
         let (objective, space) = (problem.objective?.var, &problem.encoding.space);
-        let mut sums = problem.encoding.ranged_sums();
-        let (mut terms, mut constant, mut next) = (vec![(1i128, objective)], 0i128, 0);
-        // Only the first few terms are looked into, since each look reads all sums.
-        while let Some(&(weight, side)) = terms.get(next).filter(|_| next < MOST_EXPANDED_TERMS) {
-            let found = sums.iter().enumerate().find_map(|(index, sum)| {
-                let (parts, offset) = sum
-                    .bound_on(side)
-                    .filter(|_| side == objective || sum.lower == sum.upper)?;
-                let least = parts.iter().map(|&(a, x)| a * space.lower(x)).sum::<i128>() + offset;
-                let keeps_bound = side == objective || least >= space.lower(side);
-                (keeps_bound && parts.len() >= 2).then_some((index, parts, offset))
-            });
-            let Some((index, parts, offset)) = found else {
-                next += 1;
-                continue;
-            };
-            sums.swap_remove(index);
-            terms.remove(next);
-            constant = constant.checked_add(weight.checked_mul(offset)?)?;
-            for (coefficient, part) in parts {
-                let added = weight.checked_mul(coefficient)?;
-                match terms
-                    .iter_mut()
-                    .filter(|_| side != objective)
-                    .find(|term| term.1 == part)
-                {
-                    Some(term) => term.0 = term.0.checked_add(added)?,
-                    None => terms.push((added, part)),
-                }
-            }
-        }
+        let (terms, constant) = problem.encoding.terms_of(objective)?;
         let size = |&(weight, side): &(i128, SignedVar)| {
             weight.saturating_mul(space.upper(side).max(-space.lower(side)))
         };

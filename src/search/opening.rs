@@ -29,8 +29,9 @@ pub fn slice_ticks(model: &Model, pace: Pace) -> u64 {
     pace.slice_ticks.max(SLICE_TICKS_PER_ITEM * size)
 }
 
+/// Several sequences without times are a puzzle, at which the engine is better.
 fn has_schedule(model: &Model) -> bool {
-    model.schedule.times.len() > 1 || !model.schedule.sequences.is_empty()
+    model.schedule.times.len() > 1 || model.schedule.sequences.len() == 1
 }
 
 /// How long the heuristics run before the model is encoded. Large arrays make that slow, and cost them nothing.

@@ -7,10 +7,10 @@ use super::tactics::{Share, Tactic};
 use super::{Problem, Technique};
 use crate::heuristics::{Heuristic, Repertoire};
 use crate::model::schedule::Sequence;
-use crate::model::{Restart, Schedule};
+use crate::model::{Constraint, Model, Origin, Restart, Schedule};
 use crate::tuning::{
-    ANNEALING_BESIDE_TABU, EAGER_BOUNDING_SHARE, IDLE_BOUNDING_SHARE, LARGEST_ANNEALING_BASE,
-    PAIRS_PER_PROOF,
+    ANNEALING_BESIDE_TABU, EAGER_BOUNDING_SHARE, GENERAL_RESTART_HASTE, IDLE_BOUNDING_SHARE,
+    LARGEST_ANNEALING_BASE, LATE_BOUNDING_TRIALS, PAIRS_PER_PROOF,
 };
 
 /// A worker's heuristics, and its division of time.
@@ -25,13 +25,15 @@ pub struct Profile {
 
 impl Profile {
     pub fn new(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> Self {
-        let is_temporal = !problem.resources().is_empty() || problem.encoding.network.is_some();
-        let scoring = match (is_temporal, worker % 4) {
-            (true, 0 | 1) | (false, 1) => Scoring::LearningRate,
-            (false, 0 | 2) => Scoring::Decaying(0.95),
+        let scoring = match worker % 4 {
+            0 | 1 => Scoring::LearningRate,
+            2 if !is_temporal(problem) => Scoring::Decaying(0.95),
             _ => Scoring::Decaying(0.99),
         };
-        let unit = problem.settings.pace.restart_conflicts;
+        let unit = match problem.settings.pace.restart_conflicts {
+            unit if is_temporal(problem) => unit,
+            unit => unit.div_ceil(GENERAL_RESTART_HASTE),
+        };
         let restart = match worker % 4 {
             _ if problem.workers() == 1 => Restart::Luby { scale: unit },
             // Clauses from other workers come in at restarts.
@@ -53,6 +55,18 @@ impl Profile {
     }
 }
 
+fn is_temporal(problem: &Problem) -> bool {
+    !problem.resources().is_empty() || problem.encoding.network.is_some()
+}
+
+/// Whether nearly all constraints are linear, as in a model that was written for a MIP solver.
+fn is_linear(model: &Model) -> bool {
+    let is_other = |entry: &&(Constraint, Origin)| {
+        !matches!(entry.0, Constraint::Linear(_) | Constraint::Difference(_))
+    };
+    10 * model.constraints.iter().filter(is_other).count() <= model.constraints.len()
+}
+
 fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> Vec<Share> {
     let trial_ticks = problem.settings.pace.trial_ticks;
     let share = |tactic, base, eagerness| Share {
@@ -63,6 +77,8 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
         trial: trial_ticks,
         delay: 0.0,
     };
+    let is_urgent =
+        is_temporal(problem) || is_linear(problem.model) || problem.follows_annotation();
     let bounding = |base, eagerness| {
         let methods = if worker.is_multiple_of(2) {
             Method::all_for(problem)
@@ -70,7 +86,7 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
             Vec::new()
         };
         methods.into_iter().map(move |method| Share {
-            delay: trial_ticks,
+            delay: trial_ticks * if is_urgent { 1.0 } else { LATE_BOUNDING_TRIALS },
             ..share(Tactic::Bounding(method), base, eagerness)
         })
     };
@@ -114,6 +130,12 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
                     ..share(tactic, ANNEALING_BESIDE_TABU * shares[0].base, lean)
                 }
             }
+            // Without times it seldom finds a first solution, and has to earn its share.
+            _ if problem.model.schedule.times.len() <= 1 => Share {
+                delay: 3.0 * trial_ticks,
+                tenure: lean * hardness.clamp(0.5, 12.0),
+                ..share(tactic, lean * 0.02, lean * 0.3)
+            },
             _ if hardness == 0.0 => Share {
                 delay: 3.0 * trial_ticks,
                 tenure: lean * 0.5,
@@ -135,7 +157,7 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
     if !problem.model.strategy.phases.is_empty() {
         shares.push(match (machines.is_empty(), problem.objective) {
             (false, _) => share(Tactic::Annotation, 0.02, 0.1),
-            (true, Some(_)) => share(Tactic::Annotation, lean * 0.2, 2.0),
+            (true, Some(_)) => share(Tactic::Annotation, lean * 0.08, 0.8),
             (true, None) => share(Tactic::Annotation, lean * 0.5, 2.0),
         });
     }

@@ -12,7 +12,7 @@ pub enum Technique {
     Annealing,
     /// Large-neighbourhood search.
     Neighbourhoods,
-    /// Edge-finding on machines and `all_different`.
+    /// Edge-finding on machines, and that or a matching on `all_different`.
     EdgeFinding,
     /// Energy on shared resources, and bounds on a makespan by the load of each resource.
     Energy,

@@ -41,6 +41,58 @@ fn mixed_builtins_have_the_solutions_of_brute_force() {
     }
 }
 
+/// Random transitions seldom accept a word, so these automata are drawn to.
+#[test]
+fn automata_accept_the_words_of_brute_force() {
+    let builtins = builtins();
+    let regular = builtins
+        .iter()
+        .find(|builtin| builtin.name == "dlrs_regular")
+        .unwrap();
+    let mut accepted = 0;
+    for seed in 0..200 {
+        let mut model = RandomModel::new(seed);
+        let random = &mut model.random;
+        let (states, symbols, kinds) = (random.usize(1..6), random.usize(2..8), random.usize(1..8));
+        let columns: Vec<Vec<usize>> = (0..kinds)
+            .map(|_| (0..states).map(|_| random.usize(..=states)).collect())
+            .collect();
+        let next: Vec<usize> = (0..states * symbols)
+            .map(|at| columns[at % symbols % kinds][at / symbols])
+            .collect();
+        let accepting: Vec<usize> = (1..=states).filter(|_| random.u8(..3) > 0).collect();
+        let word: Vec<usize> = (0..random.usize(..7))
+            .map(|_| random.usize(..INTEGERS))
+            .collect();
+        let letters: Vec<String> = word.iter().map(|index| format!("x{index}")).collect();
+        let set = format!("{accepting:?}").replace('[', "{").replace(']', "}");
+        writeln!(
+            model.text,
+            "constraint dlrs_regular([{}],-2,{symbols},{next:?},1,{set});",
+            letters.join(",")
+        )
+        .unwrap();
+        let constants = |values: &[usize]| {
+            values
+                .iter()
+                .map(|&value| Term::Constant(value as f64))
+                .collect()
+        };
+        let arguments = vec![
+            word.into_iter().map(Term::Variable).collect(),
+            vec![Term::Constant(-2.0)],
+            constants(&[symbols]),
+            constants(&next),
+            constants(&[1]),
+            constants(&accepting),
+        ];
+        model.constraints.push((regular, arguments));
+        accepted += usize::from(!model.brute_force().is_empty());
+        model.assert_agrees();
+    }
+    assert!(accepted > 60, "{accepted}");
+}
+
 #[derive(Clone, Copy)]
 enum Term {
     Variable(usize),

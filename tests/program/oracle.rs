@@ -159,6 +159,8 @@ fn globals() -> Vec<Builtin> {
         builtin("dlrs_table_int", "IT", table),
         builtin("dlrs_table_bool", "BU", table),
         builtin("dlrs_circuit", "I1", |a| circuit(&a[0], a[1][0])),
+        builtin("dlrs_subcircuit", "I1", |a| subcircuit(&a[0], a[1][0])),
+        builtin("dlrs_regular", "I1kT1s", regular),
         builtin("fzn_disjunctive", "II", |a| disjunctive(a, false)),
         builtin("fzn_disjunctive_strict", "II", |a| disjunctive(a, true)),
         builtin("dlrs_disjunctive_opt", "IIB", |a| disjunctive(a, false)),
@@ -187,6 +189,35 @@ fn circuit(successors: &[f64], first: f64) -> bool {
         walk.push(next as usize);
     }
     count != 1 && walk[count] == 0 && (0..count).all(|node| walk.contains(&node))
+}
+
+fn subcircuit(successors: &[f64], first: f64) -> bool {
+    let nodes = (0..successors.len()).filter(|&node| successors[node] - first != node as f64);
+    let nodes: Vec<usize> = nodes.collect();
+    let place_of = |&node: &usize| {
+        let is_next = |&other: &usize| other as f64 == successors[node] - first;
+        nodes
+            .iter()
+            .position(is_next)
+            .map_or(-1.0, |place| place as f64)
+    };
+    nodes.is_empty() || circuit(&nodes.iter().map(place_of).collect::<Vec<_>>(), 0.0)
+}
+
+fn regular(a: Arguments) -> bool {
+    let (first, symbols, mut state) = (a[1][0], a[2][0], a[4][0]);
+    for &letter in &a[0] {
+        let place = (state - 1.0) * symbols + letter - first;
+        if state < 1.0 || letter < first || letter >= first + symbols || place >= a[3].len() as f64
+        {
+            return false;
+        }
+        state = a[3][place as usize];
+        if state < 1.0 {
+            return false;
+        }
+    }
+    a[5].contains(&state)
 }
 
 fn disjunctive(a: Arguments, strict: bool) -> bool {

@@ -2,7 +2,7 @@
 
 use super::{Guard, Lowering};
 use crate::flatzinc::{Arguments, Atom};
-use crate::model::{Constraint, Cumulative, Disjunctive, Literal, Rectangles, Task};
+use crate::model::{Constraint, Cumulative, Disjunctive, Literal, Rectangles, Task, View};
 
 impl Lowering<'_> {
     pub(super) fn table(&mut self, tuple: &[Atom], rows: &[Atom]) {
@@ -17,20 +17,30 @@ impl Lowering<'_> {
     }
 
     pub(super) fn circuit(&mut self, successors: &[Atom], first_node: Atom) {
-        let shift = -self.constant(first_node);
-        let successors: Vec<_> = successors
-            .iter()
-            .map(|&atom| self.view(atom) + shift)
-            .collect();
-        for &successor in &successors {
-            self.confine(successor, 0, successors.len() as i128 - 1);
-        }
+        let successors = self.successors(successors, first_node);
         match successors.len() {
             0 => {}
             // MiniZinc lets no node be its own successor.
             1 => self.clause([]),
             _ => self.post(Constraint::Circuit(successors)),
         }
+    }
+
+    pub(super) fn subcircuit(&mut self, successors: &[Atom], first_node: Atom) {
+        let successors = self.successors(successors, first_node);
+        if successors.len() > 1 {
+            self.post(Constraint::Subcircuit(successors));
+        }
+    }
+
+    /// Views that count nodes from 0, and are kept to them.
+    fn successors(&mut self, atoms: &[Atom], first_node: Atom) -> Vec<View> {
+        let shift = -self.constant(first_node);
+        let successors: Vec<_> = atoms.iter().map(|&atom| self.view(atom) + shift).collect();
+        for &successor in &successors {
+            self.confine(successor, 0, successors.len() as i128 - 1);
+        }
+        successors
     }
 
     pub(super) fn disjunctive(&mut self, arguments: Arguments, strict: bool) {

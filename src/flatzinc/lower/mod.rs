@@ -3,6 +3,7 @@
 //! Each constraint keeps its origin and no constraint narrows a declared domain, so any subset of
 //! the items is a subset of the model.
 
+mod automaton;
 mod boolean;
 mod float;
 mod global;
@@ -213,6 +214,8 @@ impl Lowering<'_> {
             }
             Builtin::Table => self.table(arguments.array(0), arguments.array(1)),
             Builtin::Circuit => self.circuit(arguments.array(0), scalar(1)),
+            Builtin::Subcircuit => self.subcircuit(arguments.array(0), scalar(1)),
+            Builtin::Regular => self.regular(arguments),
             Builtin::Disjunctive { strict } => self.disjunctive(arguments, strict),
             Builtin::Rectangles { strict } => self.rectangles(arguments, strict),
             Builtin::Cumulative => self.cumulative(arguments),

@@ -30,6 +30,17 @@ impl Formulas<'_> {
                 place,
                 offset,
             } => self.rank(ranking, *place).map(1, -narrow(*offset)),
+            Rule::Received {
+                relay,
+                node,
+                offset,
+            } => {
+                let predecessor = self.predecessor(&relay.successors, *node);
+                let received = self.element(predecessor, &relay.values, forward);
+                received
+                    .map(1, -narrow(*offset))
+                    .map(if side.is_negated() { -1 } else { 1 }, 0)
+            }
             Rule::Least(sources) => {
                 let floor = Operand::constant(narrow(self.model.lower(side)));
                 let mut floors: Vec<Operand> = (sources.iter())
@@ -83,7 +94,7 @@ impl Formulas<'_> {
                 index,
                 array,
                 result,
-            } => (self.element(**index, array, forward), **result),
+            } => (self.element(self.view(**index), array, forward), **result),
             Constraint::Table { views, rows } => {
                 let column = views
                     .iter()
@@ -108,17 +119,17 @@ impl Formulas<'_> {
 
     pub(super) fn element(
         &mut self,
-        index: View,
+        index: Operand,
         array: &[View],
         forward: &mut Vec<(usize, View)>,
     ) -> Operand {
         let fixed = |&entry: &View| self.model.fixed(entry).map(narrow);
         if let Some(table) = array.iter().map(fixed).collect() {
-            return self.lookup(self.view(index), table);
+            return self.lookup(index, table);
         }
-        let views = std::iter::once(&index).chain(array);
-        let arguments: Vec<Operand> = views.clone().map(|&view| self.view(view)).collect();
-        let places = zip(self.arguments.len().., views.copied());
+        let entries = array.iter().map(|&view| self.view(view));
+        let arguments: Vec<Operand> = std::iter::once(index).chain(entries).collect();
+        let places = zip(self.arguments.len() + 1.., array.iter().copied());
         let count = forward.len();
         forward
             .extend(places.filter(|entry| self.variables[entry.1.var.var().index()] == UNDEFINED));
@@ -127,6 +138,20 @@ impl Formulas<'_> {
             self.keep(element);
         }
         element
+    }
+
+    fn predecessor(&mut self, successors: &[View], node: usize) -> Operand {
+        let mut summands = Vec::new();
+        for (other, &successor) in (0..).zip(successors) {
+            let distance = successor + -(node as i128);
+            if (self.model.lower(distance)..=self.model.upper(distance)).contains(&0) {
+                summands.push(
+                    self.node(Function::IsZero, &[self.view(distance)])
+                        .map(other, 0),
+                );
+            }
+        }
+        self.node(Function::Sum, &summands)
     }
 
     fn rank(&mut self, ranking: &Ranking, place: usize) -> Operand {

@@ -120,7 +120,7 @@ impl Formulas<'_> {
                 },
                 _,
             ) => {
-                let entry = self.element(**index, array, &mut Vec::new());
+                let entry = self.element(self.view(**index), array, &mut Vec::new());
                 let error = self.node(Function::Sum, &[entry, self.view(-**result)]);
                 self.maximum(&[error, error.map(-1, 0)])
             }

@@ -20,7 +20,7 @@ pub use penalties::Penalties;
 use std::ops::Range;
 
 use super::worklist::Worklist;
-use crate::model::{Grouped, Model, Operator, Var};
+use crate::model::{Constraint, Grouped, Model, Operator, Var};
 
 /// Stands for a missing bound, and leaves room to add a few such.
 pub const FAR: i64 = 1 << 60;
@@ -59,7 +59,7 @@ impl Operand {
     }
 
     #[inline]
-    fn at(self, value: i64) -> i64 {
+    pub fn at(self, value: i64) -> i64 {
         self.factor.wrapping_mul(value).wrapping_add(self.offset)
     }
 
@@ -307,7 +307,10 @@ impl Formulas<'_> {
         let count = self.nodes[node].arguments.len() as u64;
         match self.nodes[node].operation {
             Function::Maximum | Function::Rank => count / 2,
-            Function::Violation(_) => 20 * count,
+            Function::Violation(index) => match &self.model.constraints[index as usize].0 {
+                Constraint::Table { rows, .. } => 20 * count + rows.len() as u64 / 3,
+                _ => 20 * count,
+            },
             _ => 1,
         }
     }

@@ -74,9 +74,19 @@ impl Tour {
     /// Goes on to the most urgent node, and among equals to the cheapest.
     pub fn start(&mut self, formulas: &mut Formulas, holes: &Holes) {
         let count = self.successors.len();
+        // The fixed successor of one node is no option for another.
+        let mut is_reserved = vec![false; count];
+        for successor in &self.successors {
+            let (lower, upper) = formulas.penalties.bounds(successor.node);
+            if lower == upper
+                && let Some(next) = is_reserved.get_mut(successor.at(lower) as usize)
+            {
+                *next = true;
+            }
+        }
         // It starts after the least urgent node, as a rule a depot.
         let first = (0..count)
-            .min_by_key(|&node| -self.urgencies[node])
+            .min_by_key(|&node| (is_reserved[node], -self.urgencies[node]))
             .unwrap_or(0);
         let (mut node, mut left) = (
             first,
@@ -99,6 +109,7 @@ impl Tour {
             let rating = |&place: &usize| {
                 (
                     !(lower..=upper).contains(&value(left[place])),
+                    is_reserved[left[place]],
                     self.urgencies[left[place]],
                     costs[left[place]],
                 )

@@ -166,6 +166,19 @@ pub enum Rule {
         place: usize,
         offset: i128,
     },
+    /// What this node's predecessor hands on, less an offset. It may be defined later.
+    Received {
+        relay: Arc<Relay>,
+        node: usize,
+        offset: i128,
+    },
+}
+
+/// By node of a circuit, its successor and the value that it hands on.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Relay {
+    pub successors: Vec<View>,
+    pub values: Vec<View>,
 }
 
 /// Times, and rising values for the first of them, the second, and so on.
@@ -180,7 +193,7 @@ impl Rule {
         match self {
             Self::Result(index) => std::slice::from_ref(index),
             Self::Least(sources) => sources,
-            Self::Cases(_) | Self::Rank { .. } => &[],
+            Self::Cases(_) | Self::Rank { .. } | Self::Received { .. } => &[],
         }
     }
 }

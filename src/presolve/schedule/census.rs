@@ -83,6 +83,7 @@ impl<'m> Census<'m> {
                 }
                 Constraint::AllDifferent(views)
                 | Constraint::Circuit(views)
+                | Constraint::Subcircuit(views)
                 | Constraint::Table { views, .. } => views,
                 _ => &[],
             };

@@ -9,8 +9,8 @@ use super::conveyors::{Bundles, Positions};
 use super::definitions::{Definer, Roles};
 use super::pairs::EitherOr;
 use super::pressure::pressed_by_objective;
-use super::sequences;
 use super::timeline::Timeline;
+use super::{relays, sequences};
 use crate::model::schedule::{Choice, Rule, Sequence};
 use crate::model::{Constraint, Literal, Relation, Var, View};
 use crate::presolve::parts::condition;
@@ -333,6 +333,9 @@ impl Chooser<'_> {
             self.definer.roles.sequences.push(sequence);
             self.definer.roles.explain([index]);
             variables.iter().for_each(|&var| self.definer.know(var));
+            if let Constraint::Circuit(successors) = constraint {
+                self.take_relays(successors);
+            }
             if is_tour {
                 self.recur_along(variables);
                 // Predecessors that mirror the successors are now known too.
@@ -345,6 +348,44 @@ impl Chooser<'_> {
             }
             self.definer.settle();
         }
+    }
+
+    fn take_relays(&mut self, successors: &[View]) {
+        let mut filled = Vec::new();
+        for filling in relays::find(self.census, successors) {
+            if (filling.entries.iter())
+                .any(|entry| entry.var.var() != Var::ZERO && !self.is_open(entry.var.var()))
+            {
+                continue;
+            }
+            self.definer.roles.explain(filling.explained);
+            for (node, entry) in filling.entries.iter().enumerate() {
+                let (relay, offset) = (filling.relay.clone(), entry.offset);
+                self.definer.define(
+                    entry.var,
+                    Rule::Received {
+                        relay,
+                        node,
+                        offset,
+                    },
+                );
+            }
+            if filling
+                .relay
+                .values
+                .iter()
+                .all(|value| value.var.var() == Var::ZERO)
+            {
+                filled.extend(filling.entries.iter().map(|entry| entry.var.var()));
+            }
+        }
+        self.recur_along(&Vec::from_iter(
+            successors
+                .iter()
+                .map(|view| view.var.var())
+                .filter(|_| !filled.is_empty()),
+        ));
+        self.recur_along(&filled);
     }
 
     /// Defines the elements that the successors on a tour index, though they read what is not yet known.

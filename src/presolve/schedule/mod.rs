@@ -13,6 +13,7 @@ mod duels;
 mod machines;
 mod pairs;
 mod pressure;
+mod relays;
 mod resources;
 mod routes;
 mod sequences;

@@ -154,7 +154,7 @@ fn rewrite(store: &mut Store<'_>, constraint: &mut Constraint) -> Result<Verdict
         } => globals::element(store, **index, array, **result),
         Constraint::AllDifferent(views) => globals::all_different(store, views),
         Constraint::Table { views, rows } => globals::table(store, views, rows),
-        Constraint::Circuit(views) => {
+        Constraint::Circuit(views) | Constraint::Subcircuit(views) => {
             let last = views.len() as i128 - 1;
             views
                 .iter()

@@ -4,6 +4,7 @@
 
 use super::minimize::Minimizer;
 use super::{Engine, Lit, Reason, Word};
+use crate::tuning::MOST_CREDITED_REASONS;
 
 /// What the last conflict taught, and the scratch space for the next.
 pub struct Analysis<W> {
@@ -159,9 +160,10 @@ impl<W: Word> Analysis<W> {
 
     /// Adds the direct causes of the learnt clause's literals to those involved.
     pub fn involve_reasons(&mut self, engine: &mut Engine<W>) {
+        let most = self.involved.len() + MOST_CREDITED_REASONS;
         for &(position, lit) in &self.nogood {
             let reason = engine.domains.trail()[position].reason;
-            if reason != Reason::Given {
+            if reason != Reason::Given && self.involved.len() < most {
                 engine.explain(lit, reason, position, &mut self.involved);
             }
         }

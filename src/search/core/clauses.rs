@@ -8,10 +8,32 @@ use super::{Domains, Lit, Outcome, Reason, Word};
 use crate::model::SignedVar;
 use crate::tuning::CLAUSE_BUMP_GROWTH;
 
+/// How long a clause is kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tier {
+    Permanent,
+    /// For as long as it is used between any two thinnings.
+    WhileUsed,
+    /// While it is in the more active half.
+    WhileActive,
+}
+
 struct Record {
     start: u32,
-    is_forgettable: bool,
+    tier: Tier,
+    /// How many more thinnings it passes without being used.
+    grace: u8,
     activity: f32,
+}
+
+impl Record {
+    fn is_forgettable(&self) -> bool {
+        match self.tier {
+            Tier::Permanent => false,
+            Tier::WhileUsed => self.grace == 0,
+            Tier::WhileActive => true,
+        }
+    }
 }
 
 /// All clauses of two or more literals.
@@ -63,17 +85,18 @@ impl<W: Word> Clauses<W> {
     }
 
     /// Adds a clause that watches its first two literals.
-    pub fn add(&mut self, literals: &[Lit<W>], is_forgettable: bool) -> u32 {
+    pub fn add(&mut self, literals: &[Lit<W>], tier: Tier) -> u32 {
         let start = self.arena.len() as u32;
         self.arena
             .push(Self::header(literals.len(), self.records.len()));
         self.arena.extend_from_slice(literals);
         self.records.push(Record {
             start,
-            is_forgettable,
+            tier,
+            grace: 1,
             activity: self.bump,
         });
-        self.forgettable += usize::from(is_forgettable);
+        self.forgettable += usize::from(tier == Tier::WhileActive);
         self.watch(start);
         start
     }
@@ -90,6 +113,7 @@ impl<W: Word> Clauses<W> {
     pub fn touch(&mut self, clause: u32) {
         let record = self.arena[clause as usize].bound.wide() as usize;
         self.records[record].activity += self.bump;
+        self.records[record].grace = 2;
     }
 
     /// Makes later uses count for more than earlier ones.
@@ -161,15 +185,18 @@ impl<W: Word> Clauses<W> {
 
     /// Drops the less active half of the learnt clauses. [`Self::compact`] must follow.
     pub fn forget(&mut self) {
-        let forgettable = self.records.iter().filter(|record| record.is_forgettable);
+        let forgettable = self.records.iter().filter(|record| record.is_forgettable());
         let mut activities: Vec<f32> = forgettable.map(|record| record.activity).collect();
         if activities.is_empty() {
             return;
         }
         let middle = activities.len() / 2;
         let median = *activities.select_nth_unstable_by(middle, f32::total_cmp).1;
-        self.records
-            .retain(|record| !record.is_forgettable || record.activity >= median);
+        self.records.retain_mut(|record| {
+            let stays = !record.is_forgettable() || record.activity >= median;
+            record.grace = record.grace.saturating_sub(1);
+            stays
+        });
     }
 
     /// At a propagated root, drops satisfied clauses and false literals, and lays out the watches anew.
@@ -204,7 +231,7 @@ impl<W: Word> Clauses<W> {
         self.forgettable = self
             .records
             .iter()
-            .filter(|record| record.is_forgettable)
+            .filter(|record| record.is_forgettable())
             .count();
         self.watches.reset(domains, &expected);
         for index in 0..self.records.len() {

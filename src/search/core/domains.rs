@@ -53,6 +53,14 @@ pub type Outcome = Result<(), Conflict>;
 struct LevelStart {
     trail: usize,
     stored: usize,
+    serial: u64,
+}
+
+/// A level, as distinct from others that had its depth.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Stamp {
+    depth: usize,
+    serial: u64,
 }
 
 /// An upper bound for each signed variable.
@@ -62,6 +70,7 @@ pub struct Domains<W> {
     last_event: Vec<u32>,
     trail: Vec<Event<W>>,
     levels: Vec<LevelStart>,
+    levels_opened: u64,
     stored: Vec<Lit<W>>,
     failure: (Lit<W>, Reason),
     /// The propagator now running, to which lazy reasons refer.
@@ -78,6 +87,7 @@ impl<W: Word> Domains<W> {
             upper: Vec::new(),
             trail: Vec::new(),
             levels: Vec::new(),
+            levels_opened: 0,
             stored: Vec::new(),
             failure: (Lit::TRUE, Reason::Given),
             running: 0,
@@ -263,7 +273,24 @@ impl<W: Word> Domains<W> {
         self.levels.push(LevelStart {
             trail: self.trail.len(),
             stored: self.stored.len(),
+            serial: self.levels_opened,
         });
+        self.levels_opened += 1;
+    }
+
+    /// The current level, unless it is the root.
+    #[inline]
+    pub(super) fn stamp(&self) -> Option<Stamp> {
+        let (depth, serial) = (
+            self.levels.len().checked_sub(1)?,
+            self.levels.last()?.serial,
+        );
+        Some(Stamp { depth, serial })
+    }
+
+    #[inline]
+    pub(super) fn still_has(&self, stamp: Stamp) -> bool {
+        (self.levels.get(stamp.depth)).is_some_and(|level| level.serial == stamp.serial)
     }
 
     pub(super) fn backtrack(&mut self, level: u32) {

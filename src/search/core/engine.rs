@@ -1,6 +1,6 @@
 //! Joins the bounds, the clauses, the graph and the propagators: propagate, explain, backtrack.
 
-use super::clauses::Clauses;
+use super::clauses::{Clauses, Tier};
 use super::graph::{Edge, Graph};
 use super::propagator::Agenda;
 use super::{Domains, ElasticEdge, Lit, Outcome, Propagator, Reason, Row, Word};
@@ -130,11 +130,19 @@ impl<W: Word> Engine<W> {
 
     /// At the root, adds a clause of the model, whose literals are on distinct signed variables.
     pub fn add_clause(&mut self, literals: &mut Vec<Lit<W>>) -> Outcome {
-        self.import(literals, false)
+        self.import(literals, 0)
     }
 
-    /// At the root, adds a clause that follows from the others.
-    pub fn import(&mut self, literals: &mut Vec<Lit<W>>, is_forgettable: bool) -> Outcome {
+    fn tier(&self, glue: u32) -> Tier {
+        match glue {
+            _ if glue <= self.pace.kept_glue => Tier::Permanent,
+            _ if glue <= self.pace.favoured_glue => Tier::WhileUsed,
+            _ => Tier::WhileActive,
+        }
+    }
+
+    /// At the root, adds a clause that follows from the others, and spans at most `glue` levels.
+    pub fn import(&mut self, literals: &mut Vec<Lit<W>>, glue: u32) -> Outcome {
         debug_assert_eq!(self.domains.level(), 0);
         self.trust(literals);
         if literals.iter().any(|&lit| self.domains.is_true(lit)) {
@@ -145,18 +153,18 @@ impl<W: Word> Engine<W> {
             [] => self.domains.fail([]),
             [lit] => self.domains.set(lit, Reason::Given),
             _ => {
-                self.clauses.add(literals, is_forgettable);
+                self.clauses.add(literals, self.tier(glue));
                 Ok(())
             }
         }
     }
 
     /// Adds a clause whose first literal is open, and whose second turned false last.
-    pub fn learn(&mut self, literals: &[Lit<W>], is_forgettable: bool) {
+    pub fn learn(&mut self, literals: &[Lit<W>], glue: u32) {
         self.audit_nogood(literals.iter().map(|&lit| !lit));
         let reason = match literals {
             [_] => Reason::Given,
-            _ => Reason::Clause(self.clauses.add(literals, is_forgettable)),
+            _ => Reason::Clause(self.clauses.add(literals, self.tier(glue))),
         };
         self.clauses.age();
         self.domains
@@ -170,7 +178,7 @@ impl<W: Word> Engine<W> {
         let reason = match literals {
             [] => return self.domains.fail([]),
             [_] => self.domains.store([]),
-            _ => Reason::Clause(self.clauses.add(literals, false)),
+            _ => Reason::Clause(self.clauses.add(literals, Tier::Permanent)),
         };
         self.domains.set(literals[0], reason)
     }

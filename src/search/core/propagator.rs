@@ -52,6 +52,9 @@ pub trait Propagator<W: Word> {
     fn backtrack(&mut self, _level: u32) {}
 }
 
+/// The tag of those that wait for a variable to be fixed. They come after its other subscribers.
+const FIXING: u32 = u32::MAX;
+
 #[derive(Clone, Copy)]
 struct Subscriber {
     propagator: u32,
@@ -89,6 +92,12 @@ impl Subscriptions {
     pub fn bounds<W>(&mut self, term: Term<W>) {
         self.upper(term.var);
         self.lower(term.var);
+    }
+
+    /// Wakes when `var` is left with one value.
+    pub fn fixing(&mut self, var: Var) {
+        self.tagged(var.positive(), FIXING as usize);
+        self.tagged(var.negative(), FIXING as usize);
     }
 
     /// Wakes when `lit` may have turned true.
@@ -149,6 +158,9 @@ impl<W: Word> Agenda<W> {
                 skips: 0,
             });
         }
+        subscriptions
+            .changes
+            .sort_by_key(|change| change.1.tag == FIXING);
         self.subscribers = Grouped::new(sides, subscriptions.changes.iter().copied());
         self.backtrackers.extend(subscriptions.backtracks);
     }
@@ -206,6 +218,9 @@ impl<W: Word> Agenda<W> {
         let mut announced = 0;
         for event in &domains.trail()[self.head..] {
             for subscriber in &self.subscribers[event.var.index()] {
+                if subscriber.tag == FIXING && event.new != domains.lower(event.var) {
+                    break;
+                }
                 announced += 1;
                 let slot = &mut self.slots[subscriber.propagator as usize];
                 // Tag 0 carries no news, so a queued propagator need not hear of it.

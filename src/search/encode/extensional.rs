@@ -6,17 +6,28 @@ use super::{Encoder, Post, Support, Tally};
 use crate::model::{Literal, View};
 
 impl Encoder<'_> {
-    /// Each row has a literal that implies its values, and each value needs one of its rows.
     pub(super) fn table(&mut self, views: &[View], cells: &[i128]) {
-        let fits = |row: &&[i128]| {
-            views
-                .iter()
-                .zip(*row)
-                .all(|(&view, &value)| self.contains(view, value))
-        };
+        let mut rows = self.fitting_rows(views, cells);
+        let is_large = views.len() > 2 && rows.len() > self.pace.largest_clausal_table;
+        if !(is_large && self.bit_table(views, &mut rows)) {
+            self.rows_as_clauses(views, &rows);
+        }
+    }
+
+    pub(super) fn clausal_table(&mut self, views: &[View], cells: &[i128]) {
+        self.rows_as_clauses(views, &self.fitting_rows(views, cells));
+    }
+
+    fn fitting_rows<'c>(&self, views: &[View], cells: &'c [i128]) -> Vec<&'c [i128]> {
+        let fits = |row: &&[i128]| self.fits(views, row);
         let mut rows: Vec<&[i128]> = cells.chunks(views.len()).filter(fits).collect();
         rows.sort_unstable();
         rows.dedup();
+        rows
+    }
+
+    /// Each row has a literal that implies its values, and each value needs one of its rows.
+    fn rows_as_clauses(&mut self, views: &[View], rows: &[&[i128]]) {
         if rows.is_empty() {
             return self.clause([]);
         }
@@ -42,9 +53,13 @@ impl Encoder<'_> {
             }
             return;
         }
-        let mut literal_of = |row: &&[i128]| match key {
-            Some(key) => self.equals(views[key], row[key]),
-            None => self.new_boolean(),
+        // A row that alone has some value needs no literal besides that value's.
+        let mut literal_of = |row: &&[i128]| {
+            let own = key.or_else(|| (0..row.len()).find(|&at| columns[at][&row[at]].len() == 1));
+            match own {
+                Some(column) => self.equals(views[column], row[column]),
+                None => self.new_boolean(),
+            }
         };
         let chosen: Vec<Literal> = rows.iter().map(&mut literal_of).collect();
         let values = |column: usize| (views[column], rows.iter().map(|row| row[column]).collect());
@@ -73,6 +88,9 @@ impl Encoder<'_> {
             return self.clause([]);
         }
         self.restrict(index, &[(0, array.len() as i128 - 1)]);
+        if self.look_up(index, array, result) {
+            return;
+        }
         let reachable: Vec<(i128, View)> = (0..)
             .zip(array.iter().copied())
             .filter(|&(at, _)| self.contains(index, at))
@@ -86,7 +104,15 @@ impl Encoder<'_> {
         let mut supports = Vec::new();
         for (at, value) in reachable {
             let possible = self.equals(index, at);
-            self.equal_if(possible, value, result);
+            if self.labels.has(result)
+                || self.fixed(result).is_some()
+                || self.fixed(value).is_some()
+            {
+                self.equal_if(possible, value, result);
+            } else {
+                self.at_most_if(possible, value, result);
+                self.at_most_if(possible, result, value);
+            }
             supports.push(Support { possible, value });
         }
         if self.fixed(result).is_none() {

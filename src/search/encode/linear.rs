@@ -1,58 +1,38 @@
 //! Linear constraints. Short and Boolean ones become edges and clauses, which explain better.
 
-use rustc_hash::FxHashSet;
-
+use super::labels::Labels;
 use super::{Encoder, Post, Tally};
 use crate::model::{Constraint, Linear, Literal, Model, Relation, SignedVar, Var, View};
 use crate::tuning::{
-    LARGEST_CHANNELLED_DOMAIN, LARGEST_CLAUSAL_DISEQUALITY, LARGEST_INDEX_TABLE,
-    LARGEST_PAIRWISE_CHOICE, LARGEST_PUNCTURED_DOMAIN, MOST_CHANNELLED_VALUES,
+    LARGEST_CHANNELLED_DOMAIN, LARGEST_CLAUSAL_DISEQUALITY, LARGEST_PAIRWISE_CHOICE,
+    LARGEST_PUNCTURED_DOMAIN, MOST_CHANNELLED_VALUES,
 };
 
-/// How much of the model's equalities can be afforded value by value.
-pub(super) struct Equalities {
-    largest_domain: i128,
-    indices: FxHashSet<Var>,
-}
-
-impl Equalities {
-    pub(super) fn survey(model: &Model) -> Self {
-        let size = |view: View| model.upper(view) - model.lower(view) + 1;
-        let mut sizes = Vec::new();
-        let mut indices = FxHashSet::default();
-        for (constraint, _) in &model.constraints {
-            match constraint {
-                Constraint::Linear(linear) if linear.relation == Relation::Equal => {
-                    if let [(_, x), (_, y)] = linear.terms[..] {
-                        sizes.push(size(x.into()).max(size(y.into())));
-                    }
+/// Up to what size the model's equalities can be afforded value by value.
+pub(super) fn largest_channelled(model: &Model, labels: &Labels) -> i128 {
+    let size = |view: View| model.upper(view) - model.lower(view) + 1;
+    let mut sizes = Vec::new();
+    for (constraint, _) in &model.constraints {
+        match constraint {
+            Constraint::Linear(linear) if linear.relation == Relation::Equal => {
+                if let [(_, x), (_, y)] = linear.terms[..] {
+                    sizes.push(size(x.into()).max(size(y.into())));
                 }
-                Constraint::Element {
-                    index,
-                    array,
-                    result,
-                } => {
-                    indices.insert(index.var.var());
-                    let variable = array.iter().filter(|&&entry| size(entry) > 1);
-                    sizes.extend(variable.map(|&entry| size(entry).max(size(**result))));
-                }
-                _ => {}
             }
-        }
-        let mut largest_domain = LARGEST_CHANNELLED_DOMAIN;
-        while sizes
-            .iter()
-            .filter(|&&size| size <= largest_domain)
-            .sum::<i128>()
-            > MOST_CHANNELLED_VALUES
-        {
-            largest_domain /= 2;
-        }
-        Self {
-            largest_domain,
-            indices,
+            Constraint::Element { array, result, .. } => {
+                let linked = array
+                    .iter()
+                    .filter(|&&entry| size(entry) > 1 && labels.has(entry));
+                sizes.extend(linked.map(|&entry| size(entry).max(size(**result))));
+            }
+            _ => {}
         }
     }
+    let mut largest = LARGEST_CHANNELLED_DOMAIN;
+    while sizes.iter().filter(|&&size| size <= largest).sum::<i128>() > MOST_CHANNELLED_VALUES {
+        largest /= 2;
+    }
+    largest
 }
 
 impl Encoder<'_> {
@@ -181,44 +161,6 @@ impl Encoder<'_> {
         }
     }
 
-    /// An array index made of one or two coordinates needs their holes, and they need its holes.
-    fn tabulate_index(&mut self, terms: &[(i128, Var)], value: i128) {
-        let is_index =
-            |term: &(i128, Var)| term.0.abs() == 1 && self.equalities.indices.contains(&term.1);
-        let indices = terms.iter().filter(|term| is_index(term));
-        let Some(&(sign, index)) = indices.max_by_key(|term| self.size(term.1.into())) else {
-            return;
-        };
-        let coordinates: Vec<(i128, View)> = terms
-            .iter()
-            .filter(|term| term.1 != index)
-            .map(|&(a, x)| (a, x.into()))
-            .collect();
-        let combinations = coordinates
-            .iter()
-            .fold(1, |product, term| self.size(term.1).saturating_mul(product));
-        if coordinates.len() > 2
-            || combinations > LARGEST_INDEX_TABLE.min(4 * self.size(index.into()))
-        {
-            return;
-        }
-        let mut rows = vec![vec![sign * value]];
-        for &(coefficient, view) in &coordinates {
-            let domain = self.domain(view);
-            let extend = |row: &Vec<i128>, at: i128| {
-                [&[row[0] - sign * coefficient * at], &row[1..], &[at]].concat()
-            };
-            rows = rows
-                .iter()
-                .flat_map(|row| domain.iter().map(|&at| extend(row, at)))
-                .collect();
-        }
-        let views: Vec<View> = std::iter::once(index.into())
-            .chain(coordinates.iter().map(|term| term.1))
-            .collect();
-        self.table(&views, &rows.concat());
-    }
-
     /// Posts `condition -> left = right`.
     pub(super) fn equal_if(&mut self, condition: Literal, left: View, right: View) {
         self.at_most_if(condition, left, right);
@@ -228,7 +170,7 @@ impl Encoder<'_> {
         let limit = if sizes.contains(&1) {
             LARGEST_PUNCTURED_DOMAIN
         } else {
-            self.equalities.largest_domain
+            self.largest_channelled
         };
         if !(3..=limit).contains(&sizes[0].max(sizes[1])) || self.truth(condition) == Some(false) {
             return;
@@ -247,34 +189,16 @@ impl Encoder<'_> {
         }
     }
 
-    fn sum_not_equal(&mut self, condition: Literal, terms: Vec<(i128, Var)>, value: i128) {
+    fn sum_not_equal(&mut self, condition: Literal, mut terms: Vec<(i128, Var)>, value: i128) {
         let sizes: Vec<i128> = terms.iter().map(|term| self.size(term.1.into())).collect();
+        let widest = sizes.iter().copied().max().unwrap_or(1);
+        let combinations = sizes.iter().copied().fold(1, i128::saturating_mul);
         match terms[..] {
             [] if value == 0 => self.clause([!condition]),
             [] => {}
-            [(a, x)] => {
-                if value % a == 0 {
-                    let equal = self.equals(x.into(), value / a);
-                    self.clause([!condition, !equal]);
-                }
-            }
-            [(a, x), (b, y)] if sizes[0].min(sizes[1]) <= LARGEST_CLAUSAL_DISEQUALITY => {
-                let [(a, x), (b, y)] = if sizes[0] <= sizes[1] {
-                    [(a, x), (b, y)]
-                } else {
-                    [(b, y), (a, x)]
-                };
-                for at in self
-                    .domain(x.into())
-                    .into_iter()
-                    .filter(|at| (value - a * at) % b == 0)
-                {
-                    let equal = [
-                        self.equals(x.into(), at),
-                        self.equals(y.into(), (value - a * at) / b),
-                    ];
-                    self.clause([!condition, !equal[0], !equal[1]]);
-                }
+            _ if combinations / widest <= LARGEST_CLAUSAL_DISEQUALITY => {
+                terms.sort_by_key(|term| self.size(term.1.into()));
+                self.forbid_sum(&mut vec![!condition], &terms, value);
             }
             _ if sizes.iter().all(|&size| size <= LARGEST_PUNCTURED_DOMAIN) => {
                 for view in terms.iter().map(|term| View::from(term.1)) {
@@ -292,6 +216,22 @@ impl Encoder<'_> {
                 self.sum_at_most(below, &terms, 1, value - 1);
                 self.sum_at_most(above, &terms, -1, value + 1);
             }
+        }
+    }
+
+    /// Adds to `clause` each way in which the terms reach `value`, denied. The last is solved for.
+    fn forbid_sum(&mut self, clause: &mut Vec<Literal>, terms: &[(i128, Var)], value: i128) {
+        let Some((&(coefficient, var), rest)) = terms.split_first() else {
+            return self.clause(clause.iter().copied());
+        };
+        let values = match rest {
+            [] => Vec::from_iter((value % coefficient == 0).then(|| value / coefficient)),
+            _ => self.domain(var.into()),
+        };
+        for at in values {
+            clause.push(!self.equals(var.into(), at));
+            self.forbid_sum(clause, rest, value - coefficient * at);
+            clause.pop();
         }
     }
 

@@ -4,11 +4,14 @@
 //! them can be shared. The numbers stay wide; the word is chosen afterwards, from what was encoded.
 
 mod arithmetic;
+mod bit_table;
 mod branching;
 mod congruences;
 mod cycles;
 mod edges;
 mod extensional;
+mod indices;
+mod labels;
 mod linear;
 mod loads;
 mod orderings;
@@ -18,6 +21,7 @@ mod reach;
 mod rectangles;
 mod registry;
 mod resources;
+mod sieve;
 mod sums;
 mod temporal;
 mod values;
@@ -25,6 +29,7 @@ mod values;
 use std::sync::Arc;
 
 pub use arithmetic::power;
+pub use bit_table::BitTable;
 pub use post::{Machine, Post, Support};
 pub use registry::{Clash, Registry};
 pub use sums::{RangedSum, Tally};
@@ -35,6 +40,7 @@ use self::orderings::Orderings;
 use super::core::Edge;
 use super::{Settings, Technique};
 use crate::model::{Constraint, Literal, Model, Stop, Var, Variable, View};
+use crate::tuning::{PACE, Pace};
 
 /// A model's variables and more, under constraints that the engine knows.
 #[derive(Default)]
@@ -93,6 +99,7 @@ impl Encoding {
 /// Encodes a presolved integer model, unless asked to stop.
 pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encoding> {
     let mut encoder = Encoder::new(model, Orderings::survey(model));
+    encoder.pace = settings.pace;
     if model
         .variables
         .iter()
@@ -119,6 +126,11 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
                 encoder.constraint(constraint);
             }
         }
+        if current == 0 {
+            encoder.sieve();
+            encoder.bridge_all_holes();
+            encoder.survey_indices();
+        }
     }
     encoder.combine_periods();
     if settings.uses(Technique::Energy) {
@@ -132,7 +144,11 @@ struct Encoder<'m> {
     model: &'m Model,
     out: Encoding,
     values: Values,
-    equalities: linear::Equalities,
+    pace: Pace,
+    labels: labels::Labels,
+    indices: indices::Indices<'m>,
+    /// Equal variables with at most this many values are linked value by value.
+    largest_channelled: i128,
     orderings: Orderings,
     largest_ordered_machine: usize,
 }
@@ -147,12 +163,15 @@ impl<'m> Encoder<'m> {
             space,
             ..Encoding::default()
         };
-        let equalities = linear::Equalities::survey(model);
+        let labels = labels::Labels::survey(model);
         Self {
             model,
             out,
             values: Values::default(),
-            equalities,
+            pace: PACE,
+            largest_channelled: linear::largest_channelled(model, &labels),
+            labels,
+            indices: Default::default(),
             orderings,
             largest_ordered_machine: resources::largest_ordered_machine(model),
         }
@@ -167,7 +186,7 @@ impl<'m> Encoder<'m> {
             Constraint::Inequality(_) => unreachable!("the grid leaves only integers"),
             Constraint::Linear(linear) => self.linear(linear),
             Constraint::IsZero { literal, view } => self.define_equals(**view, 0, *literal),
-            Constraint::Member { view, ranges } => self.restrict(*view, ranges),
+            Constraint::Member { view, ranges } => _ = self.narrow(*view, ranges),
             Constraint::Maximum { result, arguments } => self.maximum(*result, arguments),
             Constraint::Arithmetic { operator, views } => self.arithmetic(*operator, **views),
             Constraint::Element {
@@ -177,7 +196,8 @@ impl<'m> Encoder<'m> {
             } => self.element(**index, array, **result),
             Constraint::AllDifferent(views) => self.all_different(views),
             Constraint::Table { views, rows } => self.table(views, rows),
-            Constraint::Circuit(successors) => self.circuit(successors),
+            Constraint::Circuit(successors) => self.circuit(successors, false),
+            Constraint::Subcircuit(successors) => self.circuit(successors, true),
             Constraint::Disjunctive(machine) => self.disjunctive(&machine.tasks),
             Constraint::Rectangles(rectangles) => self.rectangles(rectangles),
             Constraint::Cumulative(resource) => self.cumulative(resource),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Encoder, Machine, Post};
 use crate::model::{Literal, Task, View};
-use crate::tuning::{MOST_VALUE_LITERALS, MOST_VALUES_PER_VARIABLE};
+use crate::tuning::{MOST_VALUE_LITERALS, MOST_VALUES_PER_VARIABLE, VARIABLES_PER_SPARE_VALUE};
 
 impl Encoder<'_> {
     pub(super) fn all_different(&mut self, views: &[View]) {
@@ -18,9 +18,14 @@ impl Encoder<'_> {
         if literals > MOST_VALUE_LITERALS.min(MOST_VALUES_PER_VARIABLE * views.len() as i128) {
             return self.disjunctive(&tasks);
         }
-        self.distinct_values(views);
-        // On unit tasks, edge-finding finds the intervals that are full.
-        if tasks.len() > 3 {
+        let values = self.distinct_values(views);
+        if views.len() <= 3 {
+            return;
+        }
+        if values <= views.len() + views.len() / VARIABLES_PER_SPARE_VALUE + 1 {
+            self.match_values(views);
+        } else {
+            // On unit tasks, edge-finding finds the intervals that are full.
             self.post(Post::Machine(Machine {
                 tasks,
                 before: None,
@@ -28,7 +33,23 @@ impl Encoder<'_> {
         }
     }
 
-    fn distinct_values(&mut self, views: &[View]) {
+    fn match_values(&mut self, views: &[View]) {
+        let mut numbers: BTreeMap<i128, usize> = BTreeMap::new();
+        let options_of = |&view: &View| {
+            let option = |value| {
+                let next = numbers.len();
+                (*numbers.entry(value).or_insert(next), value)
+            };
+            let options: Vec<_> = self.domain(view).into_iter().map(option).collect();
+            let literal = |(number, value)| (number, self.equals(view, value));
+            options.into_iter().map(literal).collect()
+        };
+        let options = views.iter().map(options_of).collect();
+        self.post(Post::Matching(options));
+    }
+
+    /// Returns the number of values.
+    fn distinct_values(&mut self, views: &[View]) -> usize {
         let mut takers: BTreeMap<i128, Vec<Literal>> = BTreeMap::new();
         for &view in views {
             for value in self.domain(view) {
@@ -36,25 +57,27 @@ impl Encoder<'_> {
                 takers.entry(value).or_default().push(literal);
             }
         }
-        if takers.len() < views.len() {
-            return self.clause([]);
+        let count = takers.len();
+        if count < views.len() {
+            self.clause([]);
         }
-        let all_are_taken = takers.len() == views.len();
+        let all_are_taken = count == views.len();
         for literals in takers.into_values() {
             if all_are_taken {
                 self.clause(literals.iter().copied());
             }
             self.at_most_one(literals);
         }
+        count
     }
 
-    pub(super) fn circuit(&mut self, successors: &[View]) {
+    pub(super) fn circuit(&mut self, successors: &[View], may_skip: bool) {
         let last = successors.len() as i128 - 1;
         for (node, &successor) in (0..).zip(successors) {
-            let others = [(0, node - 1), (node + 1, last)]
+            let targets = [(0, node - i128::from(!may_skip)), (node + 1, last)]
                 .into_iter()
                 .filter(|range| range.0 <= range.1);
-            self.restrict(successor, &others.collect::<Vec<_>>());
+            self.restrict(successor, &targets.collect::<Vec<_>>());
         }
         // A successor that could not be restricted has already made the model unsatisfiable.
         if successors

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::BitTable;
 use crate::model::{Cumulative, Literal, Model, Rectangles, SignedVar, Task, Var, View};
 use crate::search::core::{ElasticEdge, Word};
 
@@ -35,6 +36,7 @@ pub enum Post {
         value: i128,
     },
     AtMostOne(Vec<Literal>),
+    Table(Arc<BitTable>),
     /// `result` is at most the value of some possible support.
     Supported {
         result: View,
@@ -44,8 +46,11 @@ pub enum Post {
     Times([View; 3]),
     /// `views[0] ^ views[1] = views[2]`.
     Power([View; 3]),
-    /// By node, its possible successors with their literals. No cycle misses a node.
+    /// By node, its possible successors with their literals. One cycle has all the nodes that
+    /// are not their own successors.
     Circuit(Vec<Vec<(usize, Literal)>>),
+    /// Redundant reasoning on distinct values: by variable, the numbers of its values with their literals.
+    Matching(Vec<Vec<(usize, Literal)>>),
     /// Redundant reasoning on a whole machine.
     Machine(Machine),
     Cumulative(Cumulative),
@@ -101,13 +106,19 @@ impl Post {
                 .map(View::from)
                 .collect(),
             Self::AtMostOne(literals) => literals.iter().map(|lit| lit.var.into()).collect(),
+            Self::Table(table) => {
+                let values = table.literals.iter().map(|lit| lit.var.into());
+                values.chain([table.sorted_by]).collect()
+            }
             Self::Supported { result, supports } => supports
                 .iter()
                 .flat_map(|s| [s.value, s.possible.var.into()])
                 .chain([*result])
                 .collect(),
             Self::Times(views) | Self::Power(views) => views.to_vec(),
-            Self::Circuit(arcs) => arcs.iter().flatten().map(|arc| arc.1.var.into()).collect(),
+            Self::Circuit(arcs) | Self::Matching(arcs) => {
+                arcs.iter().flatten().map(|arc| arc.1.var.into()).collect()
+            }
             Self::Apart(rectangles) => {
                 [of_tasks(&rectangles.across), of_tasks(&rectangles.up)].concat()
             }
@@ -124,7 +135,7 @@ impl Post {
     /// The variables that search may have to fix to satisfy this.
     pub(super) fn searched_variables(&self) -> Vec<Var> {
         match self {
-            Self::Machine(_) | Self::Energy(_) => Vec::new(),
+            Self::Machine(_) | Self::Energy(_) | Self::Matching(_) => Vec::new(),
             _ => self.views().iter().map(|view| view.var.var()).collect(),
         }
     }

@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Encoding, Post};
 use crate::model::{Literal, SignedVar, Var, View};
+use crate::tuning::MOST_EXPANDED_TERMS;
 
 /// `lower <= sum <= upper`, where one side may be missing.
 #[derive(Clone)]
@@ -46,6 +47,44 @@ pub enum Tally {
 }
 
 impl Encoding {
+    /// Weighted terms and a constant whose sum `objective` is at least: from the sum that bounds it,
+    /// and the sums that its terms equal in turn.
+    pub fn terms_of(&self, objective: SignedVar) -> Option<(Vec<(i128, SignedVar)>, i128)> {
+        let space = &self.space;
+        let mut sums = self.ranged_sums();
+        let (mut terms, mut constant, mut next) = (vec![(1i128, objective)], 0i128, 0);
+        // Only the first few terms are looked into, since each look reads all sums.
+        while let Some(&(weight, side)) = terms.get(next).filter(|_| next < MOST_EXPANDED_TERMS) {
+            let found = sums.iter().enumerate().find_map(|(index, sum)| {
+                let (parts, offset) = sum
+                    .bound_on(side)
+                    .filter(|_| side == objective || sum.lower == sum.upper)?;
+                let least = parts.iter().map(|&(a, x)| a * space.lower(x)).sum::<i128>() + offset;
+                let keeps_bound = side == objective || least >= space.lower(side);
+                (keeps_bound && parts.len() >= 2).then_some((index, parts, offset))
+            });
+            let Some((index, parts, offset)) = found else {
+                next += 1;
+                continue;
+            };
+            sums.swap_remove(index);
+            terms.remove(next);
+            constant = constant.checked_add(weight.checked_mul(offset)?)?;
+            for (coefficient, part) in parts {
+                let added = weight.checked_mul(coefficient)?;
+                match terms
+                    .iter_mut()
+                    .filter(|_| side != objective)
+                    .find(|term| term.1 == part)
+                {
+                    Some(term) => term.0 = term.0.checked_add(added)?,
+                    None => terms.push((added, part)),
+                }
+            }
+        }
+        Some((terms, constant))
+    }
+
     /// The unconditional sums, with the two sides of each brought together.
     pub fn ranged_sums(&self) -> Vec<RangedSum> {
         let mut ranges: IndexMap<_, (Option<i128>, Option<i128>), _> =

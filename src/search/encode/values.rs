@@ -104,8 +104,20 @@ impl Encoder<'_> {
                 .is_some()
     }
 
+    /// Whether each view can take its value in the row.
+    pub(super) fn fits(&self, views: &[View], row: &[i128]) -> bool {
+        std::iter::zip(views, row).all(|(&view, &value)| self.contains(view, value))
+    }
+
     /// Keeps a view within sorted, disjoint ranges.
     pub(super) fn restrict(&mut self, view: View, ranges: &[(i128, i128)]) {
+        if self.narrow(view, ranges) {
+            self.bridge_holes(view.var.var());
+        }
+    }
+
+    /// The same without the clauses, which [`Self::bridge_all_holes`] adds. Says whether values went.
+    pub(super) fn narrow(&mut self, view: View, ranges: &[(i128, i128)]) -> bool {
         let var = view.var.var();
         let (lower, upper) = (self.lower(var.into()), self.upper(var.into()));
         let mut kept: Vec<(i128, i128)> = Vec::new();
@@ -128,18 +140,30 @@ impl Encoder<'_> {
             adjacent
         });
         let (Some(first), Some(last)) = (kept.first(), kept.last()) else {
-            return self.clause([]);
+            self.clause([]);
+            return false;
         };
         if self.ranges(var).eq(kept.iter().copied()) {
-            return;
+            return false;
         }
         let variable = &mut self.out.space.variables[var.index()];
         (variable.lower, variable.upper) = (first.0, last.1);
-        let view = View::from(var);
-        for gap in kept.windows(2) {
+        self.values.ranges.insert(var, kept);
+        true
+    }
+
+    pub(super) fn bridge_all_holes(&mut self) {
+        let mut narrowed: Vec<Var> = self.values.ranges.keys().copied().collect();
+        narrowed.sort_unstable();
+        narrowed.into_iter().for_each(|var| self.bridge_holes(var));
+    }
+
+    /// Makes the bounds of a variable jump over its holes, whose literals are false.
+    fn bridge_holes(&mut self, var: Var) {
+        let (view, ranges) = (View::from(var), self.ranges(var).collect::<Vec<_>>());
+        for gap in ranges.windows(2) {
             self.clause([view.at_most(gap[0].1), view.at_least(gap[1].0)]);
         }
-        self.values.ranges.insert(var, kept);
         let lost = self
             .values
             .literals(var)

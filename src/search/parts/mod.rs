@@ -76,6 +76,10 @@ impl<'a> Parts<'a> {
                         .map(|&time| schedule.times[time as usize].view);
                     reads.extend(times.map(|time| (time.var.var().index(), var)));
                 }
+                Rule::Received { relay, .. } => {
+                    let inputs = relay.successors.iter().chain(&relay.values);
+                    reads.extend(inputs.map(|view| (view.var.var().index(), var)));
+                }
                 _ => {}
             }
         }

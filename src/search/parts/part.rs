@@ -224,6 +224,7 @@ impl<'a> Subproblem<'a> {
                 rows: rows.clone(),
             },
             Constraint::Circuit(views) => Constraint::Circuit(self.views(views)),
+            Constraint::Subcircuit(views) => Constraint::Subcircuit(self.views(views)),
             Constraint::Disjunctive(machine) => Constraint::Disjunctive(Disjunctive {
                 tasks: self.tasks_within_reach(&machine.tasks, |_| false).1,
             }),

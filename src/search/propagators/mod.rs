@@ -8,9 +8,12 @@ mod distances;
 mod edge_finding;
 mod energy;
 mod linear;
+mod long_sum;
+mod matching;
 mod not_equal;
 mod power;
 mod supported;
+mod table;
 mod times;
 
 use std::cell::RefCell;
@@ -49,6 +52,16 @@ pub fn instantiate<W: Word>(
     for post in &encoding.posts {
         all.push(match post {
             _ if post.as_elastic_edge::<W>().is_some() => continue,
+            Post::AtMost {
+                condition,
+                terms,
+                bound,
+            } if terms.len() > settings.pace.longest_rescanned_sum => Box::new(
+                long_sum::LongSum::new(*condition, terms, *bound, &encoding.space),
+            ),
+            Post::Matching(_) if !settings.uses(Technique::EdgeFinding) => continue,
+            Post::Matching(options) => Box::new(matching::Matching::new(options)),
+            Post::Table(table) => Box::new(table::Table::new(table)),
             Post::AtMost {
                 condition,
                 terms,

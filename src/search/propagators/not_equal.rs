@@ -49,10 +49,9 @@ impl<W: Word> Propagator<W> for NotEqual<W> {
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
         subscriptions.truth(self.condition);
-        for &(_, var) in &self.terms {
-            subscriptions.upper(var.positive());
-            subscriptions.lower(var.positive());
-        }
+        self.terms
+            .iter()
+            .for_each(|term| subscriptions.fixing(term.1));
     }
 
     fn notice(&mut self, _tag: u32, domains: &Domains<W>) -> bool {
@@ -63,6 +62,7 @@ impl<W: Word> Propagator<W> for NotEqual<W> {
     }
 
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
+        domains.ticks += 10;
         let mut unfixed = 0;
         for index in 0..self.terms.len() {
             if !domains.is_fixed(self.terms[index].1.positive()) {

@@ -29,10 +29,13 @@ impl<W: Word> Relaxation<'_, W> {
         self.program.pool.len() > known
     }
 
-    /// These hold whatever the bounds, so they are sought throughout the tree.
+    /// These hold whatever the bounds, so they are sought throughout the tree. No node may be skipped.
     fn cut_tours(&mut self, domains: &mut Domains<W>) {
         for post in &self.encoding.posts {
-            if let Post::Circuit(arcs) = post {
+            if let Post::Circuit(arcs) = post
+                && (arcs.iter().enumerate())
+                    .all(|(node, arcs)| arcs.iter().all(|arc| arc.0 != node))
+            {
                 domains.ticks += 40 * arcs.len().pow(2) as u64;
                 self.program.cut_subtours(arcs, &self.point);
             }

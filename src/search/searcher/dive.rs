@@ -251,8 +251,7 @@ impl<W: Word> Searcher<'_, W> {
             exports.push(clause.clone());
         }
         self.backtrack(*level);
-        let is_forgettable = self.analysis.glue > self.pace.kept_glue;
-        self.engine.learn(&self.analysis.clause, is_forgettable);
+        self.engine.learn(&self.analysis.clause, self.analysis.glue);
         true
     }
 

@@ -2,7 +2,9 @@
 
 use super::{Branching, Searcher};
 use crate::search::core::{Engine, Lit, Outcome, Term, Word};
-use crate::tuning::{LONGEST_WALK, SEARCH_PER_COMPACTION, SEARCH_PER_WALK, WALK_HEAD_START};
+use crate::tuning::{
+    AMPLE_CLAUSE_LIMIT, LONGEST_WALK, SEARCH_PER_COMPACTION, SEARCH_PER_WALK, WALK_HEAD_START,
+};
 
 impl<W: Word> Searcher<'_, W> {
     /// Whether the learnt clauses are due for thinning, which takes a restart.
@@ -33,7 +35,12 @@ impl<W: Word> Searcher<'_, W> {
             >= SEARCH_PER_COMPACTION * self.engine.size();
         if (crowded || is_due) && self.pending.is_ok() {
             if crowded {
-                self.clause_limit += 2 * self.clause_limit.isqrt();
+                let is_ample = self.clause_limit >= AMPLE_CLAUSE_LIMIT;
+                self.clause_limit += if is_ample {
+                    1
+                } else {
+                    2 * self.clause_limit.isqrt()
+                };
             }
             self.engine.simplify(crowded);
             self.simplified_at = self.engine.domains.ticks;
@@ -60,8 +67,8 @@ impl<W: Word> Searcher<'_, W> {
 
     /// At the root, adds a clause that holds in every solution still wanted.
     pub fn import(&mut self, mut clause: Vec<Lit<W>>) {
-        let is_forgettable = clause.len() as u32 > self.pace.kept_glue;
-        self.at_root(|engine| engine.import(&mut clause, is_forgettable));
+        let glue = clause.len() as u32;
+        self.at_root(|engine| engine.import(&mut clause, glue));
     }
 
     /// At the root, adds a clause that follows from those that the searcher has.

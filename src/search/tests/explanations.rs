@@ -8,12 +8,14 @@ use fastrand::Rng;
 use super::generate::{Generator, KINDS};
 use super::oracle::all_solutions;
 use super::schedules::crowded_machine;
+use super::solutions::RESTLESS;
 use super::temporal::temporal_problem;
 use crate::model::{Model, SignedVar, Stop, Var};
 use crate::search::Settings;
 use crate::search::core::{Engine, Lit, Reason};
 use crate::search::encode::encode;
 use crate::search::searcher::load;
+use crate::tuning::{PACE, Pace};
 
 /// Fixes the open variables by backtracking, and returns all values.
 fn extend(engine: &mut Engine<i128>) -> Option<Vec<i128>> {
@@ -51,19 +53,19 @@ fn full_solutions(model: &Model, engine: &mut Engine<i128>) -> Vec<Vec<i128>> {
 }
 
 /// Checks the explanations along random branches, and returns how many there were.
-fn check(model: &Model, rng: &mut Rng) -> usize {
+pub fn check(model: &Model, pace: Pace, rng: &mut Rng) -> usize {
+    let settings = Settings {
+        pace,
+        ..Settings::default()
+    };
     // The encoding may settle a Boolean that nobody sees, and here all are looked at.
     let model = &Model {
         outputs: (0..model.variables.len()).map(Var::new).collect(),
         ..model.clone()
     };
-    let encoding = encode(model, &Settings::default(), &Stop::default()).unwrap();
-    let (mut engine, outcome) = load::<i128>(
-        &encoding,
-        &Settings::default(),
-        &Default::default(),
-        &Stop::default(),
-    );
+    let encoding = encode(model, &settings, &Stop::default()).unwrap();
+    let (mut engine, outcome) =
+        load::<i128>(&encoding, &settings, &Default::default(), &Stop::default());
     if outcome.is_err() {
         assert!(all_solutions(model).is_empty(), "{model:#?}");
         return 0;
@@ -76,12 +78,7 @@ fn check(model: &Model, rng: &mut Rng) -> usize {
         assert_eq!(witness, None, "{nogood:?} in {model:#?}");
     };
     // A fresh engine, whose optional propagators have not yet learnt to skip their turn.
-    let (mut engine, _) = load::<i128>(
-        &encoding,
-        &Settings::default(),
-        &Default::default(),
-        &Stop::default(),
-    );
+    let (mut engine, _) = load::<i128>(&encoding, &settings, &Default::default(), &Stop::default());
     let mut checked = 0;
     for _ in 0..12 {
         loop {
@@ -134,7 +131,11 @@ fn each_kind_of_constraint_explains_itself() {
         for seed in 0..if kind < 7 { 60 } else { 200 } {
             let mut generator = Generator::new(1000 * kind as u64 + seed);
             generator.post(kind);
-            checked += check(&generator.model, &mut generator.rng);
+            checked += check(
+                &generator.model,
+                [PACE, RESTLESS][seed as usize % 2],
+                &mut generator.rng,
+            );
         }
         // Holes alone may be all that a model has, and then there is little to infer.
         assert!(checked > 20, "kind {kind} made only {checked} inferences");
@@ -145,7 +146,7 @@ fn each_kind_of_constraint_explains_itself() {
 fn edge_finding_energy_and_time_tabling_explain_themselves() {
     let mut rng = Rng::with_seed(1);
     let checked: usize = (0..150)
-        .map(|round| check(&crowded_machine(round % 2 == 0, &mut rng), &mut rng))
+        .map(|round| check(&crowded_machine(round % 2 == 0, &mut rng), PACE, &mut rng))
         .sum();
     assert!(checked > 1000);
 }
@@ -154,7 +155,7 @@ fn edge_finding_energy_and_time_tabling_explain_themselves() {
 fn path_lengths_explain_themselves() {
     let mut rng = Rng::with_seed(2);
     let checked: usize = (0..40)
-        .map(|_| check(&temporal_problem(4, 4, 2, &mut rng), &mut rng))
+        .map(|_| check(&temporal_problem(4, 4, 2, &mut rng), PACE, &mut rng))
         .sum();
     assert!(checked > 500);
 }

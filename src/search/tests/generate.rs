@@ -189,6 +189,7 @@ impl Generator {
                 }
             }
             10 if self.rng.bool() => Constraint::AllDifferent(self.views(2, 5)),
+            10 if self.rng.bool() => Constraint::Subcircuit(self.views(2, 5)),
             10 => Constraint::Circuit(self.views(2, 5)),
             11 => {
                 let views = self.views(1, 3);

@@ -163,6 +163,6 @@ fn a_clause_that_the_known_solution_breaks_is_caught() {
         ..Settings::default()
     };
     with_searcher(&model, &settings, |mut searcher| {
-        searcher.engine.learn(&[literal.into()], false)
+        searcher.engine.learn(&[literal.into()], 0)
     });
 }

@@ -10,6 +10,7 @@ mod schedules;
 pub mod solutions;
 mod sums;
 mod temporal;
+mod values;
 
 use std::ops::ControlFlow;
 

@@ -84,6 +84,19 @@ fn holds(constraint: &Constraint, values: &[i128]) -> bool {
                 .take(successors.len());
             tour.position(|node| node == 0) == Some(successors.len() - 1)
         }
+        Constraint::Subcircuit(successors) => {
+            let next: Vec<i128> = successors.iter().map(of).collect();
+            let nodes = 0..next.len() as i128;
+            let moving = nodes.clone().filter(|&node| next[node as usize] != node);
+            let reaches = |from: i128, to: i128| {
+                let walk = std::iter::successors(Some(from), |&node| Some(next[node as usize]));
+                walk.take(next.len()).any(|node| node == to)
+            };
+            nodes.clone().all(|node| next.contains(&node))
+                && moving
+                    .clone()
+                    .all(|from| moving.clone().all(|to| reaches(from, to)))
+        }
         Constraint::Disjunctive(machine) => {
             let spans: Vec<_> = machine.tasks.iter().filter_map(span).collect();
             (0..spans.len())

@@ -18,7 +18,10 @@ pub const RESTLESS: Pace = Pace {
     first_clause_limit: 2,
     search_per_halving: 0,
     kept_glue: 0,
+    favoured_glue: 2,
     smallest_parted_model: 0,
+    longest_rescanned_sum: 1,
+    largest_clausal_table: 1,
     ..PACE
 };
 

@@ -101,12 +101,15 @@ impl<W: Word> Worker<'_, W> {
             .guide
             .clone()
             .expect("neighbourhoods wait for a solution");
-        let kept = self.neighbourhoods.next(&best, &mut self.searcher.rng);
-        self.searcher.engine.domains.ticks += (best.len() + 30 * kept.len()) as u64;
+        let (ticks, before) = (self.ticks(), self.best_objective().unwrap_or(0));
+        let (kept, work) = self
+            .neighbourhoods
+            .next(&best, before, &mut self.searcher.rng);
+        self.searcher.engine.domains.ticks += work;
         self.searcher.swap_activities();
-        let ticks = self.ticks();
         let end = self.dive(Branching::Activity, &kept, CONFLICTS_PER_NEIGHBOURHOOD)?;
-        self.neighbourhoods.adapt(end, self.ticks() - ticks);
+        let gain = before - self.best_objective().unwrap_or(0);
+        self.neighbourhoods.adapt(end, gain, self.ticks() - ticks);
         self.restart()?;
         self.searcher.swap_activities();
         Continue(())

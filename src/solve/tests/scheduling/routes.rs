@@ -143,3 +143,50 @@ fn predecessors_that_mirror_a_circuit_are_no_choices() {
     let (_, schedule) = assert_reached(model);
     assert_eq!((schedule.sequences.len(), schedule.choices.len()), (1, 0));
 }
+
+fn picks(model: &mut Model, index: Var, array: &[View], result: View) {
+    let (index, array, result) = (Box::new(index.into()), array.to_vec(), Box::new(result));
+    post(
+        model,
+        Constraint::Element {
+            index,
+            array,
+            result,
+        },
+    );
+}
+
+#[test]
+fn what_nodes_hand_on_to_their_successors_is_no_choice() {
+    let mut model = Model::default();
+    let [next, previous] = [(); 2].map(|()| variables(&mut model, NODES, NODE));
+    // Nodes 0 and 1 are depots, where a vehicle is emptied.
+    let loads = views(&variables(&mut model, NODES, Variable::integer(0, 11)));
+    let mut legs = Vec::new();
+    for (node, distances) in distances().into_iter().enumerate() {
+        let label = View::constant(node as i128);
+        picks(&mut model, next[node], &views(&previous), label);
+        picks(&mut model, previous[node], &views(&next), label);
+        let onward = if node < 2 {
+            View::constant(0)
+        } else {
+            loads[node] + node as i128
+        };
+        picks(&mut model, next[node], &loads, onward);
+        let distances = distances.into_iter().map(View::constant).collect();
+        legs.push((1, element(&mut model, previous[node].into(), distances)));
+    }
+    for circuit in [&next, &previous] {
+        post(&mut model, Constraint::Circuit(views(circuit)));
+    }
+    model.goal = Goal::Minimize(sum(&mut model, &legs, 0).into());
+    let (_, schedule) = assert_reached(model);
+    assert_eq!(
+        (
+            schedule.sequences.len(),
+            schedule.choices.len(),
+            schedule.rest.len()
+        ),
+        (1, 0, 0)
+    );
+}

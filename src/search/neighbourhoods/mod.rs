@@ -3,19 +3,22 @@
 //! On machines it keeps the order of tasks rather than their times, so that the whole schedule can
 //! slide. Each kind of neighbourhood grows while it is exhausted at once, and shrinks while it is not.
 
+mod links;
+
 use fastrand::Rng;
 
 use super::Problem;
 use crate::heuristics::Roulette;
-use crate::model::{Literal, Task, Var, View};
+use crate::model::{Literal, SignedVar, Task, Var, View};
 use crate::search::core::{Lit, Word};
 use crate::search::encode::Machine;
 use crate::search::searcher::End;
 use crate::tuning::{NEIGHBOURHOOD_GROWTH, NEIGHBOURHOOD_SHRINKAGE};
+use links::Links;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
-    /// Frees the tasks that start in a window of time.
+    /// Frees the tasks that start in a window of time, or the variables in a window of values.
     Window,
     /// Frees whole machines.
     Machines,
@@ -23,6 +26,20 @@ enum Kind {
     Segments,
     /// Frees variables at random.
     Scattered,
+    /// Frees the variables that have some values, such as the items of a few bins.
+    Values,
+    /// Frees variables that constraints link.
+    Linked,
+    /// The same, from terms of the objective that cost much.
+    Costly,
+}
+
+#[derive(Clone, Copy)]
+struct Recipe {
+    kind: Kind,
+    /// Whether it also frees all Booleans that have the commoner value. Where one of each few is
+    /// true, the false ones would otherwise leave no choice.
+    is_sparse: bool,
 }
 
 /// The kinds of neighbourhood that suit a problem, with the share that each frees.
@@ -32,9 +49,15 @@ pub struct Neighbourhoods<'a> {
     /// The start times if there are ordered machines; otherwise the model's decisions.
     variables: Vec<Var>,
     is_start: Vec<bool>,
-    roulette: Roulette<Kind>,
+    /// Made when first needed.
+    links: Option<Links>,
+    /// The weighted terms of the objective.
+    terms: Vec<(i128, SignedVar)>,
+    roulette: Roulette<Recipe>,
     shares: Vec<f64>,
     last: usize,
+    /// The gain to ask for. It doubles with success, or a large cost would fall in tiny steps.
+    leap: i128,
 }
 
 impl<'a> Neighbourhoods<'a> {
@@ -66,14 +89,15 @@ impl<'a> Neighbourhoods<'a> {
             .filter(|_| machines.is_empty())
             .map(|view| view.var.var())
             .collect();
-        let objective = problem.objective.map(|view| view.var.var());
+        let objective = problem.objective.map(|view| view.var);
         for fallback in [
             starts.clone(),
             problem.model.outputs.clone(),
             (0..problem.model.variables.len()).map(Var::new).collect(),
         ] {
             variables.retain(|&var| {
-                Some(var) != objective && problem.encoding.space.fixed(var).is_none()
+                Some(var) != objective.map(SignedVar::var)
+                    && problem.encoding.space.fixed(var).is_none()
             });
             if variables.is_empty() {
                 variables = fallback;
@@ -82,20 +106,43 @@ impl<'a> Neighbourhoods<'a> {
         let mut kinds = vec![Kind::Segments, Kind::Scattered];
         kinds.extend((!starts.is_empty()).then_some(Kind::Window));
         kinds.extend((machines.len() > 2).then_some(Kind::Machines));
+        let is_boolean = |var: &&Var| problem.encoding.is_boolean(**var);
+        let is_mostly_boolean = 2 * variables.iter().filter(is_boolean).count() > variables.len();
+        let mut terms = Vec::new();
+        if machines.is_empty() {
+            let sum = objective.and_then(|side| problem.encoding.terms_of(side));
+            terms = sum.unwrap_or_default().0;
+            kinds.push(Kind::Linked);
+            kinds.extend((terms.len() > 2).then_some(Kind::Costly));
+            kinds.extend((!is_mostly_boolean).then_some(Kind::Values));
+            kinds.extend((!is_mostly_boolean && starts.is_empty()).then_some(Kind::Window));
+        }
+        let all = |is_sparse| kinds.iter().map(move |&kind| Recipe { kind, is_sparse });
+        let sparse = all(true).filter(|_| is_mostly_boolean && machines.is_empty());
+        let recipes: Vec<Recipe> = all(false).chain(sparse).collect();
         Self {
             problem,
             machines,
             variables,
             is_start,
-            roulette: Roulette::new(&kinds),
-            shares: vec![0.15; kinds.len()],
+            links: None,
+            terms,
+            roulette: Roulette::new(&recipes),
+            shares: vec![0.15; recipes.len()],
             last: 0,
+            leap: 0,
         }
     }
 
-    /// The literals to keep of `best`.
-    pub fn next<W: Word>(&mut self, best: &[i128], rng: &mut Rng) -> Vec<Lit<W>> {
-        let (number, kind) = self.roulette.draw(rng).expect("there are kinds");
+    /// What to assume near `best`, when `objective` is to be beaten, and the ticks that this took.
+    pub fn next<W: Word>(
+        &mut self,
+        best: &[i128],
+        objective: i128,
+        rng: &mut Rng,
+    ) -> (Vec<Lit<W>>, u64) {
+        let (number, Recipe { kind, is_sparse }) =
+            self.roulette.draw(rng).expect("there are kinds");
         let share = self.shares[number];
         self.last = number;
         let free = self.choose_free(kind, share, best, rng);
@@ -117,6 +164,13 @@ impl<'a> Neighbourhoods<'a> {
                 .copied()
                 .filter(|var| !free[var.index()])
                 .collect();
+            if is_sparse {
+                let encoding = &self.problem.encoding;
+                let is_raised = |var: &Var| best[var.index()] > encoding.space.lower(*var);
+                let is_rare = 2 * self.variables.iter().filter(|var| is_raised(var)).count()
+                    <= self.variables.len();
+                variables.retain(|var| !encoding.is_boolean(*var) || is_raised(var) == is_rare);
+            }
             rng.shuffle(&mut variables);
             for var in variables {
                 let (view, value) = (View::from(var), best[var.index()]);
@@ -127,13 +181,21 @@ impl<'a> Neighbourhoods<'a> {
                 }
             }
         }
-        kept.into_iter().map(Lit::from).collect()
+        let goal = self.problem.objective.filter(|_| self.leap > 1);
+        kept.extend(goal.map(|view| view.at_most(objective - self.leap)));
+        let walked = self
+            .links
+            .as_mut()
+            .map_or(0, |links| std::mem::take(&mut links.ticks));
+        let ticks = walked + (best.len() + 30 * kept.len()) as u64;
+        (kept.into_iter().map(Lit::from).collect(), ticks)
     }
 
-    /// Hears how the search of the last neighbourhood ended, and what it cost.
-    pub fn adapt(&mut self, end: End, ticks: u64) {
-        self.roulette
-            .note(self.last, f64::from(end == End::Solution), ticks);
+    /// Hears how the search of the last neighbourhood ended, what it gained, and what it cost.
+    pub fn adapt(&mut self, end: End, gain: i128, ticks: u64) {
+        self.leap = (2 * gain).max(self.leap / 2);
+        // The root keeps one early stroke of luck from deciding all later draws.
+        self.roulette.note(self.last, (gain as f64).sqrt(), ticks);
         self.roulette.adapt();
         let factor = match end {
             End::Solution => 1.0,
@@ -143,7 +205,7 @@ impl<'a> Neighbourhoods<'a> {
         self.shares[self.last] = (self.shares[self.last] * factor).clamp(0.002, 0.95);
     }
 
-    fn choose_free(&self, kind: Kind, share: f64, best: &[i128], rng: &mut Rng) -> Vec<bool> {
+    fn choose_free(&mut self, kind: Kind, share: f64, best: &[i128], rng: &mut Rng) -> Vec<bool> {
         let mut order = self.variables.clone();
         let count = ((share * order.len() as f64).ceil() as usize).min(order.len());
         let mut pieces = 1;
@@ -154,6 +216,24 @@ impl<'a> Neighbourhoods<'a> {
             }
             Kind::Segments => pieces = rng.usize(1..=3),
             Kind::Scattered => rng.shuffle(&mut order),
+            Kind::Values => {
+                let salt = rng.u64(..);
+                rng.shuffle(&mut order);
+                order.sort_by_cached_key(|var| {
+                    Rng::with_seed(salt ^ best[var.index()] as u64).u64(..)
+                });
+            }
+            Kind::Linked | Kind::Costly => {
+                rng.shuffle(&mut order);
+                let mut roots = rng.usize(1..=3);
+                if kind == Kind::Costly {
+                    order.splice(..0, self.draw_costly_terms(best, rng));
+                    roots = roots.max(if rng.bool() { count / 4 } else { 0 });
+                }
+                let links =
+                    (self.links).get_or_insert_with(|| Links::new(self.problem, &self.variables));
+                return links.nearest(&order, roots, count, rng);
+            }
         }
         let mut free = vec![false; best.len()];
         for _ in 0..pieces {
@@ -166,6 +246,17 @@ impl<'a> Neighbourhoods<'a> {
                 .for_each(|var| free[var.index()] = true);
         }
         free
+    }
+
+    /// The terms that are not at their best, in an order drawn by what each costs.
+    fn draw_costly_terms(&self, best: &[i128], rng: &mut Rng) -> Vec<Var> {
+        let draw = |&(weight, side): &(i128, SignedVar)| {
+            let rise = View::from(side).value(best) - self.problem.encoding.space.lower(side);
+            (rise > 0).then(|| (-rng.f64().ln() / (weight as f64 * rise as f64), side.var()))
+        };
+        let mut drawn: Vec<(f64, Var)> = self.terms.iter().filter_map(draw).collect();
+        drawn.sort_by(|a, b| a.0.total_cmp(&b.0));
+        drawn.into_iter().map(|term| term.1).collect()
     }
 }
 

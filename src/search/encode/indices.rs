@@ -1,0 +1,135 @@
+//! Equations that make one number of several coordinates, as the index into a matrix does.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Encoder;
+use super::labels::is_short_equation;
+use crate::model::{Constraint, Linear, Var, View};
+use crate::tuning::{LARGEST_INDEX_TABLE, LARGEST_LOOKUP};
+
+#[derive(Default)]
+pub(super) struct Indices<'m> {
+    /// The indices of constant arrays that are looked up by their coordinates, with their equations.
+    bypassed: FxHashMap<Var, &'m Linear>,
+    /// The variables whose values have literals, and so must follow those of their coordinates.
+    tabulated: FxHashSet<Var>,
+}
+
+impl<'m> Encoder<'m> {
+    pub(super) fn survey_indices(&mut self) {
+        let all = self.model.constraints.iter().map(|entry| &entry.0);
+        let (mut lookups, mut tabulated) = (FxHashSet::default(), FxHashSet::default());
+        for constraint in all.clone() {
+            match constraint {
+                Constraint::Element { index, array, .. } => {
+                    match array.iter().all(|&entry| self.fixed(entry).is_some()) {
+                        true => lookups.insert(index.var.var()),
+                        false => tabulated.insert(index.var.var()),
+                    };
+                }
+                Constraint::AllDifferent(views) | Constraint::Table { views, .. } => {
+                    tabulated.extend(views.iter().map(|view| view.var.var()));
+                }
+                _ => {}
+            }
+        }
+        let mut bypassed = FxHashMap::default();
+        for constraint in all {
+            if let Constraint::Linear(linear) = constraint
+                && is_short_equation(linear)
+                && let Some((index, count)) =
+                    self.index_in(&linear.terms, |var| lookups.contains(&var))
+                && !tabulated.contains(&index)
+                && count <= LARGEST_LOOKUP
+                && (linear.terms.len() == 2 || count as usize > self.pace.largest_clausal_table)
+            {
+                bypassed.insert(index, &**linear);
+            }
+        }
+        tabulated.extend(
+            lookups
+                .into_iter()
+                .filter(|var| !bypassed.contains_key(var)),
+        );
+        self.indices = Indices {
+            bypassed,
+            tabulated,
+        };
+    }
+
+    /// The widest candidate that the other terms define, with the number of their combinations, if
+    /// few of those give the same value.
+    fn index_in(
+        &self,
+        terms: &[(i128, Var)],
+        is_candidate: impl Fn(Var) -> bool,
+    ) -> Option<(Var, i128)> {
+        let candidates = terms
+            .iter()
+            .filter(|term| term.0.abs() == 1 && is_candidate(term.1));
+        let index = candidates.max_by_key(|term| self.size(term.1.into()))?.1;
+        let coordinates = terms.iter().filter(|term| term.1 != index);
+        let count = coordinates.fold(1, |count, term| {
+            self.size(term.1.into()).saturating_mul(count)
+        });
+        let span = self.upper(index.into()) - self.lower(index.into()) + 1;
+        (count <= 4 * span).then_some((index, count))
+    }
+
+    /// The index and its coordinates, and a row of their values for each combination.
+    fn solutions(&self, terms: &[(i128, Var)], sum: i128, index: Var) -> (Vec<View>, Vec<i128>) {
+        let own = terms.iter().find(|term| term.1 == index);
+        let sign = own.expect("the index is in its equation").0;
+        let (mut views, mut rows) = (vec![View::from(index)], vec![sign * sum]);
+        for &(coefficient, var) in terms.iter().filter(|term| term.1 != index) {
+            let (domain, mut longer) = (self.domain(var.into()), Vec::new());
+            for row in rows.chunks(views.len()) {
+                for &value in &domain {
+                    longer.push(row[0] - sign * coefficient * value);
+                    longer.extend(row[1..].iter().chain([&value]));
+                }
+            }
+            views.push(var.into());
+            rows = longer;
+        }
+        (views, rows)
+    }
+
+    /// An index needs the holes of its coordinates, and they need its holes.
+    pub(super) fn tabulate_index(&mut self, terms: &[(i128, Var)], sum: i128) {
+        if terms.len() <= 3
+            && let Some((index, ..=LARGEST_INDEX_TABLE)) =
+                self.index_in(terms, |var| self.indices.tabulated.contains(&var))
+        {
+            let (views, rows) = self.solutions(terms, sum, index);
+            self.clausal_table(&views, &rows);
+        }
+    }
+
+    /// Posts an access to constants as a table of the result and the index's coordinates, if that
+    /// was planned. The index then needs no literals.
+    pub(super) fn look_up(&mut self, index: View, array: &[View], result: View) -> bool {
+        let Some(equation) = self.indices.bypassed.get(&index.var.var()) else {
+            return false;
+        };
+        let (mut views, rows) = self.solutions(&equation.terms, equation.bound, index.var.var());
+        let mut cells = Vec::new();
+        for row in rows.chunks(views.len()) {
+            let at = index.offset
+                + if index.var.is_negated() {
+                    -row[0]
+                } else {
+                    row[0]
+                };
+            if let Some(&entry) = usize::try_from(at).ok().and_then(|at| array.get(at))
+                && self.contains(index, at)
+            {
+                cells.push(self.lower(entry));
+                cells.extend(&row[1..]);
+            }
+        }
+        views[0] = result;
+        self.table(&views, &cells);
+        true
+    }
+}
