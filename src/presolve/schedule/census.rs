@@ -41,6 +41,8 @@ pub struct Census<'m> {
     /// By variable, the constraints that mention it. Lifted ones are left out of both.
     pub uses: Grouped<u32>,
     pub usage: Vec<Usage>,
+    /// By constraint, the variable that it seems written to define, if it is an equation.
+    owners: Vec<Option<Var>>,
 }
 
 impl<'m> Census<'m> {
@@ -64,10 +66,19 @@ impl<'m> Census<'m> {
             variables: Grouped::new(model.constraints.len(), mentions.iter().copied()),
             uses: Grouped::new(model.variables.len(), uses),
             usage: Vec::new(),
+            owners: vec![None; model.constraints.len()],
             is_lifted,
             model,
         };
         census.usage = census.classify_uses();
+        for (index, constraint) in census.stated().collect::<Vec<_>>() {
+            if let Constraint::Linear(linear) = constraint
+                && let Some(owner) = census.find_owner(linear)
+            {
+                census.usage[owner.index()].is_owner = true;
+                census.owners[index as usize] = Some(owner);
+            }
+        }
         census
     }
 
@@ -98,13 +109,6 @@ impl<'m> Census<'m> {
                     self.compared(linear).into_iter().flatten().for_each(label);
                 }
                 _ => {}
-            }
-        }
-        for (_, constraint) in self.stated() {
-            if let Constraint::Linear(linear) = constraint
-                && let Some(owner) = self.owner_among(linear, &usage)
-            {
-                usage[owner.index()].is_owner = true;
             }
         }
         usage
@@ -208,12 +212,13 @@ impl<'m> Census<'m> {
     }
 
     /// The variable that an equation seems written to define.
-    pub fn owner(&self, linear: &Linear) -> Option<Var> {
-        self.owner_among(linear, &self.usage)
+    pub fn owner(&self, constraint: u32) -> Option<Var> {
+        self.owners[constraint as usize]
     }
 
-    fn owner_among(&self, linear: &Linear, usage: &[Usage]) -> Option<Var> {
-        let is_free = |term: &&(i128, Var)| term.0.abs() == 1 && !usage[term.1.index()].is_result;
+    fn find_owner(&self, linear: &Linear) -> Option<Var> {
+        let is_free =
+            |term: &&(i128, Var)| term.0.abs() == 1 && !self.usage[term.1.index()].is_result;
         let candidates = linear.terms.iter().filter(is_free);
         let owner = match linear.relation {
             Relation::Equal if linear.terms.len() == 2 && linear.condition != Literal::TRUE => {

@@ -35,7 +35,7 @@ pub fn helpers(census: &Census, literals: &[i128]) -> (Grouped<u32>, Vec<bool>) 
             Constraint::Linear(linear)
                 if linear.relation == Relation::Equal && linear.condition != Literal::TRUE =>
             {
-                let sum = lone_term(linear).and(census.owner(linear));
+                let sum = lone_term(linear).and(census.owner(index));
                 let is_candidate = |&var: &Var| {
                     let usage = census.usage[var.index()];
                     !census.is_boolean(var)
@@ -82,7 +82,7 @@ pub fn pressed_by_objective(census: &Census) -> Vec<bool> {
         for &index in &census.uses[side.var().index()] {
             let is_source = match census.constraint(index) {
                 Constraint::Linear(linear) if linear.relation == Relation::Equal => {
-                    census.owner(linear) == Some(side.var())
+                    census.owner(index) == Some(side.var())
                 }
                 Constraint::Linear(linear) => linear.terms.len() <= 4 || stack.is_empty(),
                 Constraint::Maximum { result, .. } => result.var == side,

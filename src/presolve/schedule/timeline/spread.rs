@@ -277,7 +277,7 @@ impl Spread<'_> {
             Constraint::Linear(linear) => {
                 index == equation
                     || linear.relation != Relation::Equal
-                    || linear.condition == Literal::TRUE && census.owner(linear) != Some(duration)
+                    || linear.condition == Literal::TRUE && census.owner(index) != Some(duration)
             }
             maximum @ Constraint::Maximum { .. } => census.result_of(maximum) != Some(duration),
             Constraint::Difference(_) => true,

@@ -3,20 +3,19 @@
 //! What lags and resources depend on is decided before the times count as known. So a duration
 //! follows from its mode, and not from the room that the times leave it.
 
+mod tours;
+
 use super::cases::Cases;
 use super::census::Census;
 use super::conveyors::{Bundles, Positions};
 use super::definitions::{Definer, Roles};
 use super::pairs::EitherOr;
 use super::pressure::pressed_by_objective;
+use super::sequences;
 use super::timeline::Timeline;
-use super::{relays, sequences};
-use crate::model::schedule::{Choice, Rule, Sequence};
+use crate::model::schedule::{Choice, Rule};
 use crate::model::{Constraint, Literal, Relation, Var, View};
 use crate::presolve::parts::condition;
-
-/// The mirror of a circuit is sought among this many `all_different` constraints.
-const MOST_MIRRORS: usize = 64;
 
 /// How much a variable looks like a decision, most first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -156,7 +155,7 @@ impl Chooser<'_> {
         let (census, usage) = (self.census, self.census.usage[var.index()]);
         let defines = |&index: &u32| match census.constraint(index) {
             Constraint::Linear(linear) if linear.relation == Relation::Equal => {
-                census.owner(linear) == Some(var)
+                census.owner(index) == Some(var)
                     && (linear.condition == Literal::TRUE || self.has_time(index))
             }
             Constraint::Table { views, .. } => views[0].var.var() != var,
@@ -257,7 +256,7 @@ impl Chooser<'_> {
             }
             for &index in &census.uses[var.index()] {
                 let is_source = match census.constraint(index) {
-                    Constraint::Linear(linear) if census.owner(linear) == Some(var) => true,
+                    Constraint::Linear(_) if census.owner(index) == Some(var) => true,
                     Constraint::Clause(literals) => literals.len() <= 3,
                     other => [
                         census.result_of(other),
@@ -287,120 +286,6 @@ impl Chooser<'_> {
             self.definer.know(var);
             self.definer.settle();
         }
-    }
-
-    fn take_sequences(&mut self) {
-        let census = self.census;
-        let is_circuit = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Circuit(_));
-        let mut candidates: Vec<_> = (census.stated())
-            .filter(|entry| is_circuit(entry) || matches!(entry.1, Constraint::AllDifferent(_)))
-            .collect();
-        // Of two that describe one order, the one to move is that which more is computed from.
-        candidates.sort_by_cached_key(|entry| {
-            let mut variables = census.variables[entry.0 as usize].iter();
-            (
-                !is_circuit(entry),
-                !variables.any(|&var| sequences::is_read(census, var)),
-            )
-        });
-        let permutations: Vec<_> = candidates
-            .iter()
-            .copied()
-            .filter(|entry| !is_circuit(entry))
-            .take(MOST_MIRRORS)
-            .collect();
-        for (index, constraint) in candidates {
-            let (Constraint::Circuit(views) | Constraint::AllDifferent(views)) = constraint else {
-                continue;
-            };
-            let variables = &census.variables[index as usize];
-            let is_free = |&var: &Var| self.is_open(var) && self.rank(var, false) <= Rank::Copy;
-            let unfixed = views
-                .iter()
-                .filter(|view| census.model.fixed(**view).is_none());
-            if !variables.iter().all(is_free) || unfixed.count() != variables.len() {
-                continue;
-            }
-            let sequence = match constraint {
-                Constraint::Circuit(_) => Some(sequences::circuit(
-                    views.iter().copied().map(Some).collect(),
-                )),
-                _ => sequences::routes(census, views)
-                    .or_else(|| sequences::permutation(census, views)),
-            };
-            let Some(sequence) = sequence else { continue };
-            let is_tour = matches!(sequence, Sequence::Circuit(_));
-            self.definer.roles.sequences.push(sequence);
-            self.definer.roles.explain([index]);
-            variables.iter().for_each(|&var| self.definer.know(var));
-            if let Constraint::Circuit(successors) = constraint {
-                self.take_relays(successors);
-            }
-            if is_tour {
-                self.recur_along(variables);
-                // Predecessors that mirror the successors are now known too.
-                for (index, _) in &permutations {
-                    let variables = &census.variables[*index as usize];
-                    if variables.iter().all(|&var| self.definer.is_known(var)) {
-                        self.recur_along(variables);
-                    }
-                }
-            }
-            self.definer.settle();
-        }
-    }
-
-    fn take_relays(&mut self, successors: &[View]) {
-        let mut filled = Vec::new();
-        for filling in relays::find(self.census, successors) {
-            if (filling.entries.iter())
-                .any(|entry| entry.var.var() != Var::ZERO && !self.is_open(entry.var.var()))
-            {
-                continue;
-            }
-            self.definer.roles.explain(filling.explained);
-            for (node, entry) in filling.entries.iter().enumerate() {
-                let (relay, offset) = (filling.relay.clone(), entry.offset);
-                self.definer.define(
-                    entry.var,
-                    Rule::Received {
-                        relay,
-                        node,
-                        offset,
-                    },
-                );
-            }
-            if filling
-                .relay
-                .values
-                .iter()
-                .all(|value| value.var.var() == Var::ZERO)
-            {
-                filled.extend(filling.entries.iter().map(|entry| entry.var.var()));
-            }
-        }
-        self.recur_along(&Vec::from_iter(
-            successors
-                .iter()
-                .map(|view| view.var.var())
-                .filter(|_| !filled.is_empty()),
-        ));
-        self.recur_along(&filled);
-    }
-
-    /// Defines the elements that the successors on a tour index, though they read what is not yet known.
-    fn recur_along(&mut self, successors: &[Var]) {
-        for &var in successors {
-            for &user in &self.census.uses[var.index()] {
-                if let Constraint::Element { index, .. } = self.census.constraint(user)
-                    && index.var.var() == var
-                    && !self.has_time(user)
-                {
-                    self.definer.recursive.push(user);
-                }
-            }
-        }
-        self.definer.settle();
     }
 
     fn take_positions(&mut self, positions: &Positions) {
