@@ -133,6 +133,8 @@ pub struct Pace {
     pub longest_rescanned_sum: usize,
     /// A literal for each row gives better learnt clauses, but on more rows it slows every step.
     pub largest_clausal_table: usize,
+    /// An index with more values is too dear to have a literal for each.
+    pub most_clausal_records: i128,
 }
 
 pub const PACE: Pace = Pace {
@@ -148,7 +150,18 @@ pub const PACE: Pace = Pace {
     moves_per_round: 32,
     longest_rescanned_sum: 12,
     largest_clausal_table: 200,
+    most_clausal_records: 1000,
 };
+
+impl Pace {
+    /// The ticks of a dive grow with those of the run, so that even the longest descent comes to its end.
+    pub fn longest_dive(self, spent: u64) -> u64 {
+        spent / 2 + 50 * self.slice_ticks
+    }
+}
+
+/// With more items than this, further engines for cores and drifting would take too much memory.
+pub const LARGEST_COPIED_ENCODING: usize = 2_000_000;
 
 // ---- Search: clauses ----
 
@@ -286,10 +299,14 @@ pub const LARGEST_POOL: usize = 1_000_000;
 pub const FEWEST_CORE_TERMS: usize = 3;
 /// This many terms of the objective are tried as sums of their own.
 pub const MOST_EXPANDED_TERMS: usize = 16;
-/// Every tactic propagates the sums of the cores, so they stay within this many times the objective.
+/// The sums of the cores slow their engine, so they stay within this many times the objective.
 pub const CORE_TERMS_PER_TERM: usize = 50;
 /// Shrinking a core or raising its sum is optional, and gets this many conflicts.
 pub const CONFLICTS_PER_PROBE: u64 = 100;
+/// A core waits for others before its sum is made, unless a term has more values than this.
+pub const WIDEST_WAITING_TERM: i128 = 16;
+/// Cores are eager while they would close the gap within this many times the search so far.
+pub const CORE_HORIZON: f64 = 3.0;
 
 // ---- Search: bounding tactics ----
 
@@ -398,6 +415,26 @@ pub const LONGEST_LINKING_CONSTRAINT: usize = 16;
 /// What it takes to copy, encode and load one term.
 pub const TICKS_PER_TERM_OF_PART: u64 = 30;
 
+// ---- Search: drifting ----
+
+/// It pays where the others are stuck, so they get this many trials first,
+pub const LATE_DRIFT_TRIALS: f64 = 20.0;
+/// and then it keeps this weight beside 1 for the complete search, since its rounds pay at their ends.
+pub const IDLE_DRIFT_SHARE: f64 = 0.4;
+/// The other steps go down.
+pub const SHARE_OF_STEPS_ASIDE: f64 = 0.4;
+/// Any step aside will do, so a hard one is soon given up.
+pub const CONFLICTS_PER_STEP_ASIDE: u64 = 30;
+/// The first round has so many steps, and each is this much longer, so that any time limit has a good one.
+pub const FIRST_DRIFT_STEPS: f64 = 300.0;
+pub const DRIFT_ROUND_GROWTH: f64 = 1.1;
+/// Rounds start at these multiples of a typical gain in turn. The first stays on a plateau.
+pub const DRIFT_HEATS: [f64; 4] = [0.0, 1.0, 0.3, 3.0];
+/// How far one gain moves the logarithm of the typical gain,
+pub const DRIFT_SCALE_STEP: f64 = 0.1;
+/// and how far it rises with each warm step that is still at the best objective.
+pub const DRIFT_SCALE_CREEP: f64 = 0.01;
+
 // ---- Heuristics: their turns ----
 
 /// Before the model is encoded they get this long for each variable, enough to mend a greedy
@@ -421,6 +458,10 @@ pub const PAIRS_PER_PROOF: [f64; 2] = [1100.0, 400.0];
 pub const LARGEST_ANNEALING_BASE: f64 = 1.5;
 /// but only this share of that where it is there to serve tabu search.
 pub const ANNEALING_BESIDE_TABU: f64 = 0.1;
+/// Without tasks to order it has this weight, and earns the rest,
+pub const IDLE_ANNEALING_SHARE: f64 = 0.02;
+/// but before a first solution it is often the only tactic that can find one.
+pub const SCOUTING_ANNEALING_SHARE: f64 = 0.3;
 
 // ---- Heuristics: tabu search ----
 
@@ -537,6 +578,21 @@ pub const LONGEST_EXCURSION: i32 = 40;
 pub const SAFE_PRICE_FACTOR: f64 = 4.0;
 /// A forbidden value counts as this many mean durations, since no move puts one back.
 pub const HOLE_WEIGHT: i64 = 64;
-/// A violated constraint's own weight grows by a step, and all fade, so that old trouble is forgotten.
-pub const WEIGHT_STEP: f64 = 0.5;
-pub const WEIGHT_DECAY: f64 = 0.99;
+
+/// How the weight of a constraint grows while it is violated, and how much of any weight stays.
+#[derive(Clone, Copy)]
+pub struct Weighting {
+    pub step: f64,
+    pub decay: f64,
+}
+
+/// In a schedule, old trouble is soon forgotten.
+pub const WEIGHTING_WITH_TIMES: Weighting = Weighting {
+    step: 0.5,
+    decay: 0.99,
+};
+/// Among plain choices most steps are refused, so weights that moved as fast would outrun the search.
+pub const WEIGHTING_WITHOUT_TIMES: Weighting = Weighting {
+    step: 0.05,
+    decay: 0.9997,
+};

@@ -62,6 +62,7 @@ const LIBRARY: &[(&str, &str)] = embed![
     "fzn_regular_reif.mzn",
     "fzn_regular_set.mzn",
     "fzn_regular_set_reif.mzn",
+    "fzn_sliding_sum.mzn",
     "fzn_span.mzn",
     "fzn_span_reif.mzn",
     "fzn_subcircuit.mzn",

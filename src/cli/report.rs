@@ -23,6 +23,8 @@ const END_OF_SOLUTION: &str = "----------\n";
 /// Output waits for the next tick unless there is this much of it, which saves a write per solution.
 const BUFFER: usize = 1 << 16;
 
+const SIGN_OF_LIFE: Duration = Duration::from_secs(10);
+
 /// A handle to the report.
 #[derive(Clone)]
 pub struct Report(Arc<Mutex<State>>);
@@ -30,6 +32,7 @@ pub struct Report(Arc<Mutex<State>>);
 struct State {
     progress: Progress,
     live_line: Option<LiveLine>,
+    next_sign_of_life: Duration,
     /// Text that is yet to be written.
     pending: String,
     /// The best solution, if it is to be printed only at the end.
@@ -55,6 +58,7 @@ impl Report {
         Self(Arc::new(Mutex::new(State {
             progress: Progress::new(),
             live_line: (is_watched && !flags.verbose).then(LiveLine::new),
+            next_sign_of_life: SIGN_OF_LIFE,
             pending: String::new(),
             held: None,
             proved: None,
@@ -134,6 +138,16 @@ impl Report {
     pub fn statistic(&self, name: &'static str, value: String) {
         if let Some(statistics) = &mut self.lock().statistics {
             statistics.insert(name, value);
+        }
+    }
+
+    /// Takes a counter of the search. The log gets its conflicts now and then, as a sign of life.
+    pub fn count(&self, name: &'static str, value: u64) {
+        self.statistic(name, value.to_string());
+        let state = &mut *self.lock();
+        if name == "failures" && state.progress.started.elapsed() >= state.next_sign_of_life {
+            state.next_sign_of_life = state.progress.started.elapsed() + SIGN_OF_LIFE;
+            log::info!("{}, conflicts {value}", state.progress);
         }
     }
 

@@ -277,6 +277,6 @@ impl Listener<Value> for Printer<'_> {
     }
 
     fn statistic(&mut self, name: &'static str, value: u64) {
-        self.run.report.statistic(name, value.to_string());
+        self.run.report.count(name, value);
     }
 }

@@ -2,12 +2,17 @@
 //!
 //! Each term is assumed at its best. A core says that some cannot all be, so their sum becomes a new
 //! term with a higher lower bound, and takes over part of their weights. The heaviest terms go first.
+//!
+//! It has an engine of its own, which is not told to beat the best solution. Under that bound every
+//! term would be in conflict with all others, and no core would be small.
 
 use super::Problem;
 use super::core::{Lit, Word};
 use super::searcher::{Branching, Dive, End, Searcher};
-use crate::model::{SignedVar, View};
-use crate::tuning::{CONFLICTS_PER_PROBE, CORE_TERMS_PER_TERM, FEWEST_CORE_TERMS};
+use crate::model::{SignedVar, Stop, View};
+use crate::tuning::{
+    CONFLICTS_PER_PROBE, CORE_TERMS_PER_TERM, FEWEST_CORE_TERMS, WIDEST_WAITING_TERM,
+};
 
 /// What the next dive assumes.
 enum Focus<W> {
@@ -19,11 +24,20 @@ enum Focus<W> {
     Term(SignedVar, i128),
 }
 
-/// The objective's variable is at least `constant + sum(weight * term)`.
-pub struct Cores<W> {
+/// The terms of a core, whose sum has no variable yet. While it waits, further cores do not overlap it.
+struct Waiting {
+    weight: i128,
+    sides: Vec<SignedVar>,
+    least: i128,
+}
+
+/// The objective's variable is at least `constant + sum(weight * term)`, with the waiting sums as terms.
+pub struct Cores<'a, W> {
+    pub searcher: Searcher<'a, W>,
     objective: SignedVar,
     constant: i128,
     terms: Vec<(i128, SignedVar)>,
+    waiting: Vec<Waiting>,
     /// Lighter terms are not assumed yet.
     least_weight: i128,
     focus: Focus<W>,
@@ -31,143 +45,195 @@ pub struct Cores<W> {
     room: usize,
 }
 
-impl<W: Word> Cores<W> {
-    pub fn new(problem: &Problem) -> Option<Self> {
-        let (objective, space) = (problem.objective?.var, &problem.encoding.space);
-        let (terms, constant) = problem.encoding.terms_of(objective)?;
-        let size = |&(weight, side): &(i128, SignedVar)| {
-            weight.saturating_mul(space.upper(side).max(-space.lower(side)))
-        };
-        let total = terms
-            .iter()
-            .map(size)
-            .fold(constant.abs(), i128::saturating_add);
-        (terms.len() >= FEWEST_CORE_TERMS && total < 1 << 120).then(|| Self {
-            least_weight: terms.iter().map(|term| term.0).max().unwrap_or(1) / 2,
+/// The weighted terms and the constant of an objective that is worth searching for cores.
+pub fn sum_of(problem: &Problem) -> Option<(Vec<(i128, SignedVar)>, i128)> {
+    let space = &problem.encoding.space;
+    let (terms, constant) = problem.encoding.terms_of(problem.objective?.var)?;
+    let size = |&(weight, side): &(i128, SignedVar)| {
+        weight.saturating_mul(space.upper(side).max(-space.lower(side)))
+    };
+    let sizes = terms.iter().map(size);
+    let total = sizes.fold(constant.abs(), i128::saturating_add);
+    (terms.len() >= FEWEST_CORE_TERMS && total < 1 << 120).then_some((terms, constant))
+}
+
+impl<'a, W: Word> Cores<'a, W> {
+    pub fn new(problem: &'a Problem, stop: &Stop) -> Option<Self> {
+        let (terms, constant) = sum_of(problem)?;
+        Some(Self {
+            searcher: Searcher::spare(problem, 0, stop),
+            objective: problem.objective?.var,
+            least_weight: i128::MAX,
             focus: Focus::Terms,
             room: CORE_TERMS_PER_TERM * terms.len(),
-            objective,
+            waiting: Vec::new(),
             constant,
             terms,
         })
     }
 
-    /// At the root, bounds the objective by the terms, and the terms by the objective.
-    fn tighten(&self, searcher: &mut Searcher<W>) {
-        let domains = &searcher.engine.domains;
-        let least = |side| domains.lower(side).wide();
-        let bound = self.constant + self.terms.iter().map(|&(a, x)| a * least(x)).sum::<i128>();
-        let slack = domains.upper(self.objective).wide() - bound;
-        let limits = self
-            .terms
-            .iter()
-            .map(|&(a, x)| View::from(x).at_most(least(x) + slack.div_euclid(a)));
-        let facts = limits.chain([View::from(self.objective).at_least(bound)]);
-        let facts: Vec<Lit<W>> = facts
-            .map(Lit::from)
-            .filter(|&lit| !domains.is_true(lit))
-            .collect();
-        searcher.engine.domains.ticks += 10 * self.terms.len() as u64;
-        facts
-            .into_iter()
-            .for_each(|fact| searcher.conclude(vec![fact]));
+    fn least(&self, side: SignedVar) -> i128 {
+        -self.searcher.engine.domains.root_upper(-side).wide()
     }
 
-    /// From the root, one dive. Unless it ends in a solution, it returns to the root.
-    pub fn step(&mut self, searcher: &mut Searcher<W>, conflicts: u64, ticks: u64) -> End {
-        self.tighten(searcher);
-        let domains = &searcher.engine.domains;
-        let near_best = |side, step: i128| {
-            Lit::from(View::from(side).at_most(domains.lower(side).wide() + step - 1))
+    /// What the cores have proved of the objective's variable.
+    pub fn bound(&self) -> i128 {
+        let terms = self.terms.iter().map(|&(a, x)| a * self.least(x));
+        let waiting = self.waiting.iter().map(|sum| sum.weight * sum.least);
+        self.constant + terms.chain(waiting).sum::<i128>()
+    }
+
+    /// At the root, bounds the objective by the terms, and the terms by what `ceiling` leaves them.
+    pub fn tighten(&mut self, ceiling: i128) {
+        let (objective, bound) = (View::from(self.objective), self.bound());
+        let limit = |&(weight, side): &(i128, SignedVar)| {
+            View::from(side).at_most(self.least(side) + (ceiling - bound).div_euclid(weight))
         };
+        let facts = self.terms.iter().map(limit);
+        let facts: Vec<Lit<W>> = facts
+            .chain([objective.at_least(bound)])
+            .map(Lit::from)
+            .filter(|&lit| !self.searcher.engine.domains.is_true(lit))
+            .collect();
+        let searcher = &mut self.searcher;
+        searcher.engine.domains.ticks += 10 * self.terms.len() as u64;
+        searcher.engine.trust(&[objective.at_most(ceiling).into()]);
+        for fact in facts {
+            searcher.conclude(vec![fact]);
+        }
+    }
+
+    /// From the root, one dive and back, when the objective's variable is wanted at most at `ceiling`.
+    /// It returns the solution if it meets one.
+    pub fn step(&mut self, ceiling: i128, conflicts: u64, ticks: u64) -> Option<Vec<i128>> {
+        if self.waiting.is_empty() {
+            self.tighten(ceiling);
+        }
         let (assumptions, conflicts) = match &self.focus {
-            Focus::Terms => {
-                let heavy = self.terms.iter().filter(|term| term.0 >= self.least_weight);
-                (heavy.map(|term| near_best(term.1, 1)).collect(), conflicts)
-            }
+            Focus::Terms => (self.heavy_terms_at_best(), conflicts),
             Focus::Core(core) => (core.clone(), CONFLICTS_PER_PROBE),
-            &Focus::Term(side, step) => (vec![near_best(side, step)], CONFLICTS_PER_PROBE),
+            &Focus::Term(side, step) => (vec![self.near_best(side, step)], CONFLICTS_PER_PROBE),
         };
-        let end = searcher.dive_strictly(&Dive {
+        self.searcher.engine.domains.ticks += 3 * assumptions.len() as u64;
+        let end = self.searcher.dive_strictly(&Dive {
             branching: Branching::Activity,
             assumptions: &assumptions,
             conflicts,
             ticks,
         });
-        let core = (end == End::Blocked).then(|| std::mem::take(&mut searcher.core));
-        match end {
-            End::Solution => self.focus = self.after_solution(),
-            End::Refuted => {}
-            _ => {
-                searcher.restart();
-                self.focus = self.after_failure(core, searcher);
-            }
-        }
-        end
-    }
-
-    fn after_solution(&mut self) -> Focus<W> {
-        match self.focus {
-            Focus::Term(side, step @ 2..) => return Focus::Term(side, step / 2),
-            Focus::Terms => {
-                let lighter = self
-                    .terms
-                    .iter()
-                    .map(|term| term.0)
-                    .filter(|&weight| weight < self.least_weight);
-                self.least_weight = lighter.max().unwrap_or(0) / 2;
-            }
-            _ => {}
-        }
-        Focus::Terms
-    }
-
-    fn after_failure(&mut self, core: Option<Vec<Lit<W>>>, searcher: &mut Searcher<W>) -> Focus<W> {
+        let solution = (end == End::Solution).then(|| self.searcher.solution());
+        let core = (end == End::Blocked).then(|| std::mem::take(&mut self.searcher.core));
+        self.searcher.restart();
         if let Some(core) = &core {
-            searcher.conclude(core.iter().map(|&lit| !lit).collect());
+            (self.searcher).conclude(core.iter().map(|&lit| !lit).collect());
         }
+        if !self.searcher.is_refuted() {
+            self.focus = self.next_focus(core, solution.is_some());
+        }
+        solution
+    }
+
+    fn near_best(&self, side: SignedVar, step: i128) -> Lit<W> {
+        View::from(side).at_most(self.least(side) + step - 1).into()
+    }
+
+    /// The weights of the terms that are not fixed.
+    fn open_weights(&self) -> impl Iterator<Item = i128> {
+        let domains = &self.searcher.engine.domains;
+        let open = self.terms.iter().filter(|term| !domains.is_fixed(term.1));
+        open.map(|term| term.0)
+    }
+
+    fn heavy_terms_at_best(&mut self) -> Vec<Lit<W>> {
+        if self.waiting.is_empty() && self.open_weights().all(|weight| weight < self.least_weight) {
+            self.admit_lighter_terms();
+        }
+        let heavy = self.terms.iter().filter(|term| term.0 >= self.least_weight);
+        heavy.map(|term| self.near_best(term.1, 1)).collect()
+    }
+
+    fn admit_lighter_terms(&mut self) {
+        let lighter = self.open_weights().filter(|&one| one < self.least_weight);
+        self.least_weight = lighter.max().unwrap_or(0) / 2;
+    }
+
+    fn next_focus(&mut self, core: Option<Vec<Lit<W>>>, is_solved: bool) -> Focus<W> {
         match (std::mem::replace(&mut self.focus, Focus::Terms), core) {
             (Focus::Term(side, step), Some(_)) => Focus::Term(side, (2 * step).min(W::LIMIT)),
+            (Focus::Term(side, step @ 2..), None) if is_solved => Focus::Term(side, step / 2),
             (Focus::Term(side, step @ 4..), None) => Focus::Term(side, step / 4),
+            (Focus::Term(..), None) => Focus::Terms,
             (Focus::Terms, Some(core)) if core.len() > 2 => Focus::Core(core),
             (Focus::Core(old), Some(core)) if (3..old.len()).contains(&core.len()) => {
                 Focus::Core(core)
             }
-            (_, Some(core)) | (Focus::Core(core), None) => self.absorb(&core, searcher),
-            (_, None) => Focus::Terms,
+            (_, Some(core)) | (Focus::Core(core), None) => self.absorb(&core),
+            (Focus::Terms, None) => {
+                if self.waiting.is_empty() {
+                    self.admit_lighter_terms();
+                }
+                self.name_waiting_sums();
+                Focus::Terms
+            }
         }
     }
 
-    /// Makes one term of those of a core.
-    fn absorb(&mut self, core: &[Lit<W>], searcher: &mut Searcher<W>) -> Focus<W> {
-        let domains = &searcher.engine.domains;
+    /// Moves weight from the terms of a core to their sum.
+    fn absorb(&mut self, core: &[Lit<W>]) -> Focus<W> {
         let rises = core
             .iter()
-            .map(|lit| (lit.bound - domains.lower(lit.var)).wide() + 1);
+            .map(|lit| lit.bound.wide() - self.least(lit.var) + 1);
         let rise = rises.min().unwrap_or(0);
         let sides: Vec<SignedVar> = core.iter().map(|lit| lit.var).collect();
-        let least: i128 = sides.iter().map(|&side| domains.lower(side).wide()).sum();
-        let sum = match sides[..] {
-            [side] => return Focus::Term(side, 2),
-            _ if rise > 0 && sides.len() <= self.room => searcher.add_sum(&sides),
-            _ => None,
-        };
-        let Some(sum) = sum else {
+        if let [side] = sides[..] {
+            return Focus::Term(side, 2);
+        } else if rise <= 0 || sides.len() > self.room {
             return Focus::Terms;
-        };
+        }
         self.room -= sides.len();
-        searcher.conclude(vec![View::from(sum).at_least(least + rise).into()]);
         let members = self.terms.iter().filter(|term| sides.contains(&term.1));
-        let weight = members
-            .map(|term| term.0)
-            .min()
-            .expect("a core is made of terms");
-        self.terms
-            .iter_mut()
-            .filter(|term| sides.contains(&term.1))
-            .for_each(|term| term.0 -= weight);
-        self.terms.retain(|term| term.0 > 0);
-        self.terms.push((weight, sum));
-        Focus::Term(sum, 1)
+        let weight = members.map(|term| term.0).min();
+        let weight = weight.expect("a core is made of terms");
+        // The terms before the core held together, so the next core is sooner found from here.
+        let first = self.terms.iter().position(|term| sides.contains(&term.1));
+        self.terms.rotate_left(first.unwrap_or(0));
+        self.terms.retain_mut(|term| {
+            term.0 -= if sides.contains(&term.1) { weight } else { 0 };
+            term.0 > 0
+        });
+        let domains = &self.searcher.engine.domains;
+        let is_wide = |&side: &SignedVar| {
+            (domains.upper(side) - domains.lower(side)).wide() > WIDEST_WAITING_TERM
+        };
+        let is_urgent = sides.iter().any(is_wide);
+        self.waiting.push(Waiting {
+            weight,
+            least: rise + sides.iter().map(|&side| self.least(side)).sum::<i128>(),
+            sides,
+        });
+        // A sum of wide terms is likely to be far above its bound.
+        match is_urgent.then(|| self.name_waiting_sums()).flatten() {
+            Some(sum) => Focus::Term(sum, 1),
+            None => Focus::Terms,
+        }
+    }
+
+    /// Makes terms of the waiting sums, and returns the last. One that would not fit the word
+    /// counts as its bound.
+    fn name_waiting_sums(&mut self) -> Option<SignedVar> {
+        let waiting = std::mem::take(&mut self.waiting);
+        if waiting.is_empty() {
+            return None;
+        }
+        let sums = (self.searcher).add_sums(waiting.iter().map(|sum| &sum.sides[..]));
+        for (Waiting { weight, least, .. }, sum) in waiting.into_iter().zip(&sums) {
+            let Some(sum) = *sum else {
+                self.constant += weight * least;
+                continue;
+            };
+            (self.searcher).conclude(vec![View::from(sum).at_least(least).into()]);
+            self.terms.push((weight, sum));
+        }
+        sums.last().copied().flatten()
     }
 }

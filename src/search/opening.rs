@@ -51,9 +51,8 @@ pub fn ticks_before_encoding(model: &Model) -> u64 {
 
 /// How long they run before the engine is loaded.
 pub fn ticks_before_loading(problem: &Problem) -> u64 {
-    let items = problem.encoding.clauses().count() + problem.encoding.edges.len();
     let items = if has_schedule(problem.model) {
-        items
+        problem.encoding.size()
     } else {
         0
     };

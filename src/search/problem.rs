@@ -4,7 +4,10 @@ use num_traits::ToPrimitive;
 
 use super::Settings;
 use super::encode::{Encoding, Post};
+use super::exchange::Solution;
+use crate::heuristics::Found;
 use crate::model::{Model, Task, Var, View};
+use crate::tuning::LARGEST_COPIED_ENCODING;
 
 /// A model with its encoding and the options.
 pub struct Problem<'a> {
@@ -33,10 +36,21 @@ impl<'a> Problem<'a> {
         self.settings.enumerate && self.objective.is_none()
     }
 
+    /// A solution with its objective.
+    pub fn found(&self, values: Solution) -> Found {
+        let objective = self.objective.map_or(0, |view| view.value(&values));
+        Found { objective, values }
+    }
+
     /// Whether search decides on a variable. The objective and mere time points follow from the rest.
     pub fn is_branchable(&self, var: Var) -> bool {
         (self.encoding.is_boolean(var) || self.encoding.occurrences[var.index()] > 0)
             && self.objective.is_none_or(|view| view.var.var() != var)
+    }
+
+    /// Whether a tactic may load the encoding once more, for itself.
+    pub fn affords_spare_engines(&self) -> bool {
+        self.encoding.size() <= LARGEST_COPIED_ENCODING
     }
 
     /// How many threads to use. One alone must find solutions in a given order, or each just once.

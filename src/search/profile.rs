@@ -9,8 +9,9 @@ use crate::heuristics::{Heuristic, Repertoire};
 use crate::model::schedule::Sequence;
 use crate::model::{Constraint, Model, Origin, Restart, Schedule};
 use crate::tuning::{
-    ANNEALING_BESIDE_TABU, EAGER_BOUNDING_SHARE, GENERAL_RESTART_HASTE, IDLE_BOUNDING_SHARE,
-    LARGEST_ANNEALING_BASE, LATE_BOUNDING_TRIALS, PAIRS_PER_PROOF,
+    ANNEALING_BESIDE_TABU, EAGER_BOUNDING_SHARE, GENERAL_RESTART_HASTE, IDLE_ANNEALING_SHARE,
+    IDLE_BOUNDING_SHARE, IDLE_DRIFT_SHARE, LARGEST_ANNEALING_BASE, LATE_BOUNDING_TRIALS,
+    LATE_DRIFT_TRIALS, PAIRS_PER_PROOF, SCOUTING_ANNEALING_SHARE,
 };
 
 /// A worker's heuristics, and its division of time.
@@ -74,6 +75,7 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
         base,
         eagerness,
         tenure: 0.0,
+        scouting: 0.0,
         trial: trial_ticks,
         delay: 0.0,
     };
@@ -104,6 +106,7 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
     let machines = &problem.encoding.machines;
     let hardness = hardness(&problem.model.schedule);
     let trial = trial_ticks * (1.0 + 10.0 * hardness);
+    let has_times = problem.model.schedule.times.len() > 1;
     let mut shares: Vec<Share> = Vec::new();
     let is_plain_shop = repertoire.is_some_and(Repertoire::is_plain_shop);
     for &heuristic in repertoire.iter().flat_map(|all| &all.heuristics) {
@@ -130,16 +133,11 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
                     ..share(tactic, ANNEALING_BESIDE_TABU * shares[0].base, lean)
                 }
             }
-            // Without times it seldom finds a first solution, and has to earn its share.
-            _ if problem.model.schedule.times.len() <= 1 => Share {
+            _ if !has_times || hardness == 0.0 => Share {
                 delay: 3.0 * trial_ticks,
                 tenure: lean * hardness.clamp(0.5, 12.0),
-                ..share(tactic, lean * 0.02, lean * 0.3)
-            },
-            _ if hardness == 0.0 => Share {
-                delay: 3.0 * trial_ticks,
-                tenure: lean * 0.5,
-                ..share(tactic, lean * 0.02, lean * 0.5)
+                scouting: lean * SCOUTING_ANNEALING_SHARE * f64::from(!has_times),
+                ..share(tactic, lean * IDLE_ANNEALING_SHARE, lean * 0.4)
             },
             _ => Share {
                 trial: trial_ticks * (1.0 + hardness.sqrt()),
@@ -182,6 +180,16 @@ fn shares(problem: &Problem, repertoire: Option<&Repertoire>, worker: usize) -> 
                     lean * (0.05 * hardness).clamp(0.3, 2.0),
                 )
             },
+        });
+    }
+    // On machines, annealing makes the same steps far more cheaply.
+    if problem.settings.uses(Technique::Drift)
+        && machines.is_empty()
+        && problem.affords_spare_engines()
+    {
+        shares.push(Share {
+            delay: LATE_DRIFT_TRIALS * trial_ticks,
+            ..share(Tactic::Drift, lean * IDLE_DRIFT_SHARE, lean * 2.0)
         });
     }
     // With the times around it fixed, a part cannot shorten a makespan.

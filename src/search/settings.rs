@@ -12,6 +12,8 @@ pub enum Technique {
     Annealing,
     /// Large-neighbourhood search.
     Neighbourhoods,
+    /// The same from solutions that are not the best.
+    Drift,
     /// Edge-finding on machines, and that or a matching on `all_different`.
     EdgeFinding,
     /// Energy on shared resources, and bounds on a makespan by the load of each resource.
@@ -38,6 +40,7 @@ impl Technique {
         (Self::Tabu, "tabu"),
         (Self::Annealing, "annealing"),
         (Self::Neighbourhoods, "neighbourhoods"),
+        (Self::Drift, "drift"),
         (Self::EdgeFinding, "edge-finding"),
         (Self::Energy, "energy"),
         (Self::Cycles, "cycles"),

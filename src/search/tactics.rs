@@ -19,6 +19,8 @@ pub enum Tactic {
     Neighbourhoods,
     /// The same as small problems of their own.
     Parts,
+    /// Neighbourhoods of solutions that are not the best, in an engine of their own.
+    Drift,
     Heuristic(Heuristic),
     /// Works on the bound of a sum.
     Bounding(Method),
@@ -34,6 +36,8 @@ pub struct Share {
     pub eagerness: f64,
     /// What is added while the latest solutions are its own, however long ago they were.
     pub tenure: f64,
+    /// What is added until there is a solution.
+    pub scouting: f64,
     /// For how many ticks it has the benefit of the doubt.
     pub trial: f64,
     /// For how many ticks it leaves the others alone at first.
@@ -88,6 +92,13 @@ impl Tactics {
         tactic
     }
 
+    /// Hears that there is a solution.
+    pub fn end_scouting(&mut self) {
+        for account in &mut self.accounts {
+            account.share.scouting = 0.0;
+        }
+    }
+
     /// Hears that a tactic has found a better solution.
     pub fn credit(&mut self, tactic: Tactic) {
         for account in &mut self.accounts {
@@ -114,8 +125,10 @@ impl Tactics {
             base,
             eagerness,
             tenure,
+            scouting,
             ..
         } = account.share;
-        account.charged += (ticks + 1) as f64 / (base + eagerness * hope + tenure * account.credit);
+        let weight = base + scouting + eagerness * hope + tenure * account.credit;
+        account.charged += (ticks + 1) as f64 / weight;
     }
 }

@@ -71,6 +71,8 @@ const OTHERS: &[[&str; 3]] = &[
     ["nvalue(X3, [W1, W2, W1, ANY])", r"X3 = 1 + (W1 != 0) + (W2 != W1)", ""],
     ["alldifferent_except_0([X1, X1, X2, X3, 0])", r"X1 = 0 /\ X2 != X3", ""],
     ["alldifferent_except_0([W1, W2, 1000, ANY])", r"W1 != W2 /\ W1 != 1000", ""],
+    ["sliding_sum(1, 2, 2, array1d(0..3, [X1, D1, X1, X2]))", r"X1 + D1 in 1..2 /\ X1 + X2 in 1..2", ""],
+    ["sliding_sum(1, 3, 33, [X1] ++ [0 | i in 1..32] ++ [X2, D1])", r"X1 >= 1 /\ X2 >= 1 /\ X2 + D1 in 1..3", ""],
     ["all_different([X1, X3, 2])", r"X1 != X3 /\ X1 != 2 /\ X3 != 2", ""],
     ["all_different([X1, X1])", "X1 < X1", ""],
     ["circuit([X3, D1, X1 + 1])", r"(X3 = 3 /\ D1 = 1 /\ X1 = 1)", ""],

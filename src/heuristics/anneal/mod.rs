@@ -86,7 +86,7 @@ impl<'a> Annealer<'a> {
             let steps = (0..tuning::STEPS_PER_ADAPTATION)
                 .take_while(|_| self.step(rng) && self.state.formulas.ticks < limit)
                 .count();
-            self.state.formulas.adapt_prices();
+            self.state.adapt_prices();
             if best.is_some() && self.state.formulas.penalties.give_up_excursion() {
                 self.is_loaded = false;
                 break;
@@ -124,7 +124,7 @@ impl<'a> Annealer<'a> {
             self.note_state();
             while !self.state.is_feasible() && self.state.formulas.ticks < limit {
                 self.step(rng);
-                self.state.formulas.adapt_prices();
+                self.state.adapt_prices();
                 self.energy = self.state.energy();
             }
             if !self.is_unsaved {
@@ -170,7 +170,11 @@ impl<'a> Annealer<'a> {
 
     fn conclude(&mut self, best: Option<&Found>) -> Option<Found> {
         self.save();
-        let found = self.state.complete(self.snapshot.take()?)?;
+        let Some(found) = self.state.complete(self.snapshot.take()?) else {
+            // A constraint woke, so the count starts again.
+            self.fewest_violations = usize::MAX;
+            return None;
+        };
         best.is_none_or(|best| found.objective < best.objective)
             .then_some(found)
     }

@@ -147,7 +147,7 @@ impl Penalties {
     }
 
     /// Moves the prices one step, by what is violated now. Returns the work done.
-    pub(super) fn adapt(&mut self, values: &[i64]) -> usize {
+    pub(super) fn adapt(&mut self, values: &[i64], weighting: tuning::Weighting) -> usize {
         let step = match self.is_feasible() {
             true if !std::mem::take(&mut self.has_bitten) => 1.0,
             true => tuning::PRICE_FALL,
@@ -164,7 +164,7 @@ impl Penalties {
         self.price = (self.price * step).clamp(self.floor.max(1e-9), 1e12);
         self.raised.retain(|&node| {
             let weight = &mut self.entries[node as usize].weight;
-            *weight = (*weight * tuning::WEIGHT_DECAY).max(1.0);
+            *weight = (*weight * weighting.decay).max(1.0);
             *weight > 1.0
         });
         for &node in &self.violated {
@@ -172,7 +172,7 @@ impl Penalties {
             if *weight == 1.0 {
                 self.raised.push(node);
             }
-            *weight += tuning::WEIGHT_STEP;
+            *weight += weighting.step;
         }
         let violated = std::mem::take(&mut self.violated);
         self.recount(violated.into_iter(), values);

@@ -2,6 +2,7 @@
 
 use super::{Dependent, Filter, Formulas, Function, Operand, Worklist, narrow};
 use crate::model::{Grouped, Operator, Var};
+use crate::tuning::Weighting;
 
 impl Formulas<'_> {
     /// Keeps an operand up to date from the next [`Self::wire`] on.
@@ -99,8 +100,8 @@ impl Formulas<'_> {
     }
 
     /// Moves the prices of violations one step.
-    pub fn adapt_prices(&mut self) {
-        self.ticks += 3 * self.penalties.adapt(&self.values) as u64;
+    pub fn adapt_prices(&mut self, weighting: Weighting) {
+        self.ticks += 3 * self.penalties.adapt(&self.values, weighting) as u64;
     }
 
     /// The values of all nodes at the last commit.

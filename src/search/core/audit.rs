@@ -21,7 +21,7 @@ impl<W: Word> Engine<W> {
     }
 
     /// Takes a clause from outside, which may rule the known solution out.
-    pub(super) fn trust(&mut self, clause: &[Lit<W>]) {
+    pub fn trust(&mut self, clause: &[Lit<W>]) {
         if self.is_known_to_meet(clause.iter().map(|&lit| !lit)) {
             self.known_solution = None;
         }

@@ -81,6 +81,13 @@ impl Encoder<'_> {
     }
 
     fn times(&mut self, left: View, right: View, product: View) {
+        let is_bit = |view: View| (self.lower(view), self.upper(view)) == (0, 1);
+        if is_bit(left) && is_bit(right) {
+            self.restrict(product, &[(0, 1)]);
+            self.at_most_if(Literal::TRUE, product, left);
+            self.at_most_if(Literal::TRUE, product, right);
+            return self.clause([left.at_most(0), right.at_most(0), product.at_least(1)]);
+        }
         for (factor, other) in [(left, right), (right, left)] {
             if let Some(coefficient) = self.fixed(factor).filter(|&coefficient| coefficient != 0) {
                 // This also keeps the sum within a word.

@@ -26,6 +26,15 @@ impl Encoder<'_> {
             self.clause([!condition, left.at_most(value)]);
         } else if let Some(value) = self.fixed(left) {
             self.clause([!condition, right.at_least(value)]);
+        } else if self.truth(condition).is_none()
+            && [left, right]
+                .iter()
+                .all(|view| self.out.is_boolean(view.var.var()))
+        {
+            // As edges, these would make a model of Booleans look like a temporal problem.
+            for value in [self.lower(left), self.upper(left)] {
+                self.clause([!condition, left.at_most(value - 1), right.at_least(value)]);
+            }
         } else {
             let condition = if self.truth(condition).is_some() {
                 Literal::TRUE

@@ -88,7 +88,7 @@ impl Encoder<'_> {
             return self.clause([]);
         }
         self.restrict(index, &[(0, array.len() as i128 - 1)]);
-        if self.look_up(index, array, result) {
+        if self.look_up(index, array, result) || self.post_record(index, array) {
             return;
         }
         let reachable: Vec<(i128, View)> = (0..)

@@ -3,7 +3,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Encoder;
-use super::labels::is_short_equation;
 use crate::model::{Constraint, Linear, Var, View};
 use crate::tuning::{LARGEST_INDEX_TABLE, LARGEST_LOOKUP};
 
@@ -36,7 +35,7 @@ impl<'m> Encoder<'m> {
         let mut bypassed = FxHashMap::default();
         for constraint in all {
             if let Constraint::Linear(linear) = constraint
-                && is_short_equation(linear)
+                && self.labels.makes_index(linear)
                 && let Some((index, count)) =
                     self.index_in(&linear.terms, |var| lookups.contains(&var))
                 && !tabulated.contains(&index)
@@ -76,22 +75,33 @@ impl<'m> Encoder<'m> {
         (count <= 4 * span).then_some((index, count))
     }
 
-    /// The index and its coordinates, and a row of their values for each combination.
-    fn solutions(&self, terms: &[(i128, Var)], sum: i128, index: Var) -> (Vec<View>, Vec<i128>) {
-        let own = terms.iter().find(|term| term.1 == index);
-        let sign = own.expect("the index is in its equation").0;
-        let (mut views, mut rows) = (vec![View::from(index)], vec![sign * sum]);
-        for &(coefficient, var) in terms.iter().filter(|term| term.1 != index) {
+    /// Solves an equation for `solved`. Returns it and the other variables, and a row of their values
+    /// for each solution.
+    pub(super) fn solutions(
+        &self,
+        terms: &[(i128, Var)],
+        sum: i128,
+        solved: Var,
+    ) -> (Vec<View>, Vec<i128>) {
+        // Until the end, a row begins with what is left of the sum.
+        let (mut views, mut rows) = (vec![View::from(solved)], vec![sum]);
+        for &(coefficient, var) in terms.iter().filter(|term| term.1 != solved) {
             let (domain, mut longer) = (self.domain(var.into()), Vec::new());
             for row in rows.chunks(views.len()) {
                 for &value in &domain {
-                    longer.push(row[0] - sign * coefficient * value);
+                    longer.push(row[0] - coefficient * value);
                     longer.extend(row[1..].iter().chain([&value]));
                 }
             }
             views.push(var.into());
             rows = longer;
         }
+        let own = terms.iter().find(|term| term.1 == solved);
+        let divisor = own.expect("it is in its equation").0;
+        let whole = rows.chunks(views.len()).filter(|row| row[0] % divisor == 0);
+        let solve = |row: &[i128]| [row[0] / divisor].into_iter();
+        let rows = whole.flat_map(|row| solve(row).chain(row[1..].iter().copied()));
+        let rows = rows.collect();
         (views, rows)
     }
 

@@ -4,15 +4,10 @@
 use crate::model::{Constraint, Linear, Literal, Model, Partition, Relation, Var, View};
 use crate::tuning::MOST_COORDINATES;
 
-/// Whether a sum always holds exactly, and is short enough to make an index from coordinates.
-pub(super) fn is_short_equation(linear: &Linear) -> bool {
-    (linear.condition, linear.relation) == (Literal::TRUE, Relation::Equal)
-        && (2..=MOST_COORDINATES + 1).contains(&linear.terms.len())
-}
-
 #[derive(Default)]
 pub(super) struct Labels {
     is_label: Vec<bool>,
+    is_index: Vec<bool>,
 }
 
 impl Labels {
@@ -56,20 +51,30 @@ impl Labels {
                 _ => {}
             }
         }
+        let mut labels = Self { is_label, is_index };
         for constraint in all {
             if let Constraint::Linear(linear) = constraint
-                && is_short_equation(linear)
-                && linear.terms.iter().any(|term| is_index[term.1.index()])
+                && labels.makes_index(linear)
             {
-                linear.terms.iter().for_each(|term| mark(term.1));
+                for term in &linear.terms {
+                    labels.is_label[term.1.index()] = true;
+                }
             }
         }
         for var in 1..count {
-            is_label[copies.find(var)] |= is_label[var];
+            labels.is_label[copies.find(var)] |= labels.is_label[var];
         }
-        Self {
-            is_label: (0..count).map(|var| is_label[copies.find(var)]).collect(),
-        }
+        labels.is_label = (0..count)
+            .map(|var| labels.is_label[copies.find(var)])
+            .collect();
+        labels
+    }
+
+    /// Whether a sum always holds exactly, and may make the index of an array from coordinates.
+    pub(super) fn makes_index(&self, linear: &Linear) -> bool {
+        (linear.condition, linear.relation) == (Literal::TRUE, Relation::Equal)
+            && (2..=MOST_COORDINATES + 1).contains(&linear.terms.len())
+            && (linear.terms.iter()).any(|term| self.is_index[term.1.index()])
     }
 
     /// Variables of the encoding's own are amounts.

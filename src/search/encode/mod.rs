@@ -18,6 +18,7 @@ mod orderings;
 mod permutation;
 mod post;
 mod reach;
+mod records;
 mod rectangles;
 mod registry;
 mod resources;
@@ -36,11 +37,12 @@ pub use sums::{RangedSum, Tally};
 pub use temporal::Network;
 pub use values::Values;
 
+use self::labels::Labels;
 use self::orderings::Orderings;
 use super::core::Edge;
 use super::{Settings, Technique};
 use crate::model::{Constraint, Literal, Model, Stop, Var, Variable, View};
-use crate::tuning::{PACE, Pace};
+use crate::tuning::Pace;
 
 /// A model's variables and more, under constraints that the engine knows.
 #[derive(Default)]
@@ -72,6 +74,11 @@ impl Encoding {
             .map(|(&start, &end)| &self.clause_literals[start..end])
     }
 
+    /// Its clauses and edges, which are most of what an engine loads.
+    pub fn size(&self) -> usize {
+        self.clause_ends.len() + self.edges.len()
+    }
+
     /// Whether some literals order tasks.
     pub fn has_orderings(&self) -> bool {
         self.orderings.pairs() > 0
@@ -98,8 +105,9 @@ impl Encoding {
 
 /// Encodes a presolved integer model, unless asked to stop.
 pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encoding> {
-    let mut encoder = Encoder::new(model, Orderings::survey(model));
-    encoder.pace = settings.pace;
+    let mut encoder = Encoder::new(model, Orderings::survey(model), settings.pace);
+    encoder.labels = Labels::survey(model);
+    encoder.largest_channelled = linear::largest_channelled(model, &encoder.labels);
     if model
         .variables
         .iter()
@@ -127,6 +135,7 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
             }
         }
         if current == 0 {
+            encoder.survey_records();
             encoder.sieve();
             encoder.bridge_all_holes();
             encoder.survey_indices();
@@ -145,7 +154,8 @@ struct Encoder<'m> {
     out: Encoding,
     values: Values,
     pace: Pace,
-    labels: labels::Labels,
+    labels: Labels,
+    records: records::Records<'m>,
     indices: indices::Indices<'m>,
     /// Equal variables with at most this many values are linked value by value.
     largest_channelled: i128,
@@ -154,7 +164,8 @@ struct Encoder<'m> {
 }
 
 impl<'m> Encoder<'m> {
-    fn new(model: &'m Model, orderings: Orderings) -> Self {
+    /// It takes every variable for an amount, which is right for what a registry adds.
+    fn new(model: &'m Model, orderings: Orderings, pace: Pace) -> Self {
         let space = Model {
             variables: model.variables.clone(),
             ..Model::default()
@@ -163,14 +174,14 @@ impl<'m> Encoder<'m> {
             space,
             ..Encoding::default()
         };
-        let labels = labels::Labels::survey(model);
         Self {
             model,
             out,
             values: Values::default(),
-            pace: PACE,
-            largest_channelled: linear::largest_channelled(model, &labels),
-            labels,
+            pace,
+            largest_channelled: 0,
+            labels: Labels::default(),
+            records: Default::default(),
             indices: Default::default(),
             orderings,
             largest_ordered_machine: resources::largest_ordered_machine(model),

@@ -6,7 +6,7 @@
 
 use super::{Encoder, Encoding};
 use crate::model::{Literal, Model, SignedVar, Task, Var, View};
-use crate::tuning::MOST_PAIRS;
+use crate::tuning::{MOST_PAIRS, Pace};
 
 /// Two things that met in a conflict, and have no literals that keep them apart.
 #[derive(Clone, Copy)]
@@ -23,8 +23,8 @@ pub struct Registry<'m> {
 }
 
 impl<'m> Registry<'m> {
-    pub fn new(model: &'m Model, encoding: &Encoding) -> Self {
-        let mut encoder = Encoder::new(model, encoding.orderings.clone());
+    pub fn new(model: &'m Model, encoding: &Encoding, pace: Pace) -> Self {
+        let mut encoder = Encoder::new(model, encoding.orderings.clone(), pace);
         encoder
             .out
             .space

@@ -4,7 +4,6 @@
 use std::collections::VecDeque;
 
 use super::Encoder;
-use super::labels::is_short_equation;
 use crate::model::{Constraint, Grouped, Var, View};
 use crate::tuning::{LARGEST_SIEVED_SUM, SIEVINGS_PER_CONSTRAINT};
 
@@ -14,19 +13,12 @@ type Kept = Vec<(View, Vec<i128>)>;
 impl Encoder<'_> {
     pub(super) fn sieve(&mut self) {
         let all = self.model.constraints.iter().map(|entry| &entry.0);
-        let mut is_index = vec![false; self.model.variables.len()];
-        for constraint in all.clone() {
-            if let Constraint::Element { index, .. } = constraint {
-                is_index[index.var.var().index()] = true;
-            }
-        }
         let sieves: Vec<&Constraint> = all
             .filter(|constraint| match constraint {
-                Constraint::Table { .. } | Constraint::Element { .. } => true,
+                Constraint::Table { .. } => true,
+                Constraint::Element { index, .. } => !self.records.has(**index),
                 Constraint::Linear(linear) => {
-                    is_short_equation(linear)
-                        && linear.terms.len() <= 3
-                        && linear.terms.iter().any(|term| is_index[term.1.index()])
+                    linear.terms.len() <= 3 && self.labels.makes_index(linear)
                 }
                 _ => false,
             })
@@ -36,7 +28,7 @@ impl Encoder<'_> {
             let variables = sieve.variables().filter(|&var| var != Var::ZERO);
             mentions.extend(variables.map(|var| (var.index(), place)));
         }
-        let users = Grouped::new(is_index.len(), mentions.iter().copied());
+        let users = Grouped::new(self.model.variables.len(), mentions.iter().copied());
         let mut queue: VecDeque<usize> = (0..sieves.len()).collect();
         let mut is_queued = vec![true; sieves.len()];
         let mut turns = vec![0; sieves.len()];
@@ -79,30 +71,21 @@ impl Encoder<'_> {
                     None => Vec::new(),
                 }
             }
-            Constraint::Linear(linear) => self.solutions_of(&linear.terms, linear.bound),
+            Constraint::Linear(linear) => self.solving_values(&linear.terms, linear.bound),
             _ => Vec::new(),
         }
     }
 
     /// Solves an equation for its widest variable, at all values of the others.
-    fn solutions_of(&self, terms: &[(i128, Var)], sum: i128) -> Kept {
-        let mut terms: Vec<(i128, View)> = terms.iter().map(|&(a, x)| (a, x.into())).collect();
-        terms.resize(3, (1, View::constant(0)));
-        terms.sort_by_key(|term| self.size(term.1));
-        let [(a, x), (b, y), (c, z)] = terms[..] else {
-            unreachable!("there are three terms")
-        };
-        if self.size(x).saturating_mul(self.size(y)) > LARGEST_SIEVED_SUM {
+    fn solving_values(&self, terms: &[(i128, Var)], sum: i128) -> Kept {
+        let sizes = terms.iter().map(|term| (self.size(term.1.into()), term.1));
+        let widest = sizes.clone().max().expect("an equation has terms").1;
+        let others = sizes.filter(|size| size.1 != widest).map(|size| size.0);
+        if others.fold(1, i128::saturating_mul) > LARGEST_SIEVED_SUM {
             return Vec::new();
         }
-        let seconds = self.domain(y);
-        let rows = self.domain(x).into_iter().flat_map(|first| {
-            seconds.iter().filter_map(move |&second| {
-                let rest = sum - a * first - b * second;
-                (rest % c == 0).then(|| [first, second, rest / c])
-            })
-        });
-        self.columns(&[x, y, z], rows)
+        let (views, rows) = self.solutions(terms, sum, widest);
+        self.columns(&views, rows.chunks(views.len()))
     }
 
     /// The values in the rows that fit the domains.

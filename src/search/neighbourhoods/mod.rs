@@ -3,7 +3,10 @@
 //! On machines it keeps the order of tasks rather than their times, so that the whole schedule can
 //! slide. Each kind of neighbourhood grows while it is exhausted at once, and shrinks while it is not.
 
+mod drift;
 mod links;
+
+pub use drift::Drift;
 
 use fastrand::Rng;
 
@@ -40,6 +43,15 @@ struct Recipe {
     /// Whether it also frees all Booleans that have the commoner value. Where one of each few is
     /// true, the false ones would otherwise leave no choice.
     is_sparse: bool,
+}
+
+/// What a neighbourhood is searched for.
+#[derive(Clone, Copy)]
+pub enum Aim {
+    /// A solution with a lower objective than this.
+    Below(i128),
+    /// Any other solution.
+    Aside,
 }
 
 /// The kinds of neighbourhood that suit a problem, with the share that each frees.
@@ -134,19 +146,17 @@ impl<'a> Neighbourhoods<'a> {
         }
     }
 
-    /// What to assume near `best`, when `objective` is to be beaten, and the ticks that this took.
-    pub fn next<W: Word>(
-        &mut self,
-        best: &[i128],
-        objective: i128,
-        rng: &mut Rng,
-    ) -> (Vec<Lit<W>>, u64) {
+    /// What to assume near `best`, and the ticks that this took.
+    pub fn next<W: Word>(&mut self, best: &[i128], aim: Aim, rng: &mut Rng) -> (Vec<Lit<W>>, u64) {
         let (number, Recipe { kind, is_sparse }) =
             self.roulette.draw(rng).expect("there are kinds");
         let share = self.shares[number];
         self.last = number;
         let free = self.choose_free(kind, share, best, rng);
-        let mut kept = Vec::new();
+        let mut kept = Vec::from_iter(match aim {
+            Aim::Aside => self.kick(best, &free, rng),
+            Aim::Below(_) => None,
+        });
         let mut machines = self.machines.clone();
         rng.shuffle(&mut machines);
         let freed = if kind == Kind::Machines {
@@ -181,14 +191,36 @@ impl<'a> Neighbourhoods<'a> {
                 }
             }
         }
-        let goal = self.problem.objective.filter(|_| self.leap > 1);
-        kept.extend(goal.map(|view| view.at_most(objective - self.leap)));
+        if let (Aim::Below(objective), Some(view), 2..) = (aim, self.problem.objective, self.leap) {
+            kept.push(view.at_most(objective - self.leap));
+        }
         let walked = self
             .links
             .as_mut()
             .map_or(0, |links| std::mem::take(&mut links.ticks));
         let ticks = walked + (best.len() + 30 * kept.len()) as u64;
         (kept.into_iter().map(Lit::from).collect(), ticks)
+    }
+
+    /// A literal that takes a free variable off its value: to a random one, or to any.
+    fn kick(&self, best: &[i128], free: &[bool], rng: &mut Rng) -> Option<Literal> {
+        let (space, values) = (&self.problem.encoding.space, &self.problem.encoding.values);
+        let movable = |var: &&Var| free[var.index()] && space.fixed(**var).is_none();
+        let var = *rng.choice(Vec::from_iter(self.variables.iter().filter(movable)))?;
+        let (view, value) = (View::from(var), best[var.index()]);
+        let other = rng.i128(space.lower(var)..space.upper(var));
+        let other = other + i128::from(other >= value);
+        let (equality, nearest) = match rng.bool() {
+            true => (values.literal(var, other), other),
+            false => (
+                values.literal(var, value).map(|equal| !equal),
+                value + (other - value).signum(),
+            ),
+        };
+        Some(equality.unwrap_or(match other < value {
+            true => view.at_most(nearest),
+            false => view.at_least(nearest),
+        }))
     }
 
     /// Hears how the search of the last neighbourhood ended, what it gained, and what it cost.

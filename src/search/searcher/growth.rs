@@ -66,8 +66,8 @@ impl<'a, W: Word> Searcher<'a, W> {
     /// At the root, lets `make` use the registry, and takes up what it made.
     fn grow<T>(&mut self, make: impl FnOnce(&mut Registry<'a>) -> T) -> T {
         let problem = self.problem;
-        let registry =
-            (self.registry).get_or_insert_with(|| Registry::new(problem.model, &problem.encoding));
+        let registry = (self.registry)
+            .get_or_insert_with(|| Registry::new(problem.model, &problem.encoding, self.pace));
         let made = make(registry);
         if self.pending.is_ok() {
             self.pending = extend(
@@ -91,10 +91,17 @@ impl<'a, W: Word> Searcher<'a, W> {
         made
     }
 
-    /// At the root, a new variable that equals a sum, if that fits the word and the root holds.
-    pub fn add_sum(&mut self, sides: &[SignedVar]) -> Option<SignedVar> {
-        self.grow(|registry| registry.sum(sides, W::LIMIT))
-            .filter(|_| self.pending.is_ok())
+    /// At the root, a new variable for each sum, if that fits the word and the root holds.
+    pub fn add_sums<'s>(
+        &mut self,
+        sums: impl Iterator<Item = &'s [SignedVar]>,
+    ) -> Vec<Option<SignedVar>> {
+        let mut made: Vec<_> =
+            self.grow(|registry| sums.map(|sides| registry.sum(sides, W::LIMIT)).collect());
+        if self.pending.is_err() {
+            made.fill(None);
+        }
+        made
     }
 
     /// At the root, gives literals to the pairs that met in conflicts, if the search has earned it.

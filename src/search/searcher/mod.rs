@@ -79,6 +79,13 @@ impl<'a, W: Word> Searcher<'a, W> {
         searcher
     }
 
+    /// A further searcher for a tactic that needs its own, at the root.
+    pub fn spare(problem: &'a Problem, seed: u64, stop: &Stop) -> Self {
+        let mut searcher = Self::new(problem, &Profile::new(problem, None, 0), seed, stop);
+        searcher.restart();
+        searcher
+    }
+
     fn unaudited(problem: &'a Problem, profile: &Profile, seed: u64, stop: &Stop) -> Self {
         let Problem {
             encoding, settings, ..

@@ -1,6 +1,7 @@
 //! What happens between dives: restarts, thinning the clauses, and adding facts.
 
 use super::{Branching, Searcher};
+use crate::model::SignedVar;
 use crate::search::core::{Engine, Lit, Outcome, Term, Word};
 use crate::tuning::{
     AMPLE_CLAUSE_LIMIT, LONGEST_WALK, SEARCH_PER_COMPACTION, SEARCH_PER_WALK, WALK_HEAD_START,
@@ -77,6 +78,21 @@ impl<W: Word> Searcher<'_, W> {
         clause.sort_unstable_by(|a, b| b.cmp(a));
         clause.dedup_by_key(|lit| lit.var);
         self.import(clause);
+    }
+
+    /// At the root, takes over the bounds that another searcher of the problem has proved.
+    pub fn take_facts_of(&mut self, other: &Searcher<W>) {
+        if other.is_refuted() {
+            return self.conclude(Vec::new());
+        }
+        let sides = 2 * self.encoded_variables();
+        self.engine.domains.ticks += sides as u64;
+        for side in (0..sides).map(SignedVar::new) {
+            let fact = Lit::new(side, other.engine.domains.root_upper(side));
+            if !self.engine.domains.is_true(fact) {
+                self.conclude(vec![fact]);
+            }
+        }
     }
 
     /// At the root, tries all of `literals` at once. They stay in force unless that meets a conflict.

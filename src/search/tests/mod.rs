@@ -12,6 +12,8 @@ mod sums;
 mod temporal;
 mod values;
 
+pub use sums::permutation;
+
 use std::ops::ControlFlow;
 
 use super::encode::encode;
@@ -70,7 +72,7 @@ fn run<'a>(model: &'a Model, settings: &Settings, limit: usize) -> (Status, Reco
 }
 
 /// The proved optimum, or `None` if there is provably no solution.
-fn optimum(model: &Model, settings: &Settings) -> Option<i128> {
+pub fn optimum(model: &Model, settings: &Settings) -> Option<i128> {
     let (status, record) = run(model, settings, usize::MAX);
     assert_eq!(status, Status::Exhausted);
     let objective = model.goal.objective().unwrap();

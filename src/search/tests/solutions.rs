@@ -22,6 +22,7 @@ pub const RESTLESS: Pace = Pace {
     smallest_parted_model: 0,
     longest_rescanned_sum: 1,
     largest_clausal_table: 1,
+    most_clausal_records: 1,
     ..PACE
 };
 

@@ -9,8 +9,10 @@ use super::solutions::settings;
 use super::{optimum, post_sum, with_searcher};
 use crate::model::Relation::{AtMost, Equal};
 use crate::model::*;
-use crate::search::Settings;
+use crate::search::cores::Cores;
+use crate::search::encode::encode;
 use crate::search::searcher::{Branching, Dive, End, Searcher};
+use crate::search::{Problem, Settings};
 
 const RELAXED: Dive<i128> = Dive {
     branching: Branching::Relaxation,
@@ -126,7 +128,7 @@ fn huge_and_nearly_parallel_rows_cost_no_solution() {
 }
 
 /// An assignment or a tour, with random costs.
-fn permutation(size: usize, is_tour: bool, rng: &mut Rng) -> Model {
+pub fn permutation(size: usize, is_tour: bool, rng: &mut Rng) -> Model {
     let mut model = Model::default();
     let (mut places, mut costs) = (Vec::new(), Vec::new());
     for _ in 0..size {
@@ -205,6 +207,66 @@ fn cores_prove_that_pairs_of_wide_terms_add_up() {
         ),
         Some(60 * 1_000_003)
     );
+}
+
+/// Triples of which one must be paid for, with their prices. The cheapest of each is the optimum.
+fn priced_triples(count: usize, rng: &mut Rng) -> (Model, i128) {
+    let (mut model, mut terms, mut least) = (Model::default(), Vec::new(), 0);
+    for _ in 0..count {
+        let triple = [0; 3].map(|_| model.add_variable(Variable::integer(0, 1)));
+        let unit = [1, 30, 1000][rng.usize(..3)];
+        let prices = triple.map(|var| (unit * rng.i128(1..9), var));
+        post_sum(&mut model, &triple.map(|var| (-1, var)), AtMost, -1);
+        least += prices.iter().map(|price| price.0).min().unwrap();
+        terms.extend(prices);
+    }
+    minimize(&mut model, &terms);
+    (model, least)
+}
+
+#[test]
+fn cores_of_every_weight_are_found_though_the_optimum_is_known() {
+    let (model, least) = priced_triples(150, &mut Rng::with_seed(4));
+    let (settings, stop) = (Settings::default(), Stop::default());
+    let problem = Problem::new(&model, encode(&model, &settings, &stop).unwrap(), &settings);
+    let mut cores = Cores::<i64>::new(&problem, &stop).unwrap();
+    for _ in 0..3000 {
+        assert!(cores.bound() <= least);
+        if !cores.searcher.is_refuted() {
+            cores.step(least - 1, 1000, u64::MAX);
+        }
+    }
+    assert!(cores.searcher.is_refuted());
+    assert!(
+        cores.searcher.conflicts < 100,
+        "{}",
+        cores.searcher.conflicts
+    );
+}
+
+#[test]
+fn cores_alone_reach_the_optimum_of_any_constraints() {
+    for seed in 0..300 {
+        let mut model = mixed(seed).model;
+        let solutions = weigh(&mut model, 20, &mut Rng::with_seed(seed));
+        let objective = model.goal.objective().unwrap();
+        let least = solutions.iter().map(|all| objective.value(all)).min();
+        let (settings, stop) = (Settings::default(), Stop::default());
+        let problem = Problem::new(&model, encode(&model, &settings, &stop).unwrap(), &settings);
+        let Some(mut cores) = Cores::<i128>::new(&problem, &stop) else {
+            continue;
+        };
+        let (mut best, mut steps) = (None, 0);
+        while !cores.searcher.is_refuted() {
+            let ceiling = best.map_or(model.upper(objective), |best| best - 1);
+            let found = cores.step(ceiling, 1000, u64::MAX);
+            let value = found.map(|values| objective.value(&values));
+            best = value.filter(|&value| value <= ceiling).or(best);
+            steps += 1;
+            assert!(steps < 10_000, "seed {seed}");
+        }
+        assert_eq!(best, least, "seed {seed}");
+    }
 }
 
 /// Three starts, each pair of which keeps a distance within every period.

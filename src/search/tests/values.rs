@@ -111,6 +111,50 @@ fn a_matrix_is_looked_up_by_its_coordinates() {
 }
 
 #[test]
+fn arrays_that_share_an_index_are_one_table() {
+    let mut rng = Rng::with_seed(5);
+    for seed in 0..60 {
+        let mut model = Model::default();
+        let index = variables(&mut model, 1, -2, 14)[0];
+        let index = if rng.bool() { index } else { -index + 11 };
+        for result in variables(&mut model, 3, 0, 2) {
+            let length = rng.usize(10..14);
+            let element = Constraint::Element {
+                index: Box::new(index),
+                array: (0..length)
+                    .map(|_| View::constant(rng.i128(0..3)))
+                    .collect(),
+                result: Box::new(result),
+            };
+            model.post(element, Origin::Derived);
+        }
+        let settings = Settings {
+            pace: RESTLESS,
+            ..Settings::default()
+        };
+        assert!(has_bit_table(&encoded(&model, &settings)));
+        check(&model, RESTLESS, &mut rng);
+        assert_lists_each_once(&model, seed);
+    }
+}
+
+#[test]
+fn products_of_booleans_are_no_temporal_problem() {
+    let mut model = Model::default();
+    let bits = variables(&mut model, 3, 0, 1);
+    for (first, second) in [(0, 1), (0, 2), (1, 2), (1, 1)] {
+        let product = variables(&mut model, 1, -1, 1)[0];
+        let times = Constraint::Arithmetic {
+            operator: Operator::Times,
+            views: Box::new([bits[first], -bits[second] + 1, product]),
+        };
+        model.post(times, Origin::Derived);
+    }
+    assert!(encoded(&model, &Settings::default()).network.is_none());
+    assert_lists_each_once(&model, 0);
+}
+
+#[test]
 fn values_that_a_chain_of_tables_rules_out_get_no_literals() {
     let mut model = Model::default();
     let chain = variables(&mut model, 30, 0, 39);

@@ -8,7 +8,7 @@ use super::bounding::Bounding;
 use super::core::{Lit, Term, Word};
 use super::exchange::{Exchange, Solution};
 use super::herald::{Effort, News};
-use super::neighbourhoods::Neighbourhoods;
+use super::neighbourhoods::{Drift, Neighbourhoods};
 use super::parts::Parts;
 use super::profile::Profile;
 use super::searcher::{Branching, Dive, End, Searcher};
@@ -38,6 +38,7 @@ pub struct Worker<'a, W> {
     runs: [Run; 2],
     neighbourhoods: Neighbourhoods<'a>,
     parts: Option<Parts<'a>>,
+    drift: Option<Drift<'a, W>>,
     heuristics: Heuristics<'a>,
     stop: Stop,
     restarts: u64,
@@ -64,10 +65,11 @@ impl<'a, W: Word> Worker<'a, W> {
         searcher.exports = exchange.is_shared().then(Vec::new);
         Self {
             parts: None,
+            drift: None,
             heuristics: opening.heuristics,
             stop: stop.clone(),
             neighbourhoods: Neighbourhoods::new(problem),
-            bounding: Bounding::new(problem),
+            bounding: Bounding::new(problem, stop),
             tactics: Tactics::new(&profile.shares),
             runs: [
                 Run::new(problem.model.strategy.restart),
@@ -103,11 +105,14 @@ impl<'a, W: Word> Worker<'a, W> {
         loop {
             let tactic = self.tactics.next(|tactic| match tactic {
                 Tactic::Dispatch => self.best.is_none(),
-                Tactic::Neighbourhoods => self.guide.is_some(),
+                Tactic::Neighbourhoods | Tactic::Drift => self.guide.is_some(),
                 Tactic::Parts => self.best.is_some(),
                 _ => true,
             });
             let (ticks, objective) = (self.ticks(), self.best_objective());
+            if objective.is_some() {
+                self.tactics.end_scouting();
+            }
             if previous.replace(tactic) != Some(tactic) {
                 self.restart()?;
             }
@@ -119,13 +124,9 @@ impl<'a, W: Word> Worker<'a, W> {
                 Tactic::Activity => self.search(Branching::Activity)?,
                 Tactic::Dispatch => self.dispatch()?,
                 Tactic::Neighbourhoods => self.search_neighbourhood()?,
-                Tactic::Bounding(method) => {
-                    self.restart()?;
-                    let end = self.bounding.turn(method, &mut self.searcher);
-                    self.follow_up(end)?;
-                    self.restart()?;
-                }
+                Tactic::Bounding(method) => self.bound(method)?,
                 Tactic::Parts => self.search_part()?,
+                Tactic::Drift => self.drift()?,
                 Tactic::Heuristic(heuristic) => self.run_heuristic(heuristic)?,
             }
             let is_better = self.best_objective() != objective;
@@ -149,6 +150,7 @@ impl<'a, W: Word> Worker<'a, W> {
     fn ticks(&self) -> u64 {
         self.searcher.engine.domains.ticks
             + self.heuristics.ticks()
+            + self.drift.as_ref().map_or(0, Drift::ticks)
             + self.parts.as_ref().map_or(0, |parts| parts.ticks)
     }
 
@@ -229,8 +231,7 @@ impl<'a, W: Word> Worker<'a, W> {
             branching,
             assumptions,
             conflicts,
-            // The limit grows with the run, so that even the longest descent comes to its end.
-            ticks: self.ticks() / 2 + 50 * self.problem.settings.pace.slice_ticks,
+            ticks: self.problem.settings.pace.longest_dive(self.ticks()),
         });
         self.follow_up(end)
     }
@@ -252,8 +253,7 @@ impl<'a, W: Word> Worker<'a, W> {
             self.searcher.exclude_solution(&self.problem.model.outputs);
             return Continue(());
         }
-        let objective = self.problem.objective.map_or(0, |view| view.value(&values));
-        self.record(Found { objective, values })?;
+        self.record(self.problem.found(values))?;
         self.adopt()
     }
 

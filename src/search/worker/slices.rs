@@ -5,8 +5,10 @@ use std::ops::ControlFlow::{self, Continue};
 use super::Worker;
 use crate::heuristics::Heuristic;
 use crate::model::{Restart, Status, Var, View};
+use crate::search::bounding::Method;
 use crate::search::core::{Lit, Word};
 use crate::search::exchange::Solution;
+use crate::search::neighbourhoods::{Aim, Drift};
 use crate::search::opening::slice_ticks;
 use crate::search::parts::Parts;
 use crate::search::restarts::Restarts;
@@ -102,9 +104,9 @@ impl<W: Word> Worker<'_, W> {
             .clone()
             .expect("neighbourhoods wait for a solution");
         let (ticks, before) = (self.ticks(), self.best_objective().unwrap_or(0));
-        let (kept, work) = self
-            .neighbourhoods
-            .next(&best, before, &mut self.searcher.rng);
+        let (kept, work) =
+            self.neighbourhoods
+                .next(&best, Aim::Below(before), &mut self.searcher.rng);
         self.searcher.engine.domains.ticks += work;
         self.searcher.swap_activities();
         let end = self.dive(Branching::Activity, &kept, CONFLICTS_PER_NEIGHBOURHOOD)?;
@@ -113,6 +115,18 @@ impl<W: Word> Worker<'_, W> {
         self.restart()?;
         self.searcher.swap_activities();
         Continue(())
+    }
+
+    pub(super) fn bound(&mut self, method: Method) -> ControlFlow<Status> {
+        self.restart()?;
+        let (bounding, searcher) = (&mut self.bounding, &mut self.searcher);
+        if method == Method::Relaxation {
+            let end = bounding.relax(searcher);
+            self.follow_up(end)?;
+        } else if let Some(values) = bounding.find_cores(searcher, self.guide.as_ref()) {
+            self.record(self.problem.found(values))?;
+        }
+        self.restart()
     }
 
     pub(super) fn search_part(&mut self) -> ControlFlow<Status> {
@@ -127,6 +141,25 @@ impl<W: Word> Worker<'_, W> {
         parts
             .step::<W>(best, &mut self.searcher.rng, &self.stop)
             .map_or(Continue(()), |found| self.record(found))
+    }
+
+    pub(super) fn drift(&mut self) -> ControlFlow<Status> {
+        let (problem, stop) = (self.problem, &self.stop);
+        let guide = problem.found(self.guide.clone().expect("drifting waits for a solution"));
+        let drift = (self.drift)
+            .get_or_insert_with(|| Drift::new(problem, &guide, self.searcher.rng.u64(..), stop));
+        drift.offer(&guide);
+        let deadline = drift.ticks() + problem.settings.pace.slice_ticks;
+        while drift.ticks() < deadline && !stop.is_requested() {
+            // The guide is not the best if another worker's clauses ruled that out.
+            if let Some(found) = drift
+                .step()
+                .filter(|found| self.adopted > Some(found.objective))
+            {
+                return self.record(found);
+            }
+        }
+        Continue(())
     }
 
     pub(super) fn run_heuristic(&mut self, heuristic: Heuristic) -> ControlFlow<Status> {

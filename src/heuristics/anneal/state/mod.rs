@@ -281,6 +281,14 @@ impl<'a> State<'a> {
         self.decoder.undo(&self.frame);
     }
 
+    /// Moves the prices of violations one step.
+    pub fn adapt_prices(&mut self) {
+        self.formulas.adapt_prices(match self.frame.times() > 1 {
+            true => tuning::WEIGHTING_WITH_TIMES,
+            false => tuning::WEIGHTING_WITHOUT_TIMES,
+        });
+    }
+
     /// The solution that a snapshot of the formulas stands for, if it is one.
     pub fn complete(&mut self, snapshot: Vec<i64>) -> Option<Found> {
         let values = self.formulas.complete(snapshot)?;
