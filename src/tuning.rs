@@ -462,6 +462,8 @@ pub const ANNEALING_BESIDE_TABU: f64 = 0.1;
 pub const IDLE_ANNEALING_SHARE: f64 = 0.02;
 /// but before a first solution it is often the only tactic that can find one.
 pub const SCOUTING_ANNEALING_SHARE: f64 = 0.3;
+/// That share lasts this many times as long as hope does. It must fade, or it would slow every refutation.
+pub const SCOUTING_PATIENCE: f64 = 30.0;
 
 // ---- Heuristics: tabu search ----
 

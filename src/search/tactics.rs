@@ -4,7 +4,7 @@
 
 use super::bounding::Method;
 use crate::heuristics::Heuristic;
-use crate::tuning::CREDIT_MEMORY;
+use crate::tuning::{CREDIT_MEMORY, SCOUTING_PATIENCE};
 
 /// A way of spending a slice of time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub struct Share {
     pub eagerness: f64,
     /// What is added while the latest solutions are its own, however long ago they were.
     pub tenure: f64,
-    /// What is added until there is a solution.
+    /// What is added until there is a solution. It fades far more slowly than eagerness.
     pub scouting: f64,
     /// For how many ticks it has the benefit of the doubt.
     pub trial: f64,
@@ -128,6 +128,7 @@ impl Tactics {
             scouting,
             ..
         } = account.share;
+        let scouting = scouting / (1.0 + drought / (SCOUTING_PATIENCE * patience));
         let weight = base + scouting + eagerness * hope + tenure * account.credit;
         account.charged += (ticks + 1) as f64 / weight;
     }
