@@ -181,6 +181,8 @@ pub const SEARCH_PER_COMPACTION: u64 = 100;
 pub const WATCHES_PER_LIST: u32 = 4;
 /// but a long move crosses all of them, so there are no more than this.
 pub const MOST_LISTS_PER_VARIABLE: u32 = 1024;
+/// Watches wander, and leave each list as large as it ever was. Beyond this much room for each, it is given back.
+pub const ROOM_PER_WATCH: usize = 8;
 /// Minimisation rarely succeeds deeper than this.
 pub const DEEPEST_MINIMIZATION: u32 = 30;
 /// Longer reasons are rarely covered in minimisation, and dear to expand.

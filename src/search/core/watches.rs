@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 
 use super::{Domains, Lit, Word};
 use crate::model::SignedVar;
-use crate::tuning::{MOST_LISTS_PER_VARIABLE, WATCHES_PER_LIST};
+use crate::tuning::{MOST_LISTS_PER_VARIABLE, ROOM_PER_WATCH, WATCHES_PER_LIST};
 
 /// Wakes a clause when its variable falls to `threshold`.
 #[derive(Clone, Copy)]
@@ -62,6 +62,10 @@ impl<W: Word> Watches<W> {
     /// Empties the lists, and lays them out for the root bounds and the `expected` watches per side.
     pub fn reset(&mut self, domains: &Domains<W>, expected: &[u32]) {
         self.layouts.clear();
+        let room: usize = self.lists.iter().map(Vec::capacity).sum();
+        if room > ROOM_PER_WATCH * (expected.iter().sum::<u32>() as usize + self.lists.len()) {
+            self.lists.clear();
+        }
         self.lists.iter_mut().for_each(Vec::clear);
         self.lay_out(domains, 0, expected.iter().copied());
     }
