@@ -63,6 +63,7 @@ const LIBRARY: &[(&str, &str)] = embed![
     "fzn_regular_set.mzn",
     "fzn_regular_set_reif.mzn",
     "fzn_sliding_sum.mzn",
+    "fzn_sliding_sum_reif.mzn",
     "fzn_span.mzn",
     "fzn_span_reif.mzn",
     "fzn_subcircuit.mzn",
