@@ -1,4 +1,4 @@
-//! Every tuned number, with its reason. None of them changes an answer, only how soon it comes.
+//! The tuned numbers, each with its reason. None of them changes an answer, only how soon it comes.
 //!
 //! Work is counted in ticks, of which a few hundred million make a second.
 
@@ -153,13 +153,8 @@ pub const PACE: Pace = Pace {
     most_clausal_records: 1000,
 };
 
-impl Pace {
-    /// The ticks of a dive grow with those of the run, so that even the longest descent comes to its end.
-    pub fn longest_dive(self, spent: u64) -> u64 {
-        spent / 2 + 50 * self.slice_ticks
-    }
-}
-
+/// At the start of a run, a dive pauses after the ticks of this many turns, so that others get theirs.
+pub const SLICES_PER_DIVE: u64 = 50;
 /// With more items than this, further engines for cores and drifting would take too much memory.
 pub const LARGEST_COPIED_ENCODING: usize = 2_000_000;
 

@@ -21,6 +21,8 @@ mod worklist;
 pub use anneal::Decoding;
 pub use roulette::Roulette;
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 
 use crate::model::Model;
@@ -35,7 +37,15 @@ pub struct Found {
     /// 0 if there is none.
     pub objective: i128,
     /// One for each variable of the model, and maybe more.
-    pub values: std::sync::Arc<[i128]>,
+    pub values: Arc<[i128]>,
+}
+
+impl Found {
+    pub fn new(model: &Model, values: impl Into<Arc<[i128]>>) -> Self {
+        let values = values.into();
+        let objective = model.goal.objective().map_or(0, |view| view.value(&values));
+        Self { objective, values }
+    }
 }
 
 /// A way of looking for solutions.

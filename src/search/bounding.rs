@@ -2,6 +2,7 @@
 
 use super::core::Word;
 use super::cores::{self, Cores};
+use super::effort::Effort;
 use super::exchange::Solution;
 use super::relaxation::is_worth_relaxing;
 use super::searcher::{Branching, Dive, End, Searcher};
@@ -61,6 +62,11 @@ impl<'a, W: Word> Bounding<'a, W> {
             records: Default::default(),
             has_gained: false,
         }
+    }
+
+    /// That of the cores, once they have an engine.
+    pub fn effort(&self) -> Option<Effort> {
+        self.cores.as_ref().map(|cores| cores.searcher.effort())
     }
 
     /// Whether there was a gain since the last call.

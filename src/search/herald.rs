@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::effort::Effort;
 use super::exchange::Solution;
 use crate::model::{Listener, Model};
 
@@ -9,17 +10,8 @@ use crate::model::{Listener, Model};
 pub enum News {
     Solution(Solution),
     Bound(i128),
+    /// The work done since the last such news.
     Effort(Effort),
-}
-
-/// Counters of the work done since they were last reported.
-#[derive(Clone, Copy, Default)]
-pub struct Effort {
-    pub decisions: u64,
-    pub conflicts: u64,
-    pub restarts: u64,
-    pub propagations: u64,
-    pub ticks: u64,
 }
 
 /// Passes on only what is new to the listener.
@@ -62,18 +54,9 @@ impl<'a> Herald<'a> {
                 }
             }
             News::Effort(effort) => {
-                for (name, total, more) in [
-                    ("nodes", &mut self.effort.decisions, effort.decisions),
-                    ("failures", &mut self.effort.conflicts, effort.conflicts),
-                    ("restarts", &mut self.effort.restarts, effort.restarts),
-                    (
-                        "propagations",
-                        &mut self.effort.propagations,
-                        effort.propagations,
-                    ),
-                ] {
-                    *total += more;
-                    self.listener.statistic(name, *total);
+                self.effort = self.effort + effort;
+                for (name, total) in self.effort.statistics() {
+                    self.listener.statistic(name, total);
                 }
                 return self.listener.pause(effort.ticks);
             }

@@ -4,6 +4,7 @@ mod bounding;
 mod branching;
 mod core;
 mod cores;
+mod effort;
 mod encode;
 mod exchange;
 mod herald;
@@ -18,6 +19,7 @@ mod relaxation;
 mod restarts;
 mod searcher;
 mod settings;
+mod shares;
 mod tactics;
 #[cfg(test)]
 pub mod tests;

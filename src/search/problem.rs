@@ -4,10 +4,8 @@ use num_traits::ToPrimitive;
 
 use super::Settings;
 use super::encode::{Encoding, Post};
-use super::exchange::Solution;
-use crate::heuristics::Found;
 use crate::model::{Model, Task, Var, View};
-use crate::tuning::LARGEST_COPIED_ENCODING;
+use crate::tuning::{LARGEST_COPIED_ENCODING, SLICES_PER_DIVE};
 
 /// A model with its encoding and the options.
 pub struct Problem<'a> {
@@ -36,10 +34,14 @@ impl<'a> Problem<'a> {
         self.settings.enumerate && self.objective.is_none()
     }
 
-    /// A solution with its objective.
-    pub fn found(&self, values: Solution) -> Found {
-        let objective = self.objective.map_or(0, |view| view.value(&values));
-        Found { objective, values }
+    /// Whether it has resources, or is a network of times.
+    pub fn is_temporal(&self) -> bool {
+        !self.resources().is_empty() || self.encoding.network.is_some()
+    }
+
+    /// The ticks of a dive grow with those of the run, so that even the longest descent comes to its end.
+    pub fn longest_dive(&self, spent: u64) -> u64 {
+        spent / 2 + SLICES_PER_DIVE * self.settings.pace.slice_ticks
     }
 
     /// Whether search decides on a variable. The objective and mere time points follow from the rest.

@@ -9,6 +9,7 @@ use crate::heuristics::Found;
 use crate::model::Stop;
 use crate::search::Problem;
 use crate::search::core::{Lit, Word};
+use crate::search::effort::Effort;
 use crate::search::searcher::{Branching, Dive, End, Searcher};
 use crate::tuning::{
     CONFLICTS_PER_NEIGHBOURHOOD, CONFLICTS_PER_STEP_ASIDE, DRIFT_HEATS, DRIFT_ROUND_GROWTH,
@@ -53,6 +54,10 @@ impl<'a, W: Word> Drift<'a, W> {
 
     pub fn ticks(&self) -> u64 {
         self.searcher.engine.domains.ticks
+    }
+
+    pub fn effort(&self) -> Effort {
+        self.searcher.effort()
     }
 
     /// Goes on from a solution if it is the best so far, and says whether it is.
@@ -125,10 +130,10 @@ impl<'a, W: Word> Drift<'a, W> {
             branching: Branching::Activity,
             assumptions: &kept,
             conflicts,
-            ticks: self.problem.settings.pace.longest_dive(began),
+            ticks: self.problem.longest_dive(began),
         });
         let found = (end == End::Solution)
-            .then(|| self.problem.found(searcher.solution().into()))
+            .then(|| Found::new(self.problem.model, searcher.solution()))
             .filter(|found| found.objective <= limit);
         searcher.restart();
         let gain = found.as_ref().map_or(0, |found| match aim {
@@ -162,7 +167,7 @@ mod tests {
             ticks: u64::MAX,
         });
         assert_eq!(end, End::Solution);
-        let start = problem.found(searcher.solution().into());
+        let start = Found::new(&model, searcher.solution());
         let mut drift = Drift::<i64>::new(&problem, &start, 0, &stop);
         let (mut record, mut steps_above) = (start.objective, 0);
         for _ in 0..2000 {

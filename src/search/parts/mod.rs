@@ -8,7 +8,7 @@ use part::{Subproblem, Variables, index_uses};
 use fastrand::Rng;
 
 use super::core::{Term, Word};
-use super::profile::Profile;
+use super::effort::Effort;
 use super::searcher::{Branching, Dive, End, Searcher};
 use super::{Problem, Settings, Technique, encode};
 use crate::heuristics::{Found, Roulette};
@@ -45,6 +45,8 @@ pub struct Parts<'a> {
     /// By kind, how many decisions it frees.
     sizes: [f64; 4],
     pub ticks: u64,
+    /// That of all its engines.
+    pub effort: Effort,
 }
 
 impl<'a> Parts<'a> {
@@ -112,6 +114,7 @@ impl<'a> Parts<'a> {
             times: (None, times),
             sizes: [FIRST_PART_SIZE; 4],
             ticks: 20 * (reads.len() + model.constraints.len()) as u64,
+            effort: Effort::default(),
             model,
             settings,
             is_defined,
@@ -171,15 +174,7 @@ impl<'a> Parts<'a> {
         let found = solution.map(|solution| {
             let values = part.extend(&solution, self.model.variables.len());
             debug_assert_eq!(self.model.violated(&values).next(), None);
-            let objective = self
-                .model
-                .goal
-                .objective()
-                .map_or(0, |view| view.value(&values));
-            Found {
-                objective,
-                values: values.into(),
-            }
+            Found::new(self.model, values)
         });
         let gain = found
             .as_ref()
@@ -204,15 +199,9 @@ impl<'a> Parts<'a> {
         let encoding = encode::encode(part, &self.settings, stop)
             .filter(|encoding| encoding.magnitude().max(view.offset.abs()) < W::LIMIT)?;
         let problem = Problem::new(part, encoding, &self.settings);
-        let mut searcher = Searcher::<W>::new(
-            &problem,
-            &Profile::new(&problem, None, 0),
-            rng.u64(..),
-            stop,
-        );
+        let mut searcher = Searcher::<W>::spare(&problem, rng.u64(..), stop);
         let (mut solution, mut ceiling) = (None::<Vec<i128>>, ceiling);
         let end = loop {
-            searcher.restart();
             searcher.import(vec![Term::from(view).at_most(W::narrow(ceiling - 1))]);
             let dive = Dive {
                 branching: Branching::Activity,
@@ -233,6 +222,7 @@ impl<'a> Parts<'a> {
         };
         self.ticks +=
             searcher.engine.domains.ticks + TICKS_PER_TERM_OF_PART * searcher.engine.size();
+        self.effort = self.effort + searcher.effort();
         Some((solution, end == End::Refuted))
     }
 

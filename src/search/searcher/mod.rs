@@ -14,6 +14,7 @@ use fastrand::Rng;
 
 use super::branching::{Activity, Annotation, Completion, Polarity, Scoring, Threats};
 use super::core::{Analysis, Engine, Lit, Outcome, Word};
+use super::effort::Effort;
 use super::encode::Registry;
 use super::profile::Profile;
 use super::propagators::Clashes;
@@ -81,7 +82,7 @@ impl<'a, W: Word> Searcher<'a, W> {
 
     /// A further searcher for a tactic that needs its own, at the root.
     pub fn spare(problem: &'a Problem, seed: u64, stop: &Stop) -> Self {
-        let mut searcher = Self::new(problem, &Profile::new(problem, None, 0), seed, stop);
+        let mut searcher = Self::new(problem, &Profile::new(problem, 0), seed, stop);
         searcher.restart();
         searcher
     }
@@ -168,6 +169,16 @@ impl<'a, W: Word> Searcher<'a, W> {
         self.annotation.backtrack(level);
         self.completion.backtrack(level);
         self.engine.backtrack(level);
+    }
+
+    /// Its decisions, conflicts and propagations so far.
+    pub fn effort(&self) -> Effort {
+        Effort {
+            decisions: self.decisions,
+            conflicts: self.conflicts,
+            propagations: self.engine.propagations,
+            ..Effort::default()
+        }
     }
 
     /// How many variables all searchers of the problem have in common.

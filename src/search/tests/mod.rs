@@ -12,7 +12,7 @@ mod sums;
 mod temporal;
 mod values;
 
-pub use sums::permutation;
+pub use sums::{permutation, priced_triples};
 
 use std::ops::ControlFlow;
 
@@ -95,7 +95,7 @@ fn with_searcher<T>(
     let problem = Problem::new(model, encode(model, settings, &stop).unwrap(), settings);
     act(Searcher::new(
         &problem,
-        &Profile::new(&problem, None, 0),
+        &Profile::new(&problem, 0),
         0,
         &stop,
     ))

@@ -210,7 +210,7 @@ fn cores_prove_that_pairs_of_wide_terms_add_up() {
 }
 
 /// Triples of which one must be paid for, with their prices. The cheapest of each is the optimum.
-fn priced_triples(count: usize, rng: &mut Rng) -> (Model, i128) {
+pub fn priced_triples(count: usize, rng: &mut Rng) -> (Model, i128) {
     let (mut model, mut terms, mut least) = (Model::default(), Vec::new(), 0);
     for _ in 0..count {
         let triple = [0; 3].map(|_| model.add_variable(Variable::integer(0, 1)));

@@ -1,17 +1,22 @@
 //! One thread's search: it takes turns between tactics, and tightens the objective at each solution.
 
 mod slices;
+#[cfg(test)]
+mod tests;
 
+use std::ops::Add;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::bounding::Bounding;
 use super::core::{Lit, Term, Word};
+use super::effort::Effort;
 use super::exchange::{Exchange, Solution};
-use super::herald::{Effort, News};
+use super::herald::News;
 use super::neighbourhoods::{Drift, Neighbourhoods};
 use super::parts::Parts;
 use super::profile::Profile;
 use super::searcher::{Branching, Dive, End, Searcher};
+use super::shares::shares;
 use super::tactics::{Tactic, Tactics};
 use super::{Opening, Problem};
 use crate::heuristics::{Found, Heuristics};
@@ -55,7 +60,8 @@ impl<'a, W: Word> Worker<'a, W> {
         report: &'a mut dyn FnMut(News) -> ControlFlow<()>,
     ) -> Self {
         let settings = problem.settings;
-        let profile = Profile::new(problem, Some(opening.heuristics.repertoire), index);
+        let profile = Profile::new(problem, index);
+        let shares = shares(problem, opening.heuristics.repertoire, index);
         let mut searcher = Searcher::new(
             problem,
             &profile,
@@ -70,7 +76,7 @@ impl<'a, W: Word> Worker<'a, W> {
             stop: stop.clone(),
             neighbourhoods: Neighbourhoods::new(problem),
             bounding: Bounding::new(problem, stop),
-            tactics: Tactics::new(&profile.shares),
+            tactics: Tactics::new(&shares),
             runs: [
                 Run::new(problem.model.strategy.restart),
                 Run::new(profile.restart),
@@ -159,26 +165,18 @@ impl<'a, W: Word> Worker<'a, W> {
     }
 
     fn report_effort(&mut self) -> ControlFlow<Status> {
-        let Searcher {
-            decisions,
-            conflicts,
-            ..
-        } = self.searcher;
+        let spare = [
+            self.bounding.effort(),
+            self.drift.as_ref().map(Drift::effort),
+            self.parts.as_ref().map(|parts| parts.effort),
+        ];
         let total = Effort {
-            decisions,
-            conflicts,
             restarts: self.restarts,
-            propagations: self.searcher.engine.propagations,
             ticks: self.ticks(),
+            ..(spare.into_iter().flatten()).fold(self.searcher.effort(), Effort::add)
         };
         let old = std::mem::replace(&mut self.reported, total);
-        self.tell(News::Effort(Effort {
-            decisions: total.decisions - old.decisions,
-            conflicts: total.conflicts - old.conflicts,
-            restarts: total.restarts - old.restarts,
-            propagations: total.propagations - old.propagations,
-            ticks: total.ticks - old.ticks,
-        }))
+        self.tell(News::Effort(total - old))
     }
 
     /// Between slices: passes on what is new here, and takes up a better solution from elsewhere.
@@ -231,7 +229,7 @@ impl<'a, W: Word> Worker<'a, W> {
             branching,
             assumptions,
             conflicts,
-            ticks: self.problem.settings.pace.longest_dive(self.ticks()),
+            ticks: self.problem.longest_dive(self.ticks()),
         });
         self.follow_up(end)
     }
@@ -253,7 +251,7 @@ impl<'a, W: Word> Worker<'a, W> {
             self.searcher.exclude_solution(&self.problem.model.outputs);
             return Continue(());
         }
-        self.record(self.problem.found(values))?;
+        self.record(Found::new(self.problem.model, values))?;
         self.adopt()
     }
 

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{self, Continue};
 
 use super::Worker;
-use crate::heuristics::Heuristic;
+use crate::heuristics::{Found, Heuristic};
 use crate::model::{Restart, Status, Var, View};
 use crate::search::bounding::Method;
 use crate::search::core::{Lit, Word};
@@ -124,7 +124,7 @@ impl<W: Word> Worker<'_, W> {
             let end = bounding.relax(searcher);
             self.follow_up(end)?;
         } else if let Some(values) = bounding.find_cores(searcher, self.guide.as_ref()) {
-            self.record(self.problem.found(values))?;
+            self.record(Found::new(self.problem.model, values))?;
         }
         self.restart()
     }
@@ -145,7 +145,8 @@ impl<W: Word> Worker<'_, W> {
 
     pub(super) fn drift(&mut self) -> ControlFlow<Status> {
         let (problem, stop) = (self.problem, &self.stop);
-        let guide = problem.found(self.guide.clone().expect("drifting waits for a solution"));
+        let guide = self.guide.clone().expect("drifting waits for a solution");
+        let guide = Found::new(problem.model, guide);
         let drift = (self.drift)
             .get_or_insert_with(|| Drift::new(problem, &guide, self.searcher.rng.u64(..), stop));
         drift.offer(&guide);

@@ -292,13 +292,6 @@ impl<'a> State<'a> {
     /// The solution that a snapshot of the formulas stands for, if it is one.
     pub fn complete(&mut self, snapshot: Vec<i64>) -> Option<Found> {
         let values = self.formulas.complete(snapshot)?;
-        Some(Found {
-            objective: self
-                .model
-                .goal
-                .objective()
-                .map_or(0, |view| view.value(&values)),
-            values: values.into(),
-        })
+        Some(Found::new(self.model, values))
     }
 }

@@ -43,7 +43,7 @@ pub fn solve_with_simplex(
         return Status::Stopped;
     };
     let problem = Problem::new(&part, encoding, &listing);
-    let profile = Profile::new(&problem, None, 0);
+    let profile = Profile::new(&problem, 0);
     let is_satisfying = model.goal == Goal::Satisfy;
     let mut run = Run {
         model,
