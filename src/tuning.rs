@@ -26,6 +26,11 @@ pub const CONGRUENCE_STEPS: usize = 50_000;
 /// A term of an equation is narrow if the widest spans this many times as much, as a horizon does a period.
 pub const NARROW_SHARE: i128 = 4;
 
+/// Fewer sums than this are not worth replacing by a resource or a circuit.
+pub const FEWEST_SUMS_OF_IDIOM: usize = 4;
+/// Sorting sums into resources stays linear by taking this many steps for each of their terms.
+pub const LOOKS_PER_SUMMAND: usize = 100;
+
 /// Finding the predecessors on a circuit takes a formula for each pair of nodes.
 pub const MOST_RELAY_NODES: usize = 400;
 

@@ -9,6 +9,7 @@ mod congruences;
 mod floats;
 mod halt;
 mod halves;
+mod idioms;
 mod open;
 mod parts;
 mod postsolve;
@@ -83,6 +84,7 @@ pub fn presolve(mut model: Model, needs: Needs, stop: &Stop) -> Result<Presolved
         stop: stop.clone(),
     };
     presolved.log_size("read");
+    idioms::run(&mut presolved)?;
     presolved.reduce()?;
     presolved.log_size("presolved");
     Ok(presolved)

@@ -13,6 +13,10 @@ pub enum Step {
     Alias(Var, View),
     /// The first literal, on a Boolean, has the truth of the second.
     Copy(Literal, Literal),
+    /// The Boolean's literal says whether the view is zero.
+    Equate(Literal, View),
+    /// The variable has the first value if the literal holds, and else the second.
+    Choose(Var, Literal, [i128; 2]),
     /// If the clause or the conditional constraint is violated, make the Boolean's literal true.
     Repair(Literal, Constraint),
     /// If the difference holds, make its condition true.
@@ -96,6 +100,13 @@ impl Solution {
             } else {
                 !*literal
             }),
+            Step::Equate(literal, view) => self.make_true(match self.value(*view) {
+                0 => *literal,
+                _ => !*literal,
+            }),
+            Step::Choose(var, condition, values) => {
+                self.0[var.index()] = Value::Integer(values[usize::from(!self.holds(*condition))])
+            }
             Step::Repair(literal, constraint) => {
                 if !self.satisfies(constraint) {
                     self.make_true(*literal);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::linear::equation;
 use super::{Store, Verdict};
-use crate::model::{Constraint, Cumulative, INFINITY, Literal, Rectangles, Var, View};
+use crate::model::{Constraint, Cumulative, INFINITY, Literal, Model, Rectangles, Task, Var, View};
 use crate::presolve::Halt;
 
 pub fn is_zero(store: &mut Store<'_>, literal: Literal, view: View) -> Result<Verdict, Halt> {
@@ -169,6 +169,7 @@ pub fn cumulative(store: &Store<'_>, resource: &mut Cumulative) -> Verdict {
         })
         .map(|(task, demand)| (*task, *demand))
         .unzip();
+    deduct_background(model, resource);
     let total = resource.demands.iter().fold(0i128, |total, &demand| {
         total.saturating_add(model.upper(demand))
     });
@@ -176,6 +177,29 @@ pub fn cumulative(store: &Store<'_>, resource: &mut Cumulative) -> Verdict {
         Verdict::Drop
     } else {
         Verdict::Keep
+    }
+}
+
+/// Takes off the capacity a task that runs for as long as any other may.
+fn deduct_background(model: &Model, resource: &mut Cumulative) {
+    let tasks = || resource.tasks.iter().enumerate();
+    let Some((longest, task)) = tasks().max_by_key(|(_, task)| model.lower(task.duration)) else {
+        return;
+    };
+    let length = model.lower(task.duration);
+    let (from, until) = (model.upper(task.start), model.lower(task.start) + length);
+    let is_inside = |other: &Task| {
+        from <= model.lower(other.start)
+            && model.upper(other.start) + model.upper(other.duration) <= until
+    };
+    if let Some(demand) = model.fixed(resource.demands[longest])
+        && task.present == Literal::TRUE
+        && demand <= model.lower(resource.capacity)
+        && tasks().all(|(index, other)| index == longest || is_inside(other))
+    {
+        resource.tasks.remove(longest);
+        resource.demands.remove(longest);
+        resource.capacity = resource.capacity + -demand;
     }
 }
 

@@ -4,10 +4,12 @@ mod flattened;
 mod floats;
 mod integers;
 mod linear;
+mod occupancy;
 mod polyhedra;
 mod scheduling;
 mod simplex;
 mod structure;
+mod tours;
 mod turns;
 mod unbounded;
 
