@@ -169,6 +169,8 @@ pub const LARGEST_COPIED_ENCODING: usize = 2_000_000;
 pub const GENERAL_RESTART_HASTE: u64 = 3;
 /// From here on the limit on learnt clauses hardly grows, so that memory and speed level off.
 pub const AMPLE_CLAUSE_LIMIT: usize = 30_000;
+/// The engines of cores and drift make short searches, and get so little time that they would grow for hours.
+pub const AMPLE_SPARE_CLAUSE_LIMIT: usize = 6000;
 /// Crediting the reasons of a learnt clause stops at this many literals, where it says little and costs much.
 pub const MOST_CREDITED_REASONS: usize = 1000;
 /// Each conflict makes later uses of a clause count this much more than earlier ones.

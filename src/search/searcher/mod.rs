@@ -22,7 +22,9 @@ use super::relaxation::Relaxation;
 use super::walk::Walk;
 use super::{Problem, Technique};
 use crate::model::{Stop, Task, Var, View};
-use crate::tuning::{Pace, SCORE_SURVIVAL, TEMPORAL_CLAUSE_THRIFT};
+use crate::tuning::{
+    AMPLE_CLAUSE_LIMIT, AMPLE_SPARE_CLAUSE_LIMIT, Pace, SCORE_SURVIVAL, TEMPORAL_CLAUSE_THRIFT,
+};
 
 /// The engine with its heuristics.
 pub struct Searcher<'a, W> {
@@ -57,6 +59,8 @@ pub struct Searcher<'a, W> {
     /// A conflict met outside the loop, which the next dive starts from.
     pending: Outcome,
     clause_limit: usize,
+    /// From here on that limit hardly grows.
+    ample_clause_limit: usize,
     pace: Pace,
     simplified_at: u64,
     /// Short learnt clauses, for other threads if there are any.
@@ -83,6 +87,7 @@ impl<'a, W: Word> Searcher<'a, W> {
     /// A further searcher for a tactic that needs its own, at the root.
     pub fn spare(problem: &'a Problem, seed: u64, stop: &Stop) -> Self {
         let mut searcher = Self::new(problem, &Profile::new(problem, 0), seed, stop);
+        searcher.ample_clause_limit = AMPLE_SPARE_CLAUSE_LIMIT;
         searcher.restart();
         searcher
     }
@@ -130,6 +135,7 @@ impl<'a, W: Word> Searcher<'a, W> {
                     .div_ceil(TEMPORAL_CLAUSE_THRIFT),
                 None => settings.pace.first_clause_limit,
             },
+            ample_clause_limit: AMPLE_CLAUSE_LIMIT,
             pace: settings.pace,
             is_in_neighbourhood: false,
             is_contrary: profile.is_contrary,

@@ -3,9 +3,7 @@
 use super::{Branching, Searcher};
 use crate::model::SignedVar;
 use crate::search::core::{Engine, Lit, Outcome, Term, Word};
-use crate::tuning::{
-    AMPLE_CLAUSE_LIMIT, LONGEST_WALK, SEARCH_PER_COMPACTION, SEARCH_PER_WALK, WALK_HEAD_START,
-};
+use crate::tuning::{LONGEST_WALK, SEARCH_PER_COMPACTION, SEARCH_PER_WALK, WALK_HEAD_START};
 
 impl<W: Word> Searcher<'_, W> {
     /// Whether the learnt clauses are due for thinning, which takes a restart.
@@ -36,7 +34,7 @@ impl<W: Word> Searcher<'_, W> {
             >= SEARCH_PER_COMPACTION * self.engine.size();
         if (crowded || is_due) && self.pending.is_ok() {
             if crowded {
-                let is_ample = self.clause_limit >= AMPLE_CLAUSE_LIMIT;
+                let is_ample = self.clause_limit >= self.ample_clause_limit;
                 self.clause_limit += if is_ample {
                     1
                 } else {
