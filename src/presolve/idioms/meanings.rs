@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use crate::model::{
     Constraint, Difference, Grouped, INFINITY, Literal, Model, Relation, SignedVar, Var, View,
 };
+use crate::presolve::parts::sign;
 
 /// Beyond every difference of two bounds.
 const FAR: i128 = 4 * INFINITY;
@@ -127,6 +128,12 @@ impl<'m> Meanings<'m> {
 
     pub fn literal(&self, literal: Literal) -> Literal {
         self.view(literal.var).at_most(literal.bound)
+    }
+
+    /// For a variable that is 0 or 1, the literal that says it is 1.
+    pub fn indicator(&self, var: Var) -> Option<Literal> {
+        let view = self.view(var);
+        ((self.space.lower(view), self.space.upper(view)) == (0, 1)).then(|| view.at_least(1))
     }
 
     /// The side that stands for a literal, if its variable has no other open one of that sign.
@@ -254,14 +261,7 @@ impl<'m> Meanings<'m> {
     /// For a view that takes one of two values: when it has the greater, and both, the lesser first.
     pub fn as_switch(&self, view: View) -> Option<(Literal, [i128; 2])> {
         let (lower, upper) = (self.space.lower(view), self.space.upper(view));
-        let value = |of_var: i128| {
-            view.offset
-                + if view.var.is_negated() {
-                    -of_var
-                } else {
-                    of_var
-                }
-        };
+        let value = |of_var: i128| view.offset + sign(view.var) * of_var;
         let by_cases = match self.cases[view.var.var().index()] {
             [a, b] => [(a, b), (b, a)].into_iter().find_map(|(then, otherwise)| {
                 let decider = self.decider(then, otherwise)?;

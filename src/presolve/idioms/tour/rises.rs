@@ -72,8 +72,7 @@ fn for_each_implication(
 /// What a short sum says of its other terms while one is 1, and whether it holds when that is 0.
 fn big_m(meanings: &Meanings, sum: &Linear, switch: usize) -> Option<(Literal, Window, bool)> {
     let (space, (weight, arc)) = (&meanings.space, sum.terms[switch]);
-    let arc =
-        Some(meanings.view(arc)).filter(|&arc| (space.lower(arc), space.upper(arc)) == (0, 1))?;
+    let arc = meanings.indicator(arc)?;
     let other = |step: usize| match sum.terms[(switch + step) % sum.terms.len()] {
         _ if step == sum.terms.len() => Some(View::constant(0)),
         (1, var) => Some(meanings.view(var)),
@@ -82,9 +81,5 @@ fn big_m(meanings: &Meanings, sum: &Linear, switch: usize) -> Option<(Literal, W
     };
     let (a, b) = (other(1)?, other(2)?);
     let window = Window::of_views(a, -b, sum.bound - weight, false)?;
-    Some((
-        arc.at_least(1),
-        window,
-        space.upper(a) + space.upper(b) <= sum.bound,
-    ))
+    Some((arc, window, space.upper(a) + space.upper(b) <= sum.bound))
 }

@@ -146,15 +146,14 @@ impl Tour {
 fn prices(model: &Model, meanings: &Meanings, matrix: &Matrix) -> Vec<Price> {
     let places: FxHashMap<Literal, [usize; 2]> =
         matrix.each_arc().map(|(ends, arc)| (arc, ends)).collect();
-    let (space, mut prices) = (&meanings.space, Vec::new());
-    let is_priced = |&(_, sum): &(usize, &Linear)| sum.terms.len() > FEWEST_TABULATED_ARCS;
+    let mut prices = Vec::new();
+    let is_priced = |&(index, sum): &(usize, &Linear)| {
+        sum.terms.len() > FEWEST_TABULATED_ARCS && !matrix.sums.contains(&index)
+    };
     for (index, sum) in sums(model).filter(is_priced) {
         let mut by_node: IndexMap<usize, Vec<(usize, i128, Var)>> = IndexMap::new();
         for &(coefficient, var) in &sum.terms {
-            let view = meanings.view(var);
-            if (space.lower(view), space.upper(view)) == (0, 1)
-                && let Some(&[from, to]) = places.get(&view.at_least(1))
-            {
+            if let Some(&[from, to]) = meanings.indicator(var).and_then(|arc| places.get(&arc)) {
                 by_node
                     .entry(from)
                     .or_default()
@@ -162,10 +161,7 @@ fn prices(model: &Model, meanings: &Meanings, matrix: &Matrix) -> Vec<Price> {
             }
         }
         by_node.retain(|_, terms| terms.len() >= FEWEST_TABULATED_ARCS);
-        for (node, terms) in by_node
-            .into_iter()
-            .filter(|_| !matrix.sums.contains(&index))
-        {
+        for (node, terms) in by_node {
             let mut amounts = vec![0; matrix.arcs.len()];
             terms.iter().for_each(|term| amounts[term.0] += term.1);
             prices.push(Price {
