@@ -141,7 +141,7 @@ impl Options {
         options.settings.seed = self.seed;
         options.settings.threads = self.threads.max(1);
         if self.free_search {
-            options.settings.guidance = crate::search::Guidance::Free;
+            options.settings.guidance = crate::engine::Guidance::Free;
         }
         options
     }

@@ -19,8 +19,8 @@ pub const LOOKS_PER_OCCURRENCE: usize = 60;
 /// The proof that a float is one of some constants may visit this many constraints: enough for a
 /// long table.
 pub const DISCRETE_FLOAT_VISITS: usize = 200_000;
-/// Bounds cannot creep far on fewer values than this, and a step of under one part in so many is creep.
-pub const NARROWEST_CREEP: i128 = 64;
+/// Bounds converge fast on fewer values than this, and slowly by steps of under one part in so many.
+pub const NARROWEST_SLOW_DOMAIN: i128 = 64;
 /// Solving equations over the integers may take this many steps, a few milliseconds, and one for each constraint.
 pub const CONGRUENCE_STEPS: usize = 50_000;
 /// A term of an equation is narrow if the widest spans this many times as much, as a horizon does a period.
@@ -97,7 +97,7 @@ pub const PIVOTS_BEFORE_BLAND: usize = 50;
 pub const SPARE_INTEGER_TERMS: usize = 2000;
 /// and this many more for each term of an inequality over floats.
 pub const INTEGER_TERMS_PER_FLOAT_TERM: usize = 4;
-/// Bounds may creep along a sum of integers with more values than this, so it is left to the simplex alone.
+/// Bounds may converge slowly along a sum of integers with more values than this, so it is left to the simplex alone.
 pub const WIDEST_PROPAGATED_SUM: i128 = 1 << 12;
 /// Rounding wide integers to the nearer side can zigzag along an edge for ever, so one split in so many goes the other way.
 pub const SPLITS_PER_CONTRARY_SPLIT: u8 = 4;
@@ -203,16 +203,16 @@ pub const LONGEST_UNSORTED_ROUND: u64 = 4096;
 pub const FEWEST_COUNTED_SIDES: usize = 4096;
 /// The optional propagators pass once a round has taken this many ticks.
 pub const LONGEST_OPTIONAL_ROUND: u64 = 20_000_000;
-/// The graph returns to the engine, which looks for creep, after this many scans of elastic edges.
-pub const ELASTIC_SCANS_PER_TURN: u32 = 8;
-/// A round looks for creep after this many steps, and at each doubling.
-pub const FIRST_CREEP_CHECK: u64 = 8;
+/// The graph returns to the engine, which looks for slow convergence, after this many scans of edges with variable offsets.
+pub const OFFSET_SCANS_PER_TURN: u32 = 8;
+/// A round looks for slow convergence after this many steps, and at each doubling.
+pub const FIRST_CONVERGENCE_CHECK: u64 = 8;
 /// It looks among this many of the last events,
-pub const CREEP_SUSPECTS: usize = 8;
+pub const CONVERGENCE_SUSPECTS: usize = 8;
 /// for one that would take at least this many more such steps, since fewer are quicker made.
-pub const FEWEST_CREEPING_STEPS: i128 = 32;
+pub const FEWEST_SLOW_STEPS: i128 = 32;
 /// A cycle is added up from this many of its events.
-pub const CREEP_ATTEMPTS: usize = 3;
+pub const CONVERGENCE_ATTEMPTS: usize = 3;
 /// A derived row explains this many inferences one by one. The others share a reason, which keeps
 /// the work linear.
 pub const MOST_SEPARATE_REASONS: usize = 3;

@@ -94,7 +94,7 @@ impl Driver<'_, '_> {
 
     /// Improves each solution as far as its true atoms allow, and then asks for a better one.
     ///
-    /// Between such exact questions come bolder ones, so that the objective does not creep. An infimum is
+    /// Between such exact questions come bolder ones, so that the objective does not fall by single units. An infimum is
     /// that of the objective's point, without the view's offset.
     pub fn minimise(&mut self, objective: Objective) -> Result<Status, Abort> {
         let Some(mut solution) = self.first()? else {

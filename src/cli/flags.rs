@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand, ValueEnum};
 
 use crate::algorithms::Algorithm;
-use crate::search::{Guidance, Settings, Technique};
+use crate::engine::{Guidance, Settings, Technique};
 use crate::solve;
 
 const USAGE: &str = "dlrs [OPTIONS] MODEL.fzn | MODEL.mzn [DATA.dzn] [MINIZINC OPTIONS]

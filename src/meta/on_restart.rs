@@ -5,9 +5,9 @@ use fastrand::Rng;
 
 use super::rounds::{Plan, Rounds, beaten, fix};
 use super::subsets::{restricted, witness};
+use crate::engine::Restarts;
 use crate::flatzinc::{Arguments, Atom, Builtin, Document, Kind, OnRestart};
 use crate::model::{Model, Origin, Rational, Status, Value, Var};
-use crate::search::Restarts;
 use crate::solve::Error;
 
 /// The values of MiniZinc's enum `STATUS` that a round can leave.

@@ -6,9 +6,9 @@
 use fastrand::Rng;
 
 use super::rounds::{Plan, Rounds, beaten, fix, value_of};
+use crate::engine::{Guidance, Restarts};
 use crate::flatzinc::Relaxation;
 use crate::model::{Model, Origin, Restart, Status};
-use crate::search::{Guidance, Restarts};
 use crate::solve::Error;
 use crate::tuning::{RELAXATION_CONFLICTS, RELAXATION_CONSTRAINTS, RELAXATION_PATIENCE};
 

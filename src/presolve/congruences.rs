@@ -15,7 +15,7 @@ use super::{Halt, LIMIT};
 use crate::model::{
     Constraint, INFINITY, Linear, Literal, Model, Operator, Origin, Relation, Var, Variable,
 };
-use crate::tuning::{CONGRUENCE_STEPS, NARROW_SHARE, NARROWEST_CREEP};
+use crate::tuning::{CONGRUENCE_STEPS, NARROW_SHARE, NARROWEST_SLOW_DOMAIN};
 
 /// `sum(coefficient * unknown) + constant`. The first unknowns are the model's variables.
 #[derive(Clone)]
@@ -59,7 +59,7 @@ pub fn run(model: &mut Model) -> Result<bool, Halt> {
             && equation
                 .terms
                 .iter()
-                .any(|term| lattice.widths[term.1] >= NARROWEST_CREEP)
+                .any(|term| lattice.widths[term.1] >= NARROWEST_SLOW_DOMAIN)
             && lattice.solve(&equation) == Some(false)
         {
             return Err(Halt::Infeasible);

@@ -8,9 +8,9 @@ use super::turns::{InTurns, Rivals};
 use super::{Ending, open};
 use crate::algorithms::{self, Algorithm, Attempt, Deaf, Request, first_turn_steps, flow};
 use crate::classify::Report;
+use crate::engine::{self, Settings};
 use crate::model::{Budget, Listener, Model, Origin, Stop, Value};
 use crate::presolve::{self, GridFit, Halt, OpenVariables, Presolved, Source};
-use crate::search::{self, Settings};
 use crate::tuning::MOST_CONSTRAINTS_FOR_SIMPLEX_TURNS;
 
 /// The name of the minimum-cost flow in statistics.
@@ -184,7 +184,7 @@ impl General<'_> {
             .then(|| self.try_flow(&model, &mut from_grid))
             .flatten();
         let mut search = |model: &Model, listener: &mut dyn Listener<Value>| {
-            search::solve(
+            engine::solve(
                 model,
                 &self.settings,
                 self.stop,
@@ -240,7 +240,7 @@ fn with_simplex(
     presolve::name_certificates(&mut model);
     let stop = budget.stop();
     let mut search = |model: &Model, listener: &mut dyn Listener<Value>| {
-        search::solve_with_simplex(model, settings, budget, listener)
+        engine::solve_with_simplex(model, settings, budget, listener)
     };
     match open_integers(&model) {
         Some(open) => open::solve(model, &open, &mut search, stop, listener),

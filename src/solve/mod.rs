@@ -10,9 +10,9 @@ mod wide;
 
 use crate::algorithms::{self, Algorithm, Refusal, Request};
 use crate::classify::{self, Language, Report};
+use crate::engine::{Guidance, Settings};
 use crate::model::{Constraint, Goal, Listener, Model, Origin, Status, Stop};
 use crate::presolve::{self, Halt, Needs, Presolved};
-use crate::search::{Guidance, Settings};
 use general::General;
 use relay::Restorer;
 

@@ -8,12 +8,12 @@ use std::ops::ControlFlow;
 
 use super::Ending;
 use super::open::{Search, has_solution};
+use crate::engine::{Settings, solve_with_simplex};
 use crate::model::{
     Budget, Constraint, Goal, Listener, Literal, Model, Origin, Rational, Sort, Status, Stop,
     Value, Var, Variable, View,
 };
 use crate::presolve::{self, Halt, Needs, OpenVariables, Presolved, presolve};
-use crate::search::{Settings, solve_with_simplex};
 use crate::tuning::{LAST_PROOF_STEPS, QUICK_PROOF_STEPS};
 
 /// The ranges to try, in bits: one for the 64-bit engine, and one for when that fails.

@@ -8,7 +8,7 @@ use num_traits::{One, Signed};
 
 use super::row::{floats, is_float, opposite, rows};
 use crate::model::{Goal, Grouped, Inequality, Literal, Model, Var};
-use crate::tuning::NARROWEST_CREEP;
+use crate::tuning::NARROWEST_SLOW_DOMAIN;
 
 /// How well a grid suits the floats of a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub enum GridFit {
 impl GridFit {
     pub fn of(model: &Model) -> Self {
         let is_wide_integer = |var: Var| {
-            !is_float(model, var) && model.upper(var) - model.lower(var) >= NARROWEST_CREEP
+            !is_float(model, var) && model.upper(var) - model.lower(var) >= NARROWEST_SLOW_DOMAIN
         };
         let mut terms = rows(model).flat_map(|(_, row)| &row.terms);
         match Shape::of(model) {

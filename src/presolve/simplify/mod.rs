@@ -52,7 +52,7 @@ pub fn run(presolved: &mut Presolved) -> Result<(), Halt> {
     let sweeps = (SWEEP_VISITS / constraints.len().max(1)).clamp(FEWEST_SWEEPS, MOST_SWEEPS);
     let mut is_settled = false;
     for round in 0..sweeps {
-        store.ignores_creep = round >= FEWEST_SWEEPS;
+        store.ignores_small_steps = round >= FEWEST_SWEEPS;
         sweep(&mut store, &mut constraints, round % 2 == 1)?;
         if round == 0 || store.has_changed {
             paths::propagate(&mut store, &constraints)?;

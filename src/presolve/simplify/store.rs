@@ -6,7 +6,7 @@ use crate::model::{Constraint, Goal, INFINITY, Literal, Model, Origin, Stop, Var
 use crate::presolve::parts::{is_boolean, sign};
 use crate::presolve::postsolve::{Postsolve, Step};
 use crate::presolve::{Halt, LIMIT};
-use crate::tuning::NARROWEST_CREEP;
+use crate::tuning::NARROWEST_SLOW_DOMAIN;
 
 /// Propagation does not chase a variable further than this toward its missing bound.
 const RUNAWAY: i128 = 1 << 62;
@@ -30,7 +30,7 @@ pub struct Store<'a> {
     /// False in the last sweep, after which nobody would apply a substitution.
     pub may_substitute: bool,
     /// Whether sums no longer tighten a wide domain by a sliver, which could go on for every sweep.
-    pub ignores_creep: bool,
+    pub ignores_small_steps: bool,
 }
 
 impl<'a> Store<'a> {
@@ -48,7 +48,7 @@ impl<'a> Store<'a> {
             posted: Vec::new(),
             has_changed: false,
             may_substitute: true,
-            ignores_creep: false,
+            ignores_small_steps: false,
         }
     }
 
@@ -139,7 +139,9 @@ impl<'a> Store<'a> {
     /// Takes note of an upper bound that a sum implies, unless bounds seem to be chasing each other.
     pub fn infer_from_sum(&mut self, view: View, upper: i128) -> Result<(), Halt> {
         let (lower, old) = (self.model.lower(view), self.model.upper(view));
-        if self.ignores_creep && old.saturating_sub(upper) < (old - lower) / NARROWEST_CREEP {
+        if self.ignores_small_steps
+            && old.saturating_sub(upper) < (old - lower) / NARROWEST_SLOW_DOMAIN
+        {
             return Ok(());
         }
         self.infer(view, upper)

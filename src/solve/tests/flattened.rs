@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::{clause, gate, linear, precede, reified};
+use crate::engine::tests::oracle::satisfies;
 use crate::model::{Constraint, Literal, Model, Origin, Relation, Var, Variable, View};
-use crate::search::tests::oracle::satisfies;
 
 pub struct Flattened {
     pub rng: Rng,

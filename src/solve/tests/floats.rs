@@ -8,11 +8,11 @@ use num_traits::Zero;
 use super::polyhedra::{assert_satisfies, oracle};
 use super::{clause, run, run_by};
 use crate::algorithms::Algorithm;
+use crate::engine::Settings;
 use crate::model::{
     Constraint, Goal, Inequality, Literal, Model, Origin, Rational, Status, Value, Var, Variable,
     View,
 };
-use crate::search::Settings;
 
 pub fn row(condition: Literal, terms: &[(i128, Var)], bound: Rational, strict: bool) -> Constraint {
     let terms = terms

@@ -6,13 +6,13 @@ use fastrand::Rng;
 
 use super::flattened::Flattened;
 use super::{linear, run, run_integers};
+use crate::engine::Settings;
+use crate::engine::tests::generate::mixed;
+use crate::engine::tests::oracle::{all_solutions, printed};
 use crate::model::{
     Goal, Literal, Model, Origin, Phase, Relation, Status, Strategy, ValueChoice, Var, Variable,
     VariableChoice, View,
 };
-use crate::search::Settings;
-use crate::search::tests::generate::mixed;
-use crate::search::tests::oracle::{all_solutions, printed};
 
 fn check(mut model: Model, expected: &[Vec<i128>], objective: View, seed: u64) {
     let mut rng = Rng::with_seed(seed);

@@ -6,13 +6,13 @@ use fastrand::Rng;
 
 use super::{linear, precede, run_by, run_integers};
 use crate::algorithms::Algorithm::Auto;
+use crate::engine::Settings;
+use crate::engine::tests::oracle::{all_solutions, satisfies};
 use crate::model::Relation::{AtMost, Equal};
 use crate::model::{
     Constraint, Goal, INFINITY, Literal, Model, Operator, Origin, Status, Stop, Var, Variable, View,
 };
 use crate::presolve::{Halt, Needs, presolve};
-use crate::search::Settings;
-use crate::search::tests::oracle::{all_solutions, satisfies};
 
 const OPEN: Variable = Variable::integer(-INFINITY, INFINITY);
 const WIDE: Variable = Variable::integer(0, 1_000_000_000);

@@ -17,12 +17,12 @@ use std::ops::ControlFlow;
 
 use super::{Error, Options, Summary, solve};
 use crate::algorithms::Algorithm;
+use crate::engine::Settings;
+use crate::engine::tests::oracle::satisfies;
 use crate::model::{
     Constraint, Difference, Linear, Listener, Literal, Model, Origin, Relation, Status, Stop,
     Value, Var,
 };
-use crate::search::Settings;
-use crate::search::tests::oracle::satisfies;
 
 struct Record {
     limit: usize,

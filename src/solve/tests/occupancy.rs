@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::{clause, gate, linear, reified, run_integers};
+use crate::engine::Settings;
 use crate::model::{
     Constraint, Cumulative, Literal, Model, Origin, Relation, Status, Stop, Var, Variable, View,
 };
 use crate::presolve::{Needs, presolve};
-use crate::search::Settings;
 
 const TASKS: usize = 4;
 

@@ -8,10 +8,10 @@ use super::floats::{assert_exact, equate, fraction, post};
 use super::polyhedra::assert_satisfies;
 use super::{clause, run_by};
 use crate::algorithms::Algorithm::{Auto, Search, Simplex};
+use crate::engine::Settings;
+use crate::engine::tests::generate::mixed;
+use crate::engine::tests::oracle::all_solutions;
 use crate::model::{Goal, INFINITY, Literal, Model, Rational, Status, Var, Variable, View};
-use crate::search::Settings;
-use crate::search::tests::generate::mixed;
-use crate::search::tests::oracle::all_solutions;
 
 /// Clauses over sums of three floats and an integer. In some models the sums are huge and nearly parallel.
 fn random_model(rng: &mut Rng) -> (Model, View) {

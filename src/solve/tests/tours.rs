@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::{clause, linear, reified, run_integers};
+use crate::engine::Settings;
 use crate::model::{Constraint, Literal, Model, Relation, Status, Stop, Var, Variable, View};
 use crate::presolve::{Needs, presolve};
-use crate::search::Settings;
 
 const NODES: usize = 5;
 const HORIZON: i128 = 20;

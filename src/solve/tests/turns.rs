@@ -3,9 +3,9 @@
 use super::floats::{fraction, post};
 use super::{clause, precede, run_by};
 use crate::algorithms::Algorithm::{Auto, Median, Paths};
+use crate::engine::Settings;
+use crate::engine::tests::oracle::satisfies;
 use crate::model::{Goal, INFINITY, Literal, Model, Status, Value, Var, Variable, View};
-use crate::search::Settings;
-use crate::search::tests::oracle::satisfies;
 
 /// Points of which each is at the last, or an even gap after it. The last lies in a range of two values.
 fn chain_of_even_gaps(count: i128, is_reachable: bool) -> (Model, View) {

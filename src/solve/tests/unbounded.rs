@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::{clause, linear, precede, reified, run_integers};
+use crate::engine::Settings;
 use crate::model::{
     Constraint, Goal, INFINITY, Literal, Model, Operator, Origin, Relation, Status, Var, Variable,
     View,
 };
-use crate::search::Settings;
 
 const OPEN: Variable = Variable::integer(-INFINITY, INFINITY);
 

@@ -16,12 +16,12 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::run_integers;
+use crate::engine::tests::oracle::satisfies;
+use crate::engine::tests::solutions::settings;
+use crate::engine::{Settings, Technique};
 use crate::heuristics::{Found, Heuristics, Repertoire};
 use crate::model::{Model, Status, Stop};
 use crate::presolve::{Needs, presolve};
-use crate::search::tests::oracle::satisfies;
-use crate::search::tests::solutions::settings;
-use crate::search::{Settings, Technique};
 use plan::plans;
 use spell::{spell, spellings};
 

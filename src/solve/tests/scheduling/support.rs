@@ -2,8 +2,8 @@
 
 use super::spell::numbered;
 use super::{prepared, reach_of_heuristics};
+use crate::engine::Settings;
 use crate::model::*;
-use crate::search::Settings;
 use crate::solve::tests::run_integers;
 
 pub const TIME: Variable = Variable::integer(0, 400);
