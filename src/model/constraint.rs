@@ -1,5 +1,7 @@
 //! The constraints of the IR. A condition only implies its constraint; a reification is two of them.
 
+use std::sync::Arc;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::{Linear, Literal, Rational, Var, View};
@@ -101,10 +103,10 @@ pub enum Constraint {
         operator: Operator,
         views: Box<[View; 3]>,
     },
-    /// `result = array[index]`, counting from 0.
+    /// `result = array[index]`, counting from 0. Many may share one array of constants.
     Element {
         index: Box<View>,
-        array: Vec<View>,
+        array: Arc<[View]>,
         result: Box<View>,
     },
     AllDifferent(Vec<View>),

@@ -1,5 +1,7 @@
 //! One walk over the parts of a constraint, so that no pass needs to know every kind.
 
+use std::sync::Arc;
+
 use crate::model::{
     Constraint, Difference, Literal, Model, Origin, Relation, SignedVar, Task, Var, Variable, View,
 };
@@ -113,7 +115,14 @@ pub fn for_each_part(constraint: &mut Constraint, mut visit: impl FnMut(Part<'_>
             array,
             result,
         } => {
-            array
+            // Nothing replaces a constant, so an array of them stays shared.
+            let is_constant = array.iter().all(|entry| entry.var.var() == Var::ZERO);
+            let entries = if is_constant {
+                &mut []
+            } else {
+                Arc::make_mut(array)
+            };
+            entries
                 .iter_mut()
                 .chain([&mut **index, &mut **result])
                 .map(Part::View)

@@ -215,7 +215,7 @@ impl<'a> Subproblem<'a> {
                 result,
             } => Constraint::Element {
                 index: self.view(**index).into(),
-                array: self.views(array),
+                array: self.views(array).into(),
                 result: self.view(**result).into(),
             },
             Constraint::AllDifferent(views) => Constraint::AllDifferent(self.views(views)),

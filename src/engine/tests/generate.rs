@@ -184,7 +184,7 @@ impl Generator {
                 }
                 Constraint::Element {
                     index: Box::new(self.view()),
-                    array,
+                    array: array.into(),
                     result: Box::new(self.view()),
                 }
             }

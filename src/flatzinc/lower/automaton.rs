@@ -1,5 +1,7 @@
 //! `regular` as a table for each step of the smallest layered graph that accepts the same words.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -20,10 +22,10 @@ impl Automaton {
     }
 
     /// Merges the symbols that no state tells apart, if that halves them, and gives each one's class.
-    fn merge_symbols(&mut self) -> Option<Vec<View>> {
+    fn merge_symbols(&mut self) -> Option<Arc<[View]>> {
         let mut distinct: IndexSet<&Vec<i128>, FxBuildHasher> = IndexSet::default();
         let class_of = |column| View::constant(distinct.insert_full(column).0 as i128);
-        let classes: Vec<View> = self.columns.iter().map(class_of).collect();
+        let classes: Arc<[View]> = self.columns.iter().map(class_of).collect();
         let merged: Vec<Vec<i128>> = distinct.into_iter().cloned().collect();
         (2 * merged.len() <= classes.len()).then(|| {
             self.columns = merged;

@@ -4,6 +4,9 @@ use super::{Guard, Lowering};
 use crate::flatzinc::{Atom, Comparison, Operation};
 use crate::model::{Constraint, Operator, View};
 
+/// Presolve copies an array of variables for each access, and so many entries take 1.6 GB.
+const MOST_ACCESSED_VARIABLES: usize = 50_000_000;
+
 impl Lowering<'_> {
     pub(super) fn binary(&mut self, operation: Operation, atoms: [Atom; 3]) -> Result<(), String> {
         let [left, right, result] = atoms;
@@ -51,16 +54,34 @@ impl Lowering<'_> {
         self.maximum(result, vec![argument, -argument]);
     }
 
-    pub(super) fn element(&mut self, index: Atom, array: &[Atom], result: Atom) {
+    pub(super) fn element(
+        &mut self,
+        index: Atom,
+        array: &[Atom],
+        result: Atom,
+    ) -> Result<(), String> {
+        if array.iter().any(|atom| atom.var().is_some()) {
+            self.accessed_variables += array.len();
+        }
+        if self.accessed_variables > MOST_ACCESSED_VARIABLES {
+            return Err(format!(
+                "is one too many: the lengths of the arrays of variables, counted once for each variable index, may add up to {MOST_ACCESSED_VARIABLES}"
+            ));
+        }
         let index = self.view(index);
         self.confine(index, 1, array.len() as i128);
         if !array.is_empty() {
+            let place = std::ptr::from_ref(array);
+            if !self.arrays.contains_key(&place) {
+                self.arrays.insert(place, self.views(array).into());
+            }
             self.post(Constraint::Element {
                 index: Box::new(index + -1),
-                array: self.views(array),
+                array: self.arrays[&place].clone(),
                 result: Box::new(self.view(result)),
             });
         }
+        Ok(())
     }
 
     pub(super) fn member(&mut self, view: View, set: Atom, guard: Guard) {

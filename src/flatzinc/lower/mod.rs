@@ -11,6 +11,10 @@ mod integer;
 mod linear;
 mod search;
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::{
     Arguments, Atom, Builtin, Call, Comparison, Declaration, Document, Domain, Fault, Form, Kind,
     Objective,
@@ -24,6 +28,8 @@ pub fn lower(document: &Document) -> Result<Model, Fault> {
         model: Model::default(),
         origin: Origin::Derived,
         terms: Vec::new(),
+        arrays: FxHashMap::default(),
+        accessed_variables: 0,
     };
     lowering.model.constraints.reserve(document.calls.len());
     for declaration in &document.declarations {
@@ -130,6 +136,10 @@ struct Lowering<'a> {
     origin: Origin,
     /// Room for the terms of a sum, since most never need a vector of their own.
     terms: Vec<(i128, Var)>,
+    /// The arrays that have been indexed, by their place in the document.
+    arrays: FxHashMap<*const [Atom], Arc<[View]>>,
+    /// The total length of the arrays of variables, each counted for every access.
+    accessed_variables: usize,
 }
 
 impl Lowering<'_> {
@@ -196,7 +206,7 @@ impl Lowering<'_> {
             Builtin::ArrayMaximum => {
                 self.maximum(self.view(scalar(0)), self.views(arguments.array(1)))
             }
-            Builtin::Element => self.element(scalar(0), arguments.array(1), scalar(2)),
+            Builtin::Element => self.element(scalar(0), arguments.array(1), scalar(2))?,
             Builtin::SetIn => self.member(self.view(scalar(0)), scalar(1), guard),
             Builtin::OnRestart(_) => {}
             Builtin::All | Builtin::Assume => self.any(

@@ -317,7 +317,7 @@ fn cycles_through_sums_maxima_and_elements_are_refuted_at_the_root() {
                 model.post(
                     Constraint::Element {
                         index,
-                        array: vec![y.into(), z.into()],
+                        array: [y.into(), z.into()].into(),
                         result,
                     },
                     Origin::Derived,

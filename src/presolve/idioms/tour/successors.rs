@@ -180,7 +180,7 @@ fn look_up(model: &mut Model, index: View, array: Vec<View>) -> Var {
     let result = model.add_variable(Variable::integer(-INFINITY, INFINITY));
     let element = Constraint::Element {
         index: Box::new(index),
-        array,
+        array: array.into(),
         result: Box::new(result.into()),
     };
     model.post(element, Origin::Derived);

@@ -172,7 +172,7 @@ impl Spread<'_> {
         let census = self.census;
         let selects_alike = |&index: &u32| {
             matches!(census.constraint(index), Constraint::Element { array: other, .. }
-                if index != element && other == array)
+                if index != element && **other == *array)
         };
         let is_kin = |var: Var| {
             array.iter().any(|entry| entry.var.var() == var)

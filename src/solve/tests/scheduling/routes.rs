@@ -150,7 +150,7 @@ fn picks(model: &mut Model, index: Var, array: &[View], result: View) {
         model,
         Constraint::Element {
             index,
-            array,
+            array: array.into(),
             result,
         },
     );

@@ -102,7 +102,7 @@ pub fn element(model: &mut Model, index: View, array: Vec<View>) -> Var {
         model,
         Constraint::Element {
             index: index.into(),
-            array,
+            array: array.into(),
             result: View::from(result).into(),
         },
     );
