@@ -32,7 +32,7 @@ pub const FEWEST_SUMS_OF_IDIOM: usize = 4;
 pub const LOOKS_PER_SUMMAND: usize = 100;
 
 /// Finding the predecessors on a circuit takes a formula for each pair of nodes.
-pub const MOST_RELAY_NODES: usize = 400;
+pub const MOST_DIMENSION_NODES: usize = 400;
 
 // ---- Searches in rounds ----
 
@@ -554,9 +554,9 @@ pub const MELTING_SHARE: f64 = 0.15;
 /// A violated arc brings at most so many tasks forward before it delays others.
 pub const MOST_PULLED: usize = 8;
 /// With this many times for each maximal lag, those lags are checked after the earliest times,
-pub const TIMES_PER_LEASH: usize = 5;
+pub const TIMES_PER_MAXIMAL_LAG: usize = 5;
 /// and a move is given up once they have held times back in so many passes.
-pub const MOST_LEASH_PASSES: usize = 6;
+pub const MOST_MAXIMAL_LAG_PASSES: usize = 6;
 /// Where a step with the cheapest times takes more ticks than this, the earliest ones stand in,
 pub const DEAR_STEP: u64 = 2500;
 /// for all but this share of a round, or less where it is dearer still,

@@ -226,13 +226,10 @@ fn hardness(schedule: &Schedule) -> f64 {
         .iter()
         .map(|machine| pairs(machine.intervals.len()));
     let on_pools = schedule
-        .pools
+        .cumuls
         .iter()
         .map(|pool| pairs(pool.intervals.len()));
-    let on_sheets = schedule
-        .sheets
-        .iter()
-        .map(|sheet| 4 * pairs(sheet.up.len()));
+    let on_sheets = schedule.areas.iter().map(|sheet| 4 * pairs(sheet.up.len()));
     let in_sequences = schedule
         .sequences
         .iter()

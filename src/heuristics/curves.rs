@@ -1,7 +1,7 @@
 //! The cost of each time on its own, as a convex piecewise-linear curve.
 
-use super::formulas::{FAR, LONGEST};
 use super::frame::{Frame, Ramp};
+use super::invariants::{FAR, LONGEST};
 use crate::model::Grouped;
 use crate::model::schedule::{ORIGIN, TimeId};
 
@@ -36,12 +36,12 @@ impl CurveBuilder {
     fn add_term(&mut self, weight: i64, ramps: &[Ramp]) -> Option<()> {
         let mut times = ramps
             .iter()
-            .map(|ramp| ramp.place.time)
+            .map(|ramp| ramp.moment.time)
             .filter(|&time| time != ORIGIN);
         let time = times
             .next()
             .filter(|&first| times.all(|other| other == first))?;
-        let line = |ramp: &Ramp| Some((ramp.slope, ramp.place.shift.fixed()?));
+        let line = |ramp: &Ramp| Some((ramp.slope, ramp.moment.shift.fixed()?));
         let mut lines: Vec<(i64, i64)> = ramps.iter().map(line).collect::<Option<_>>()?;
         lines.sort_unstable();
         // The upper envelope, each line with the point from which it is the highest.

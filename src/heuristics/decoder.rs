@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::formulas::Formulas;
 use super::frame::Frame;
+use super::invariants::Invariants;
 use super::moves::{Move, draw_distance};
 use crate::model::schedule::TimeId;
 
@@ -26,18 +26,18 @@ impl Complaint {
     }
 }
 
-/// Keeps orders, changes them, and gives the formulas the times that follow.
+/// Keeps orders, changes them, and gives the invariants the times that follow.
 pub trait Decoder: Send {
     fn moves(&self) -> Vec<Move>;
 
     /// Takes its orders from times, and computes times of its own. Fails if the orders have none.
-    fn load(&mut self, frame: &Frame, formulas: &mut Formulas, times: &[i64]) -> bool;
+    fn load(&mut self, frame: &Frame, invariants: &mut Invariants, times: &[i64]) -> bool;
 
     /// A time that is in the way of the one complained of, or that one itself.
     fn obstacle(&mut self, frame: &Frame, complaint: Complaint, rng: &mut Rng) -> TimeId;
 
-    /// A link that holds the time where it is, and that some choice could change.
-    fn binding_link(
+    /// A lag that holds the time where it is, and that some choice could change.
+    fn binding_lag(
         &mut self,
         _frame: &Frame,
         _complaint: Complaint,
@@ -50,28 +50,28 @@ pub trait Decoder: Send {
     fn perturb(
         &mut self,
         frame: &Frame,
-        formulas: &Formulas,
+        invariants: &Invariants,
         kind: Move,
         complaint: Complaint,
         rng: &mut Rng,
     ) -> bool;
 
-    /// Computes the times after a change of order, and after the formulas' changes from `mark` on.
+    /// Computes the times after a change of order, and after the invariants' changes from `mark` on.
     fn follow(
         &mut self,
         frame: &Frame,
-        formulas: &mut Formulas,
+        invariants: &mut Invariants,
         mark: usize,
         rng: &mut Rng,
     ) -> bool;
 
     /// A decoder for the same orders that is much faster, and whose times may cost a little more.
-    fn rough_twin(&self, _frame: &Frame, _formulas: &Formulas) -> Option<Box<dyn Decoder>> {
+    fn rough_twin(&self, _frame: &Frame, _invariants: &Invariants) -> Option<Box<dyn Decoder>> {
         None
     }
 
     /// A measure, in units of the objective, that tells apart states of equal cost.
-    fn strain(&self, _frame: &Frame, _formulas: &Formulas) -> Option<f64> {
+    fn strain(&self, _frame: &Frame, _invariants: &Invariants) -> Option<f64> {
         None
     }
 

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::curves::{CurveBuilder, Curves};
-use super::formulas::{FAR, Formulas};
-use super::frame::{Frame, NONE, Span, length};
+use super::frame::{Frame, Interval, NONE, length};
+use super::invariants::{FAR, Invariants};
 use super::moves::Decisions;
 use crate::model::Grouped;
 use crate::model::schedule::{ORIGIN, Point, TimeId};
@@ -22,7 +22,7 @@ enum Happening {
 pub struct Dispatcher<'a> {
     frame: &'a Frame,
     curves: Curves,
-    /// By time, the forward links that leave it, and how many enter it.
+    /// By time, the forward lags that leave it, and how many enter it.
     leaving: Grouped<u32>,
     entering: Vec<u32>,
     /// By time, the latest value at which it seems to cost nothing.
@@ -31,45 +31,45 @@ pub struct Dispatcher<'a> {
 
 struct Simulation<'a, 'm> {
     frame: &'a Frame,
-    formulas: &'a mut Formulas<'m>,
+    invariants: &'a mut Invariants<'m>,
     leaving: &'a Grouped<u32>,
-    /// By time, how many of the links that enter it are still to come.
+    /// By time, how many of the lags that enter it are still to come.
     waiting: Vec<u32>,
     times: Vec<i64>,
     priorities: Vec<i64>,
     events: BinaryHeap<Reverse<(i64, Happening)>>,
-    /// By machine: its last span, when that ends, the tasks that wait, and the work that is assigned.
+    /// By machine: its last interval, when that ends, the tasks that wait, and the work that is assigned.
     lasts: Vec<u32>,
     free_from: Vec<i64>,
     queues: Vec<BinaryHeap<Reverse<(i64, TimeId)>>>,
     booked_until: Vec<i64>,
 }
 
-fn head(frame: &Frame, link: u32) -> TimeId {
-    match frame.links[link as usize].to {
+fn head(frame: &Frame, lag: u32) -> TimeId {
+    match frame.lags[lag as usize].to {
         Point::Time(time) => time,
-        Point::Selected(_) => unreachable!("such links are left out"),
+        Point::Selected(_) => unreachable!("such lags are left out"),
     }
 }
 
-fn lag(frame: &Frame, formulas: &Formulas, link: u32) -> i64 {
-    let ends = frame.resolve(&frame.links[link as usize], formulas);
+fn lag_length(frame: &Frame, invariants: &Invariants, lag: u32) -> i64 {
+    let ends = frame.resolve(&frame.lags[lag as usize], invariants);
     ends.map_or(-FAR, |ends| ends.2)
 }
 
 impl<'a> Dispatcher<'a> {
-    pub fn new(frame: &'a Frame, formulas: &Formulas) -> Self {
-        let forward = (0..).zip(&frame.links).filter(|(_, link)| {
-            !link.is_backward
-                && matches!(link.to, Point::Time(_))
-                && formulas.value(link.absence) <= 0
+    pub fn new(frame: &'a Frame, invariants: &Invariants) -> Self {
+        let forward = (0..).zip(&frame.lags).filter(|(_, lag)| {
+            !lag.is_backward
+                && matches!(lag.to, Point::Time(_))
+                && invariants.value(lag.absence) <= 0
         });
         let tails = forward
-            .filter_map(|(index, link)| Some((frame.resolve(link, formulas)?.0 as usize, index)));
+            .filter_map(|(index, lag)| Some((frame.resolve(lag, invariants)?.0 as usize, index)));
         let leaving = Grouped::new(frame.times(), tails);
         let mut entering = vec![0; frame.times()];
-        for &link in &leaving.items {
-            entering[head(frame, link) as usize] += 1;
+        for &lag in &leaving.items {
+            entering[head(frame, lag) as usize] += 1;
         }
         let (builder, shared_terms) = CurveBuilder::new(frame);
         let curves = builder.finish();
@@ -78,8 +78,8 @@ impl<'a> Dispatcher<'a> {
             .collect();
         let ramps = shared_terms.iter().flat_map(|term| &term.1);
         for ramp in ramps.filter(|ramp| ramp.slope > 0) {
-            let due = &mut dues[ramp.place.time as usize];
-            *due = (*due).min(-length(formulas, ramp.place.shift) / ramp.slope);
+            let due = &mut dues[ramp.moment.time as usize];
+            *due = (*due).min(-length(invariants, ramp.moment.shift) / ramp.slope);
         }
         let mut dispatcher = Self {
             frame,
@@ -88,12 +88,12 @@ impl<'a> Dispatcher<'a> {
             entering,
             dues,
         };
-        dispatcher.hand_dues_back(formulas);
+        dispatcher.hand_dues_back(invariants);
         dispatcher
     }
 
     /// Makes each time due early enough for those that follow it.
-    fn hand_dues_back(&mut self, formulas: &Formulas) {
+    fn hand_dues_back(&mut self, invariants: &Invariants) {
         let (frame, mut waiting) = (self.frame, self.entering.clone());
         let mut order: Vec<usize> = (0..frame.times())
             .filter(|&time| waiting[time] == 0)
@@ -103,15 +103,16 @@ impl<'a> Dispatcher<'a> {
             next += 1;
             for head in self.leaving[time]
                 .iter()
-                .map(|&link| head(frame, link) as usize)
+                .map(|&lag| head(frame, lag) as usize)
             {
                 waiting[head] -= 1;
                 order.extend(Some(head).filter(|_| waiting[head] == 0));
             }
         }
         for &time in order.iter().rev() {
-            let latest =
-                |&link: &u32| self.dues[head(frame, link) as usize] - lag(frame, formulas, link);
+            let latest = |&lag: &u32| {
+                self.dues[head(frame, lag) as usize] - lag_length(frame, invariants, lag)
+            };
             self.dues[time] = self.leaving[time]
                 .iter()
                 .map(latest)
@@ -124,12 +125,12 @@ impl<'a> Dispatcher<'a> {
     /// Given `decisions`, it also makes each task's choices when the task is ready.
     pub fn run(
         &self,
-        formulas: &mut Formulas,
+        invariants: &mut Invariants,
         mut decisions: Option<&mut Decisions>,
         leeway: i64,
         mut handicap: impl FnMut(usize, i64) -> i64,
     ) -> Vec<i64> {
-        let (count, machines) = (self.frame.times() as TimeId, self.frame.stations.len());
+        let (count, machines) = (self.frame.times() as TimeId, self.frame.machines.len());
         let ready = |time| self.curves.lower(time).max(self.curves.best(time) - leeway);
         let sources = (0..count).filter(|&time| self.entering[time as usize] == 0);
         let priority = |(time, &due): (usize, &i64)| due.saturating_add(handicap(time, due));
@@ -146,11 +147,11 @@ impl<'a> Dispatcher<'a> {
             free_from: vec![-FAR; machines],
             queues: vec![BinaryHeap::new(); machines],
             booked_until: vec![-FAR; machines],
-            formulas,
+            invariants,
         };
         let mut is_chosen = vec![false; count as usize];
         while let Some(Reverse((now, event))) = simulation.events.pop() {
-            simulation.formulas.ticks += 20;
+            simulation.invariants.ticks += 20;
             match event {
                 Happening::Arrival(time) => {
                     let is_new = !std::mem::replace(&mut is_chosen[time as usize], true);
@@ -167,34 +168,37 @@ impl<'a> Dispatcher<'a> {
 }
 
 impl Simulation<'_, '_> {
-    /// The present spans on machines that start at a time, with their numbers.
-    fn spans(&self, time: TimeId) -> impl Iterator<Item = (u32, &Span)> {
-        let spans = self.frame.spans_at[time as usize].iter();
-        spans
-            .map(|&index| (index, &self.frame.spans[index as usize]))
-            .filter(|(_, span)| span.machine != NONE && self.formulas.value(span.absence) <= 0)
+    /// The present intervals on machines that start at a time, with their numbers.
+    fn intervals(&self, time: TimeId) -> impl Iterator<Item = (u32, &Interval)> {
+        let intervals = self.frame.intervals_at[time as usize].iter();
+        intervals
+            .map(|&index| (index, &self.frame.intervals[index as usize]))
+            .filter(|(_, interval)| {
+                interval.machine != NONE && self.invariants.value(interval.absence) <= 0
+            })
     }
 
-    /// When a span would end, were its time `value`. One that waits for another time is taken to end
-    /// as soon as the links allow.
-    fn end(&self, span: &Span, value: i64) -> i64 {
-        let links = self.leaving[span.start.time as usize].iter();
-        let stay = links.filter(|&&link| {
-            span.end.time != span.start.time && head(self.frame, link) == span.end.time
+    /// When an interval would end, were its time `value`. One that waits for another time is taken to end
+    /// as soon as the lags allow.
+    fn end(&self, interval: &Interval, value: i64) -> i64 {
+        let lags = self.leaving[interval.start.time as usize].iter();
+        let stay = lags.filter(|&&lag| {
+            interval.end.time != interval.start.time && head(self.frame, lag) == interval.end.time
         });
         value
             + stay
-                .map(|&link| lag(self.frame, self.formulas, link))
+                .map(|&lag| lag_length(self.frame, self.invariants, lag))
                 .fold(0, i64::max)
-            + length(self.formulas, span.end.shift)
+            + length(self.invariants, interval.end.shift)
     }
 
     /// Makes the choices under which the task would end first, if it joined the end of its queues.
     fn choose(&mut self, time: TimeId, decisions: &mut Decisions) {
         let ready = self.times[time as usize];
         let start = |this: &Self| {
-            let booked = this.spans(time).map(|(_, span)| {
-                this.booked_until[span.machine as usize] - length(this.formulas, span.start.shift)
+            let booked = this.intervals(time).map(|(_, interval)| {
+                this.booked_until[interval.machine as usize]
+                    - length(this.invariants, interval.start.shift)
             });
             booked.fold(ready, i64::max)
         };
@@ -202,33 +206,34 @@ impl Simulation<'_, '_> {
         for &input in &frame.choices_of[time as usize] {
             let mut best = None;
             for option in 0..decisions.untried_options(input) {
-                decisions.take_option(input, option, self.formulas);
-                let is_sound = self.formulas.settle();
-                let spans = frame.spans_at[time as usize]
+                decisions.take_option(input, option, self.invariants);
+                let is_sound = self.invariants.settle();
+                let intervals = frame.intervals_at[time as usize]
                     .iter()
-                    .map(|&span| &frame.spans[span as usize]);
-                let present = spans.filter(|span| self.formulas.value(span.absence) <= 0);
+                    .map(|&interval| &frame.intervals[interval as usize]);
+                let present =
+                    intervals.filter(|interval| self.invariants.value(interval.absence) <= 0);
                 let value = start(self);
                 let end = present
-                    .map(|span| self.end(span, value))
+                    .map(|interval| self.end(interval, value))
                     .max()
                     .unwrap_or(value);
-                let rating = (self.formulas.penalties.of_choices(), end, option);
+                let rating = (self.invariants.penalties.of_choices(), end, option);
                 best = best
                     .filter(|&best| !is_sound || best <= rating)
                     .or(Some(rating));
-                self.formulas.undo();
+                self.invariants.undo();
             }
             if let Some((_, _, option)) = best {
-                decisions.take_option(input, option, self.formulas);
-                self.formulas.settle();
-                self.formulas.commit();
+                decisions.take_option(input, option, self.invariants);
+                self.invariants.settle();
+                self.invariants.commit();
             }
         }
         let value = start(self);
         for (machine, end) in self
-            .spans(time)
-            .map(|(_, span)| (span.machine, self.end(span, value)))
+            .intervals(time)
+            .map(|(_, interval)| (interval.machine, self.end(interval, value)))
             .collect::<Vec<_>>()
         {
             self.booked_until[machine as usize] = end;
@@ -237,13 +242,14 @@ impl Simulation<'_, '_> {
 
     /// The machine that keeps a task waiting longest, with the least value that it leaves the time.
     fn bottleneck(&self, time: TimeId) -> Option<(i64, u32)> {
-        let earliest = |(_, span): (u32, &Span)| {
+        let earliest = |(_, interval): (u32, &Interval)| {
             (
-                self.free_from[span.machine as usize] - length(self.formulas, span.start.shift),
-                span.machine,
+                self.free_from[interval.machine as usize]
+                    - length(self.invariants, interval.start.shift),
+                interval.machine,
             )
         };
-        self.spans(time).map(earliest).max()
+        self.intervals(time).map(earliest).max()
     }
 
     fn arrive(&mut self, time: TimeId, now: i64) {
@@ -271,9 +277,11 @@ impl Simulation<'_, '_> {
         }
         if let Some(&Reverse((_, next))) = self.queues[machine].peek() {
             let on_machine = self
-                .spans(next)
-                .find(|(_, span)| span.machine as usize == machine);
-            let lead = on_machine.map_or(0, |(_, span)| length(self.formulas, span.start.shift));
+                .intervals(next)
+                .find(|(_, interval)| interval.machine as usize == machine);
+            let lead = on_machine.map_or(0, |(_, interval)| {
+                length(self.invariants, interval.start.shift)
+            });
             let idle = (self.free_from[machine] - lead).max(now);
             self.events
                 .push(Reverse((idle, Happening::Idle(machine as u32))));
@@ -281,19 +289,19 @@ impl Simulation<'_, '_> {
     }
 
     fn start(&mut self, time: TimeId) {
-        let earliest = |(index, span): (u32, &Span)| {
-            let machine = span.machine as usize;
+        let earliest = |(index, interval): (u32, &Interval)| {
+            let machine = interval.machine as usize;
             let setup = match self.lasts[machine] {
                 NONE => 0,
                 last => length(
-                    self.formulas,
-                    self.frame.stations[machine].setup(last, index),
+                    self.invariants,
+                    self.frame.machines[machine].setup(last, index),
                 ),
             };
-            self.free_from[machine] + setup - length(self.formulas, span.start.shift)
+            self.free_from[machine] + setup - length(self.invariants, interval.start.shift)
         };
         let value = self
-            .spans(time)
+            .intervals(time)
             .map(earliest)
             .fold(self.times[time as usize], i64::max);
         let value = if time == ORIGIN {
@@ -303,8 +311,8 @@ impl Simulation<'_, '_> {
         };
         self.times[time as usize] = value;
         let ends = self
-            .spans(time)
-            .map(|(index, span)| (index, span.machine, self.end(span, value)));
+            .intervals(time)
+            .map(|(index, interval)| (index, interval.machine, self.end(interval, value)));
         for (index, machine, end) in ends.collect::<smallvec::SmallVec<[_; 4]>>() {
             (
                 self.lasts[machine as usize],
@@ -312,9 +320,10 @@ impl Simulation<'_, '_> {
             ) = (index, end);
         }
         for place in self.leaving.range(time as usize) {
-            let link = self.leaving.items[place];
-            let head = head(self.frame, link) as usize;
-            self.times[head] = self.times[head].max(value + lag(self.frame, self.formulas, link));
+            let lag = self.leaving.items[place];
+            let head = head(self.frame, lag) as usize;
+            self.times[head] =
+                self.times[head].max(value + lag_length(self.frame, self.invariants, lag));
             self.waiting[head] -= 1;
             if self.waiting[head] == 0 {
                 self.events.push(Reverse((

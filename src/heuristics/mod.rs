@@ -7,8 +7,8 @@ mod anneal;
 mod curves;
 mod decoder;
 mod dispatch;
-mod formulas;
 mod frame;
+mod invariants;
 mod lists;
 mod moves;
 mod orders;
@@ -28,7 +28,7 @@ use fastrand::Rng;
 use crate::model::Model;
 use crate::tuning;
 use anneal::{Annealer, State};
-use formulas::LONGEST;
+use invariants::LONGEST;
 use tabu::{Population, Shop};
 
 /// A solution of the model.
@@ -90,10 +90,10 @@ impl<'a> Repertoire<'a> {
 /// The convex terms that trying values finds in a model's objective.
 #[cfg(test)]
 pub fn probed_cost(model: &Model) -> Option<crate::model::schedule::Cost> {
-    let mut formulas = formulas::Formulas::new(model, &model.schedule.cost);
-    let frame = frame::Frame::new(model, &model.schedule.cost, &mut formulas);
-    formulas.wire();
-    frame.probe_cost(&mut formulas)
+    let mut invariants = invariants::Invariants::new(model, &model.schedule.cost);
+    let frame = frame::Frame::new(model, &model.schedule.cost, &mut invariants);
+    invariants.wire();
+    frame.probe_cost(&mut invariants)
 }
 
 /// Whether presolve has looked at the model, and its times fit the numbers used here.
@@ -125,15 +125,19 @@ fn decoding(model: &Model) -> Decoding {
         .iter()
         .map(|machine| machine.intervals.len())
         .sum();
-    let on_pools: usize = schedule.pools.iter().map(|pool| pool.intervals.len()).sum();
+    let on_cumuls: usize = schedule
+        .cumuls
+        .iter()
+        .map(|cumul| cumul.intervals.len())
+        .sum();
     let is_blocking = schedule
         .intervals()
         .any(|interval| interval.duration().is_none());
-    if schedule.sheets.len() == 1 && 2 * schedule.sheets[0].up.len() >= schedule.times.len() - 1 {
+    if schedule.areas.len() == 1 && 2 * schedule.areas[0].up.len() >= schedule.times.len() - 1 {
         Decoding::Skyline
     } else if schedule.selections.is_empty()
         && !is_blocking
-        && (4 * on_pools > on_machines || frame::is_rigid(schedule))
+        && (4 * on_cumuls > on_machines || frame::is_rigid(schedule))
     {
         Decoding::Lists
     } else {
@@ -165,7 +169,7 @@ impl<'a> Heuristics<'a> {
     pub fn ticks(&self) -> u64 {
         let annealers = [&self.annealer, &self.mender].into_iter().flatten();
         annealers
-            .map(|annealer| annealer.state.formulas.ticks)
+            .map(|annealer| annealer.state.invariants.ticks)
             .sum::<u64>()
             + self.population.as_ref().map_or(0, Population::ticks)
     }
@@ -199,7 +203,7 @@ impl<'a> Heuristics<'a> {
             Heuristic::Tabu => shop.as_ref()?,
         };
         let mender = self.mender.get_or_insert_with(|| {
-            let mut mender = set_up(if model.schedule.pools.is_empty() {
+            let mut mender = set_up(if model.schedule.cumuls.is_empty() {
                 Decoding::Orders
             } else {
                 Decoding::Lists

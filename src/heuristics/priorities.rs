@@ -7,8 +7,8 @@ use fastrand::Rng;
 
 use super::curves::CurveBuilder;
 use super::dispatch::Dispatcher;
-use super::formulas::{FAR, Formulas, LONGEST};
 use super::frame::Frame;
+use super::invariants::{FAR, Invariants, LONGEST};
 use super::moves::draw_distance;
 use crate::model::schedule::TimeId;
 use crate::tuning::{FAILURES_PER_JOB, LONGEST_PRIORITY_SEARCH};
@@ -51,8 +51,8 @@ impl Priorities {
             (times.len() > 1).then(|| (first, times.len() as f64 / (weight as f64).max(0.5)))
         };
         let jobs: Vec<_> = (0..frame.times() as TimeId).filter_map(job).collect();
-        let is_shop = frame.stations.len() > 1
-            && frame.supplies.is_empty()
+        let is_shop = frame.machines.len() > 1
+            && frame.cumuls.is_empty()
             && frame.selections.is_empty()
             && frame.fellows.items.is_empty()
             && !frame.has_cycles();
@@ -80,20 +80,21 @@ impl Priorities {
         self.failures > FAILURES_PER_JOB * self.jobs.len() || self.spent > LONGEST_PRIORITY_SEARCH
     }
 
-    /// Climbs for about `ticks`, and leaves the formulas as they were.
-    pub fn climb(&mut self, frame: &Frame, formulas: &mut Formulas, ticks: u64, rng: &mut Rng) {
-        let start = formulas.ticks;
-        let dispatcher = Dispatcher::new(frame, formulas);
-        while formulas.ticks - start <= ticks && !self.is_exhausted() {
+    /// Climbs for about `ticks`, and leaves the invariants as they were.
+    pub fn climb(&mut self, frame: &Frame, invariants: &mut Invariants, ticks: u64, rng: &mut Rng) {
+        let start = invariants.ticks;
+        let dispatcher = Dispatcher::new(frame, invariants);
+        while invariants.ticks - start <= ticks && !self.is_exhausted() {
             let setting = self.neighbour(frame, rng);
             let handicap = |time: usize, _| setting.handicaps[frame.job_of[time] as usize];
-            let times = dispatcher.run(formulas, None, setting.leeway, handicap);
+            let times = dispatcher.run(invariants, None, setting.leeway, handicap);
             for (&input, &time) in frame.inputs.iter().zip(&times) {
-                formulas.set(input, time);
+                invariants.set(input, time);
             }
-            formulas.settle();
-            let energy = formulas.value(formulas.objective) as f64 + formulas.penalties.total();
-            formulas.undo();
+            invariants.settle();
+            let energy =
+                invariants.value(invariants.objective) as f64 + invariants.penalties.total();
+            invariants.undo();
             self.steps += 1;
             self.failures = if energy < self.energy {
                 0
@@ -104,7 +105,7 @@ impl Priorities {
                 (self.best, self.energy, self.times) = (setting, energy, times);
             }
         }
-        self.spent += formulas.ticks - start;
+        self.spent += invariants.ticks - start;
     }
 
     fn neighbour(&self, frame: &Frame, rng: &mut Rng) -> Setting {

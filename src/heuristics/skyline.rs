@@ -4,8 +4,8 @@
 use fastrand::Rng;
 
 use super::decoder::{Complaint, Decoder};
-use super::formulas::{FAR, Formulas};
-use super::frame::{Frame, Span, length};
+use super::frame::{Frame, Interval, length};
+use super::invariants::{FAR, Invariants};
 use super::moves::Move;
 use crate::model::schedule::TimeId;
 
@@ -21,8 +21,8 @@ struct Piece {
 }
 
 pub struct Skyline {
-    /// The spans of each rectangle, across and up. Up is the axis that costs.
-    items: Vec<[Span; 2]>,
+    /// The intervals of each rectangle, across and up. Up is the axis that costs.
+    items: Vec<[Interval; 2]>,
     list: Vec<usize>,
     saved: Vec<usize>,
     /// The left edge and the height of each stretch, between two walls.
@@ -34,13 +34,15 @@ pub struct Skyline {
 
 impl Skyline {
     pub fn new(frame: &Frame) -> Self {
-        let [mut across, mut up] = frame.sheets[0].clone().map(|spans| &frame.spans[spans]);
-        let costs = |span: &Span| {
+        let [mut across, mut up] = frame.areas[0]
+            .clone()
+            .map(|intervals| &frame.intervals[intervals]);
+        let costs = |interval: &Interval| {
             frame
                 .terms
                 .iter()
                 .flat_map(|term| &term.1)
-                .any(|ramp| ramp.place.time == span.start.time)
+                .any(|ramp| ramp.moment.time == interval.start.time)
         };
         if across.iter().any(costs) && !up.iter().any(costs) {
             std::mem::swap(&mut across, &mut up);
@@ -59,20 +61,20 @@ impl Skyline {
         }
     }
 
-    fn read_pieces(&mut self, frame: &Frame, formulas: &Formulas) {
+    fn read_pieces(&mut self, frame: &Frame, invariants: &Invariants) {
         let present = self
             .list
             .iter()
-            .filter(|&&item| formulas.value(self.items[item][0].absence) <= 0);
+            .filter(|&&item| invariants.value(self.items[item][0].absence) <= 0);
         self.pieces.clear();
         self.pieces.extend(present.map(|&item| {
-            let [(width, lefts), (height, (floor, _))] = self.items[item].map(|span| {
+            let [(width, lefts), (height, (floor, _))] = self.items[item].map(|interval| {
                 let (lead, (lower, upper)) = (
-                    length(formulas, span.start.shift),
-                    frame.windows[span.start.time as usize],
+                    length(invariants, interval.start.shift),
+                    frame.windows[interval.start.time as usize],
                 );
                 (
-                    (length(formulas, span.end.shift) - lead).max(0),
+                    (length(invariants, interval.end.shift) - lead).max(0),
                     (lower + lead, upper + lead),
                 )
             });
@@ -86,8 +88,8 @@ impl Skyline {
         }));
     }
 
-    fn pack(&mut self, frame: &Frame, formulas: &mut Formulas) {
-        self.read_pieces(frame, formulas);
+    fn pack(&mut self, frame: &Frame, invariants: &mut Invariants) {
+        self.read_pieces(frame, invariants);
         let least = |of: fn(&Piece) -> i64| self.pieces.iter().map(of).min().unwrap_or(0);
         let (left, right) = (
             least(|piece| piece.lefts.0),
@@ -102,16 +104,16 @@ impl Skyline {
             let gap = (1..self.stretches.len() - 1)
                 .min_by_key(|&index| self.stretches[index].1)
                 .expect("there is one");
-            formulas.ticks += 20 + (self.stretches.len() + self.pieces.len()) as u64;
+            invariants.ticks += 20 + (self.stretches.len() + self.pieces.len()) as u64;
             let Some((place, x)) = self.best_for(gap) else {
                 self.raise(gap);
                 continue;
             };
             let (piece, y) = (self.pieces.remove(place), self.stretches[gap].1);
-            for (span, value) in self.items[piece.item].iter().zip([x, y]) {
-                formulas.set(
-                    frame.inputs[span.start.time as usize],
-                    value - length(formulas, span.start.shift),
+            for (interval, value) in self.items[piece.item].iter().zip([x, y]) {
+                invariants.set(
+                    frame.inputs[interval.start.time as usize],
+                    value - length(invariants, interval.start.shift),
                 );
             }
             let end = self.stretches[gap + 1].0;
@@ -191,15 +193,16 @@ impl Decoder for Skyline {
         vec![Move::Exchange, Move::Shift]
     }
 
-    fn load(&mut self, frame: &Frame, formulas: &mut Formulas, times: &[i64]) -> bool {
-        let size =
-            |span: Span| length(formulas, span.end.shift) - length(formulas, span.start.shift);
+    fn load(&mut self, frame: &Frame, invariants: &mut Invariants, times: &[i64]) -> bool {
+        let size = |interval: Interval| {
+            length(invariants, interval.end.shift) - length(invariants, interval.start.shift)
+        };
         self.list = (0..self.items.len()).collect();
         self.list.sort_by_key(|&item| {
             let [across, up] = self.items[item];
             (times[up.start.time as usize], -size(across) - size(up))
         });
-        self.pack(frame, formulas);
+        self.pack(frame, invariants);
         self.commit();
         true
     }
@@ -211,7 +214,7 @@ impl Decoder for Skyline {
     fn perturb(
         &mut self,
         _: &Frame,
-        _: &Formulas,
+        _: &Invariants,
         kind: Move,
         _: Complaint,
         rng: &mut Rng,
@@ -226,12 +229,18 @@ impl Decoder for Skyline {
         from != to
     }
 
-    fn follow(&mut self, frame: &Frame, formulas: &mut Formulas, _: usize, _: &mut Rng) -> bool {
-        self.pack(frame, formulas);
+    fn follow(
+        &mut self,
+        frame: &Frame,
+        invariants: &mut Invariants,
+        _: usize,
+        _: &mut Rng,
+    ) -> bool {
+        self.pack(frame, invariants);
         true
     }
 
-    fn strain(&self, _: &Frame, _: &Formulas) -> Option<f64> {
+    fn strain(&self, _: &Frame, _: &Invariants) -> Option<f64> {
         Some(self.levels[0])
     }
 

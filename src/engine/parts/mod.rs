@@ -78,8 +78,8 @@ impl<'a> Parts<'a> {
                         .map(|&time| schedule.times[time as usize].view);
                     reads.extend(times.map(|time| (time.var.var().index(), var)));
                 }
-                Rule::Received { relay, .. } => {
-                    let inputs = relay.successors.iter().chain(&relay.values);
+                Rule::Received { dimension, .. } => {
+                    let inputs = dimension.successors.iter().chain(&dimension.values);
                     reads.extend(inputs.map(|view| (view.var.var().index(), var)));
                 }
                 _ => {}

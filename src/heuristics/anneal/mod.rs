@@ -1,7 +1,7 @@
 //! Simulated annealing on orders and choices, with violated constraints as penalties.
 //!
 //! A step blames an input for a violation or for the cost, changes something that holds it in place,
-//! lets the decoder compute the times and the formulas all else, and keeps or undoes the change.
+//! lets the decoder compute the times and the invariants all else, and keeps or undoes the change.
 //! Without times it is a weighted-violation search on the model's decisions.
 
 mod cooling;
@@ -11,7 +11,7 @@ pub use state::{Decoding, Draft, State};
 
 use fastrand::Rng;
 
-use super::formulas::narrow;
+use super::invariants::narrow;
 use super::moves::Move;
 use super::priorities::Priorities;
 use super::{Found, Roulette};
@@ -62,32 +62,32 @@ impl<'a> Annealer<'a> {
     /// Goes on for about `ticks`, and returns a solution that beats the best, if it finds one. Each
     /// round starts from the best.
     pub fn run(&mut self, ticks: u64, best: Option<&Found>, rng: &mut Rng) -> Option<Found> {
-        let limit = self.state.formulas.ticks + ticks;
+        let limit = self.state.invariants.ticks + ticks;
         self.record = best.map(|best| narrow(best.objective));
         if !self.is_loaded {
             self.is_loaded = best.is_some_and(|best| self.state.adopt(&best.values, rng))
                 || self.state.construct(rng);
         }
         if !self.is_loaded {
-            self.state.formulas.ticks += ticks;
+            self.state.invariants.ticks += ticks;
             return None;
         }
         self.note_state();
         self.save();
         if let Some(mut priorities) = self.priorities.take().filter(|one| !one.is_exhausted()) {
-            priorities.climb(&self.state.frame, &mut self.state.formulas, ticks, rng);
+            priorities.climb(&self.state.frame, &mut self.state.invariants, ticks, rng);
             self.is_loaded = self.state.load(&priorities.times, rng);
             self.priorities = Some(priorities);
         }
         self.energy = self.state.energy();
         self.note_state();
-        while self.is_loaded && self.state.formulas.ticks < limit {
-            let ticks = self.state.formulas.ticks;
+        while self.is_loaded && self.state.invariants.ticks < limit {
+            let ticks = self.state.invariants.ticks;
             let steps = (0..tuning::STEPS_PER_ADAPTATION)
-                .take_while(|_| self.step(rng) && self.state.formulas.ticks < limit)
+                .take_while(|_| self.step(rng) && self.state.invariants.ticks < limit)
                 .count();
             self.state.adapt_prices();
-            if best.is_some() && self.state.formulas.penalties.give_up_excursion() {
+            if best.is_some() && self.state.invariants.penalties.give_up_excursion() {
                 self.is_loaded = false;
                 break;
             }
@@ -114,7 +114,7 @@ impl<'a> Annealer<'a> {
         rng: &mut Rng,
     ) -> Option<Found> {
         self.record = best.map(|best| narrow(best.objective));
-        let limit = self.state.formulas.ticks + ticks;
+        let limit = self.state.invariants.ticks + ticks;
         // A constraint that wakes gets its turn at once.
         for _ in 0..2 {
             if !self.state.redraft(draft, rng) {
@@ -122,7 +122,7 @@ impl<'a> Annealer<'a> {
             }
             self.energy = self.state.energy();
             self.note_state();
-            while !self.state.is_feasible() && self.state.formulas.ticks < limit {
+            while !self.state.is_feasible() && self.state.invariants.ticks < limit {
                 self.step(rng);
                 self.state.adapt_prices();
                 self.energy = self.state.energy();
@@ -140,7 +140,7 @@ impl<'a> Annealer<'a> {
 
     /// Where exact times are dear, most of a round is spent on rough ones, which are made exact now and then.
     fn choose_decoder(&mut self, steps: u64, since: u64, rng: &mut Rng) {
-        let spent = self.state.formulas.ticks - since;
+        let spent = self.state.invariants.ticks - since;
         if self.state.is_rough {
             self.rough_ticks += spent;
         } else {
@@ -181,12 +181,12 @@ impl<'a> Annealer<'a> {
 
     fn save(&mut self) {
         if std::mem::take(&mut self.is_unsaved) {
-            self.snapshot = Some(self.state.formulas.snapshot());
+            self.snapshot = Some(self.state.invariants.snapshot());
         }
     }
 
     fn note_state(&mut self) {
-        let violations = self.state.formulas.penalties.violations();
+        let violations = self.state.invariants.penalties.violations();
         if violations < self.fewest_violations {
             (self.fewest_violations, self.has_come_nearer) = (violations, true);
         }
@@ -202,9 +202,9 @@ impl<'a> Annealer<'a> {
 
     /// Says whether it is worth going on.
     fn step(&mut self, rng: &mut Rng) -> bool {
-        let (ticks, cost) = (self.state.formulas.ticks, self.state.cost());
-        let smooth_cost = self.energy - self.state.formulas.penalties.total();
-        self.state.formulas.ticks += tuning::TICKS_PER_STEP;
+        let (ticks, cost) = (self.state.invariants.ticks, self.state.cost());
+        let smooth_cost = self.energy - self.state.invariants.penalties.total();
+        self.state.invariants.ticks += tuning::TICKS_PER_STEP;
         let Some((number, kind)) = self.roulette().draw(rng) else {
             return true;
         };
@@ -229,7 +229,7 @@ impl<'a> Annealer<'a> {
             }
             None => self.state.undo(),
         }
-        let spent = self.state.formulas.ticks - ticks;
+        let spent = self.state.invariants.ticks - ticks;
         self.roulette().note(number, gain, spent);
         self.record.is_none() || self.state.has_objective()
     }

@@ -2,57 +2,57 @@
 
 use std::ops::Range;
 
-use super::{Frame, Link, NONE, Place, Ramp, Span, Station, Supply};
-use crate::heuristics::formulas::{Formulas, LONGEST, Operand, narrow};
-use crate::model::schedule::{Amount, Conveyor, Cost, Interval, Lag, Line, Moment, ORIGIN, Point};
+use super::{Cumul, Frame, Interval, Lag, Machine, Moment, NONE, Ramp};
+use crate::heuristics::invariants::{Invariants, LONGEST, Operand, narrow};
+use crate::model::schedule::{self, Amount, Cost, Line, ORIGIN, Point, SameSequence};
 use crate::model::{Grouped, Model, Partition, Schedule};
 
-/// Where set-ups break the triangle inequality, a span waits for at most so many before it.
+/// Where set-ups break the triangle inequality, an interval waits for at most so many before it.
 const LONGEST_REACH: usize = 4;
 /// Larger machines are not tested for that inequality, which takes cubic time.
 const LARGEST_TESTED: usize = 160;
 
 impl Frame {
-    /// Adds to the formulas the nodes that it needs.
-    pub fn new(model: &Model, cost: &Cost, formulas: &mut Formulas) -> Self {
+    /// Adds to the invariants the nodes that it needs.
+    pub fn new(model: &Model, cost: &Cost, invariants: &mut Invariants) -> Self {
         let schedule = &*model.schedule;
         let count = schedule.times.len();
         let mut reader = FrameBuilder {
             parameters: Vec::new(),
-            spans: Vec::new(),
-            formulas,
+            intervals: Vec::new(),
+            invariants,
         };
-        let mut stations = Vec::new();
+        let mut machines = Vec::new();
         for (machine, number) in schedule.machines.iter().zip(0..) {
             let amounts = machine.setups.iter().flat_map(|setups| setups.iter());
             let setups = amounts.map(|setup| reader.amount(setup)).collect();
-            let spans = reader.add_spans(&machine.intervals, number);
-            let mut station = Station {
-                spans,
+            let intervals = reader.add_intervals(&machine.intervals, number);
+            let mut machine = Machine {
+                intervals,
                 setups,
                 reach: 1,
             };
-            station.reach = station.measure_reach(&reader.spans);
-            stations.push(station);
+            machine.reach = machine.measure_reach(&reader.intervals);
+            machines.push(machine);
         }
-        let supplies = (schedule.pools.iter())
-            .map(|pool| Supply {
-                spans: reader.add_spans(&pool.intervals, NONE),
-                demands: (pool.demands.iter())
+        let cumuls = (schedule.cumuls.iter())
+            .map(|cumul| Cumul {
+                intervals: reader.add_intervals(&cumul.intervals, NONE),
+                demands: (cumul.demands.iter())
                     .map(|&view| reader.amount(&view.into()))
                     .collect(),
-                capacity: reader.amount(&pool.capacity.into()),
+                capacity: reader.amount(&cumul.capacity.into()),
             })
             .collect();
-        let sheets = (schedule.sheets.iter())
-            .map(|sheet| [&sheet.across, &sheet.up].map(|axis| reader.add_spans(axis, NONE)))
+        let areas = (schedule.areas.iter())
+            .map(|area| [&area.across, &area.up].map(|axis| reader.add_intervals(axis, NONE)))
             .collect();
         let selections: Vec<_> = (schedule.selections.iter())
             .map(|selection| {
                 let places = selection
                     .moments
                     .iter()
-                    .map(|moment| reader.place(moment))
+                    .map(|moment| reader.moment(moment))
                     .collect();
                 (reader.amount(&selection.index.into()), places)
             })
@@ -61,13 +61,13 @@ impl Frame {
         for interval in schedule.intervals() {
             leads[interval.start.time as usize] = interval.start.shift.lower(model);
         }
-        let links: Vec<Link> = (schedule.lags.iter())
-            .map(|lag| reader.link(model, lag, &leads))
+        let lags: Vec<Lag> = (schedule.lags.iter())
+            .map(|lag| reader.lag(model, lag, &leads))
             .collect();
         let terms = (cost.terms.iter())
             .map(|term| {
                 let ramps = term.lines.iter().map(|line| Ramp {
-                    place: Place {
+                    moment: Moment {
                         time: line.time,
                         shift: reader.shift(line),
                     },
@@ -79,43 +79,43 @@ impl Frame {
 
         let FrameBuilder {
             parameters,
-            spans,
-            formulas,
+            intervals,
+            invariants,
         } = reader;
-        let chosen = spans
+        let chosen = intervals
             .iter()
-            .filter(|span| span.machine != NONE && span.absence.node != 0);
+            .filter(|interval| interval.machine != NONE && interval.absence.node != 0);
         let chosen: Vec<_> = chosen
-            .map(|span| (span.absence, [span.start.shift, span.end.shift]))
+            .map(|interval| (interval.absence, [interval.start.shift, interval.end.shift]))
             .collect();
-        let workload = formulas.sum_of_present(&chosen);
-        let mut is_parameter = vec![false; formulas.count()];
+        let workload = invariants.sum_of_present(&chosen);
+        let mut is_parameter = vec![false; invariants.count()];
         parameters
             .iter()
             .for_each(|&node| is_parameter[node as usize] = true);
-        let mut time_at = vec![NONE; formulas.count()];
+        let mut time_at = vec![NONE; invariants.count()];
         (0..)
-            .zip(&formulas.times)
+            .zip(&invariants.times)
             .for_each(|(time, &node)| time_at[node as usize] = time);
         let holes = schedule.times.iter().enumerate().flat_map(|(index, time)| {
             time.holes
                 .iter()
                 .map(move |hole| (index, (narrow(hole.0), narrow(hole.1))))
         });
-        let choices_of_link = choices_of_links(&links, &selections, formulas);
-        let job_of = jobs(count, &links);
+        let choices_of_lag = choices_of_lags(&lags, &selections, invariants);
+        let job_of = jobs(count, &lags);
         let starts = (0..)
-            .zip(&spans)
-            .map(|(index, span)| (span.start.time as usize, index));
+            .zip(&intervals)
+            .map(|(index, interval)| (interval.start.time as usize, index));
         Self {
-            windows: (formulas.times.iter())
-                .map(|&node| formulas.penalties.bounds(node))
+            windows: (invariants.times.iter())
+                .map(|&node| invariants.penalties.bounds(node))
                 .map(|(lower, upper)| (lower.max(-LONGEST), upper))
                 .collect(),
-            inputs: formulas.times.clone(),
+            inputs: invariants.times.clone(),
             holes: Grouped::new(count, holes),
-            spans_at: Grouped::new(count, starts),
-            fellows: fellows(schedule, &stations, spans.len()),
+            intervals_at: Grouped::new(count, starts),
+            fellows: fellows(schedule, &machines, intervals.len()),
             jobs: Grouped::new(
                 count,
                 job_of
@@ -123,24 +123,24 @@ impl Frame {
                     .zip(0..)
                     .map(|(&job, time)| (job as usize, time)),
             ),
-            choices_of: choices_of_times(count, &spans, &links, &choices_of_link, formulas),
-            choices_of_link,
+            choices_of: choices_of_times(count, &intervals, &lags, &choices_of_lag, invariants),
+            choices_of_lag,
             is_parallel: chosen.len() > count
-                && links.iter().all(|link| link.from == Point::Time(ORIGIN)),
+                && lags.iter().all(|lag| lag.from == Point::Time(ORIGIN)),
             is_makespan: cost.makespan().is_some(),
-            longest_step: 8 + 4 * formulas.unit,
+            longest_step: 8 + 4 * invariants.unit,
             is_rigid: is_rigid(schedule),
             workload,
             has_other_terms: cost.has_other_terms,
             has_late_parameters: parameters
                 .iter()
-                .any(|&node| formulas.penalties.is_late(node)),
-            links,
+                .any(|&node| invariants.penalties.is_late(node)),
+            lags,
             selections,
-            spans,
-            stations,
-            supplies,
-            sheets,
+            intervals,
+            machines,
+            cumuls,
+            areas,
             terms,
             job_of,
             time_at,
@@ -149,9 +149,9 @@ impl Frame {
     }
 }
 
-impl Station {
-    fn measure_reach(&self, spans: &[Span]) -> usize {
-        let (count, spans) = (self.spans.len(), &spans[self.spans.clone()]);
+impl Machine {
+    fn measure_reach(&self, intervals: &[Interval]) -> usize {
+        let (count, intervals) = (self.intervals.len(), &intervals[self.intervals.clone()]);
         let Some(setups) = self
             .setups
             .iter()
@@ -161,12 +161,15 @@ impl Station {
             return 2;
         };
         // A duration that is not known is not negative.
-        let duration = |span: &Span| {
-            let shifts = span.end.shift.fixed().zip(span.start.shift.fixed());
+        let duration = |interval: &Interval| {
+            let shifts = interval.end.shift.fixed().zip(interval.start.shift.fixed());
             shifts.map_or(0, |(end, start)| end - start).max(0)
         };
         let is_triangle = |middle: usize| {
-            let (stay, onward) = (duration(&spans[middle]), &setups[middle * count..][..count]);
+            let (stay, onward) = (
+                duration(&intervals[middle]),
+                &setups[middle * count..][..count],
+            );
             (0..count).filter(|&first| first != middle).all(|first| {
                 let direct = &setups[first * count..][..count];
                 let detour = direct[middle] + stay;
@@ -185,59 +188,61 @@ impl Station {
 }
 
 struct FrameBuilder<'f, 'm> {
-    formulas: &'f mut Formulas<'m>,
+    invariants: &'f mut Invariants<'m>,
     parameters: Vec<u32>,
-    spans: Vec<Span>,
+    intervals: Vec<Interval>,
 }
 
 impl FrameBuilder<'_, '_> {
     fn parameter(&mut self, operand: Operand) -> Operand {
         self.parameters
             .extend(Some(operand.node).filter(|&node| node != 0));
-        self.formulas.keep(operand)
+        self.invariants.keep(operand)
     }
 
     fn amount(&mut self, amount: &Amount) -> Operand {
-        let operand = self.formulas.amount(amount);
+        let operand = self.invariants.amount(amount);
         self.parameter(operand)
     }
 
     fn shift(&mut self, line: &Line) -> Operand {
-        let operand = self.formulas.shift(line);
+        let operand = self.invariants.shift(line);
         self.parameter(operand)
     }
 
-    fn place(&mut self, moment: &Moment) -> Place {
-        Place {
+    fn moment(&mut self, moment: &schedule::Moment) -> Moment {
+        Moment {
             time: moment.time,
             shift: self.amount(&moment.shift),
         }
     }
 
-    fn add_spans(&mut self, intervals: &[Interval], machine: u32) -> Range<usize> {
+    fn add_intervals(&mut self, intervals: &[schedule::Interval], machine: u32) -> Range<usize> {
         for interval in intervals {
-            let absence = self.formulas.miss_of_any(interval.present.iter().copied());
-            let span = Span {
-                start: self.place(&interval.start),
-                end: self.place(&interval.end),
+            let absence = self
+                .invariants
+                .miss_of_any(interval.present.iter().copied());
+            let interval = Interval {
+                start: self.moment(&interval.start),
+                end: self.moment(&interval.end),
                 absence: self.parameter(absence),
                 machine,
             };
-            self.spans.push(span);
+            self.intervals.push(interval);
         }
-        self.spans.len() - intervals.len()..self.spans.len()
+        self.intervals.len() - intervals.len()..self.intervals.len()
     }
 
     /// `leads` says, by time, how long after it its task starts.
-    fn link(&mut self, model: &Model, lag: &Lag, leads: &[i128]) -> Link {
+    fn lag(&mut self, model: &Model, lag: &schedule::Lag, leads: &[i128]) -> Lag {
         let is_backward = match (lag.from, lag.to) {
             (Point::Time(from), Point::Time(to)) if from != ORIGIN => {
                 lag.length.lower(model) + leads[to as usize] - leads[from as usize] < 0
             }
             _ => false,
         };
-        Link {
-            absence: self.parameter(self.formulas.miss(lag.condition)),
+        Lag {
+            absence: self.parameter(self.invariants.miss(lag.condition)),
             from: lag.from,
             to: lag.to,
             length: self.amount(&lag.length),
@@ -254,7 +259,7 @@ pub fn is_rigid(schedule: &Schedule) -> bool {
         .machines
         .iter()
         .flat_map(|machine| &machine.intervals);
-    for Moment { time, shift } in intervals
+    for schedule::Moment { time, shift } in intervals
         .filter(|one| one.present.is_empty())
         .map(|one| &one.start)
     {
@@ -267,83 +272,83 @@ pub fn is_rigid(schedule: &Schedule) -> bool {
         > leads.len()
 }
 
-fn fellows(schedule: &Schedule, stations: &[Station], spans: usize) -> Grouped<u32> {
+fn fellows(schedule: &Schedule, machines: &[Machine], intervals: usize) -> Grouped<u32> {
     let mut pairs = Vec::new();
-    for Conveyor { stops } in &schedule.conveyors {
+    for SameSequence { stops } in &schedule.same_sequences {
         for job in 0..stops[0].1.len() {
-            let spans = stops
+            let intervals = stops
                 .iter()
-                .map(|(machine, places)| stations[*machine].spans.start + places[job]);
-            for span in spans.clone() {
-                pairs.extend(spans.clone().map(|fellow| (span, fellow as u32)));
+                .map(|(machine, places)| machines[*machine].intervals.start + places[job]);
+            for interval in intervals.clone() {
+                pairs.extend(intervals.clone().map(|fellow| (interval, fellow as u32)));
             }
         }
     }
-    Grouped::new(spans, pairs.iter().copied())
+    Grouped::new(intervals, pairs.iter().copied())
 }
 
-fn jobs(count: usize, links: &[Link]) -> Vec<u32> {
+fn jobs(count: usize, lags: &[Lag]) -> Vec<u32> {
     let mut jobs = Partition::new(count);
-    for link in links {
-        if let (Point::Time(from @ 1..), Point::Time(to)) = (link.from, link.to) {
+    for lag in lags {
+        if let (Point::Time(from @ 1..), Point::Time(to)) = (lag.from, lag.to) {
             jobs.unite(from as usize, to as usize);
         }
     }
     (0..count).map(|time| jobs.find(time) as u32).collect()
 }
 
-fn choices_of_links(
-    links: &[Link],
-    selections: &[(Operand, Vec<Place>)],
-    formulas: &Formulas,
+fn choices_of_lags(
+    lags: &[Lag],
+    selections: &[(Operand, Vec<Moment>)],
+    invariants: &Invariants,
 ) -> Grouped<u32> {
     let mut pairs = Vec::new();
-    for (number, link) in links.iter().enumerate() {
-        let indices = [link.from, link.to]
+    for (number, lag) in lags.iter().enumerate() {
+        let indices = [lag.from, lag.to]
             .into_iter()
             .filter_map(|point| match point {
                 Point::Selected(selection) => Some(selections[selection as usize].0),
                 Point::Time(_) => None,
             });
         for operand in indices
-            .chain([link.absence, link.length])
+            .chain([lag.absence, lag.length])
             .filter(|operand| operand.node != 0)
         {
             pairs.extend(
-                formulas
+                invariants
                     .choices_behind(operand)
                     .into_iter()
                     .map(|input| (number, input)),
             );
         }
     }
-    Grouped::new(links.len(), pairs.iter().copied())
+    Grouped::new(lags.len(), pairs.iter().copied())
 }
 
 fn choices_of_times(
     count: usize,
-    spans: &[Span],
-    links: &[Link],
-    of_links: &Grouped<u32>,
-    formulas: &Formulas,
+    intervals: &[Interval],
+    lags: &[Lag],
+    of_lags: &Grouped<u32>,
+    invariants: &Invariants,
 ) -> Grouped<u32> {
     let mut pairs = Vec::new();
-    for span in spans {
-        for operand in [span.absence, span.end.shift]
+    for interval in intervals {
+        for operand in [interval.absence, interval.end.shift]
             .into_iter()
             .filter(|operand| operand.node != 0)
         {
             pairs.extend(
-                formulas
+                invariants
                     .choices_behind(operand)
                     .into_iter()
-                    .map(|input| (span.start.time as usize, input)),
+                    .map(|input| (interval.start.time as usize, input)),
             );
         }
     }
-    for (number, link) in links.iter().enumerate() {
-        if let (Point::Time(time), _) | (_, Point::Time(time)) = (link.from, link.to) {
-            pairs.extend(of_links[number].iter().map(|&input| (time as usize, input)));
+    for (number, lag) in lags.iter().enumerate() {
+        if let (Point::Time(time), _) | (_, Point::Time(time)) = (lag.from, lag.to) {
+            pairs.extend(of_lags[number].iter().map(|&input| (time as usize, input)));
         }
     }
     pairs.sort_unstable();

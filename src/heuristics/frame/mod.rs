@@ -1,4 +1,4 @@
-//! The schedule in the terms of the heuristics: 64-bit numbers, and operands of the formulas for all
+//! The schedule in the terms of the heuristics: 64-bit numbers, and operands of the invariants for all
 //! that choices may change.
 
 mod build;
@@ -9,25 +9,25 @@ pub use build::is_rigid;
 use std::ops::Range;
 
 use super::curves::CurveBuilder;
-use super::formulas::{Formulas, LONGEST, Operand};
+use super::invariants::{Invariants, LONGEST, Operand};
 use crate::model::Grouped;
 use crate::model::schedule::{Point, TimeId};
-use crate::tuning::TIMES_PER_LEASH;
+use crate::tuning::TIMES_PER_MAXIMAL_LAG;
 
-/// Marks a missing time, span or place.
+/// Marks a missing time, interval or place.
 pub const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct Moment {
     pub time: TimeId,
     pub shift: Operand,
 }
 
 /// An interval on one resource.
 #[derive(Clone, Copy)]
-pub struct Span {
-    pub start: Place,
-    pub end: Place,
+pub struct Interval {
+    pub start: Moment,
+    pub end: Moment,
     /// Positive while it is absent.
     pub absence: Operand,
     /// Its machine, or [`NONE`] on another resource.
@@ -36,7 +36,7 @@ pub struct Span {
 
 /// A lag.
 #[derive(Clone, Copy)]
-pub struct Link {
+pub struct Lag {
     /// Positive while it does not apply.
     pub absence: Operand,
     pub from: Point,
@@ -47,16 +47,16 @@ pub struct Link {
 }
 
 /// A machine.
-pub struct Station {
-    pub spans: Range<usize>,
+pub struct Machine {
+    pub intervals: Range<usize>,
     setups: Vec<Operand>,
-    /// How many of the spans before one may hold it back.
+    /// How many of the intervals before one may hold it back.
     pub reach: usize,
 }
 
-/// A pool.
-pub struct Supply {
-    pub spans: Range<usize>,
+/// A cumul.
+pub struct Cumul {
+    pub intervals: Range<usize>,
     pub demands: Vec<Operand>,
     pub capacity: Operand,
 }
@@ -64,37 +64,37 @@ pub struct Supply {
 /// `slope * time + shift`.
 #[derive(Clone, Copy)]
 pub struct Ramp {
-    pub place: Place,
+    pub moment: Moment,
     pub slope: i64,
 }
 
 pub struct Frame {
-    /// By time, its input in the formulas, its bounds and its holes.
+    /// By time, its input in the invariants, its bounds and its holes.
     pub inputs: Vec<u32>,
     pub windows: Vec<(i64, i64)>,
     holes: Grouped<(i64, i64)>,
-    pub links: Vec<Link>,
-    pub selections: Vec<(Operand, Vec<Place>)>,
-    pub spans: Vec<Span>,
-    pub stations: Vec<Station>,
-    pub supplies: Vec<Supply>,
-    /// Of each sheet, the spans along either axis.
-    pub sheets: Vec<[Range<usize>; 2]>,
+    pub lags: Vec<Lag>,
+    pub selections: Vec<(Operand, Vec<Moment>)>,
+    pub intervals: Vec<Interval>,
+    pub machines: Vec<Machine>,
+    pub cumuls: Vec<Cumul>,
+    /// Of each area, the intervals along either axis.
+    pub areas: Vec<[Range<usize>; 2]>,
     /// The terms of the cost: each is a weight times the highest of its ramps.
     pub terms: Vec<(i64, Vec<Ramp>)>,
     /// Whether times cost something that those terms do not show.
     pub has_other_terms: bool,
-    /// By time, the spans that start at it.
-    pub spans_at: Grouped<u32>,
-    /// By span on a conveyor, all those of its job there, in the order of the machines.
+    /// By time, the intervals that start at it.
+    pub intervals_at: Grouped<u32>,
+    /// By interval on machines of the same sequence, all those of its job there, in the order of the machines.
     pub fellows: Grouped<u32>,
     /// By time, the first of those that lags connect it with; and by that first, all of them.
     pub job_of: Vec<u32>,
     pub jobs: Grouped<u32>,
     /// By time, the inputs that choose its resources, durations and lags.
     pub choices_of: Grouped<u32>,
-    /// By link, those that switch it on, select its ends and set its length.
-    pub choices_of_link: Grouped<u32>,
+    /// By lag, those that switch it on, select its ends and set its length.
+    pub choices_of_lag: Grouped<u32>,
     /// A few times the mean duration, which is as far as one move delays a task.
     pub longest_step: i64,
     pub is_rigid: bool,
@@ -139,21 +139,21 @@ impl Frame {
             .map_or(value, |hole| hole.1 + 1)
     }
 
-    /// The two times and the length of a link as the choices have it, unless it does not apply.
+    /// The two times and the length of a lag as the choices have it, unless it does not apply.
     #[inline]
-    pub fn resolve(&self, link: &Link, formulas: &Formulas) -> Option<(TimeId, TimeId, i64)> {
+    pub fn resolve(&self, lag: &Lag, invariants: &Invariants) -> Option<(TimeId, TimeId, i64)> {
         let end = |point: Point| match point {
             Point::Time(time) => (time, 0),
             Point::Selected(selection) => {
                 let (index, places) = &self.selections[selection as usize];
                 let place =
-                    places[formulas.value(*index).clamp(0, places.len() as i64 - 1) as usize];
-                (place.time, length(formulas, place.shift))
+                    places[invariants.value(*index).clamp(0, places.len() as i64 - 1) as usize];
+                (place.time, length(invariants, place.shift))
             }
         };
-        (formulas.value(link.absence) <= 0).then(|| {
-            let (from, to) = (end(link.from), end(link.to));
-            (from.0, to.0, length(formulas, link.length) + from.1 - to.1)
+        (invariants.value(lag.absence) <= 0).then(|| {
+            let (from, to) = (end(lag.from), end(lag.to));
+            (from.0, to.0, length(invariants, lag.length) + from.1 - to.1)
         })
     }
 
@@ -172,29 +172,30 @@ impl Frame {
     pub fn has_cycles(&self) -> bool {
         self.is_rigid
             || self
-                .spans
+                .intervals
                 .iter()
-                .any(|span| span.start.time != span.end.time)
-            || self.links.iter().filter(|link| link.is_backward).count() * TIMES_PER_LEASH
+                .any(|interval| interval.start.time != interval.end.time)
+            || self.lags.iter().filter(|lag| lag.is_backward).count() * TIMES_PER_MAXIMAL_LAG
                 > self.times()
     }
 }
 
 /// The value of a duration, a shift or a set-up.
 #[inline]
-pub fn length(formulas: &Formulas, operand: Operand) -> i64 {
-    formulas.value(operand).clamp(-LONGEST, LONGEST)
+pub fn length(invariants: &Invariants, operand: Operand) -> i64 {
+    invariants.value(operand).clamp(-LONGEST, LONGEST)
 }
 
-impl Station {
+impl Machine {
     pub fn has_setups(&self) -> bool {
         !self.setups.is_empty()
     }
 
     #[inline]
     pub fn setup(&self, first: u32, second: u32) -> Operand {
-        let [row, column] = [first, second].map(|span| span as usize - self.spans.start);
-        let setup = self.setups.get(row * self.spans.len() + column);
+        let [row, column] =
+            [first, second].map(|interval| interval as usize - self.intervals.start);
+        let setup = self.setups.get(row * self.intervals.len() + column);
         setup.copied().unwrap_or(Operand::constant(0))
     }
 }

@@ -1,7 +1,7 @@
 //! Finds convex terms in a cost whose spelling hides them, by trying values of one time after another.
 
 use super::Frame;
-use crate::heuristics::formulas::{Formulas, LONGEST};
+use crate::heuristics::invariants::{Invariants, LONGEST};
 use crate::model::schedule::{Cost, CostTerm, Line, ORIGIN, Point, TimeId};
 use crate::model::{Grouped, Literal};
 
@@ -21,41 +21,36 @@ fn height(pieces: &[Piece], at: i64) -> Option<i64> {
 
 impl Frame {
     /// A term for each time that costs anything, provided that the terms add up to the objective.
-    pub fn probe_cost(&self, formulas: &mut Formulas) -> Option<Cost> {
-        let lags = self
-            .links
-            .iter()
-            .filter_map(|link| match (link.from, link.to) {
-                (Point::Time(from), Point::Time(to)) if !link.is_backward => {
-                    Some((from as usize, to))
-                }
-                _ => None,
-            });
+    pub fn probe_cost(&self, invariants: &mut Invariants) -> Option<Cost> {
+        let lags = self.lags.iter().filter_map(|lag| match (lag.from, lag.to) {
+            (Point::Time(from), Point::Time(to)) if !lag.is_backward => Some((from as usize, to)),
+            _ => None,
+        });
         let successors = Grouped::new(self.times(), lags);
-        self.cost_between(formulas, |_| 0);
-        formulas.commit();
+        self.cost_between(invariants, |_| 0);
+        invariants.commit();
         let curve = |time: TimeId| {
             // A job's end may be the latest end of all its steps, of which only the last one counts.
             for &later in &successors[time as usize] {
-                formulas.set(self.inputs[later as usize], self.range(later).1);
+                invariants.set(self.inputs[later as usize], self.range(later).1);
             }
             let pieces = convex_pieces(self.range(time), |value| {
-                formulas.set(self.inputs[time as usize], value);
-                formulas.settle();
-                formulas.value(formulas.objective)
+                invariants.set(self.inputs[time as usize], value);
+                invariants.settle();
+                invariants.value(invariants.objective)
             });
-            formulas.undo();
+            invariants.undo();
             pieces
         };
         let curves: Vec<Vec<Piece>> = (0..self.times() as TimeId)
             .map(curve)
             .collect::<Option<_>>()?;
         let mut errors = (0..TRIALS).map(|halvings| {
-            let cost = self.cost_between(formulas, |width| width >> halvings);
+            let cost = self.cost_between(invariants, |width| width >> halvings);
             let mut heights = (curves.iter().zip(&self.inputs))
-                .map(|(pieces, &input)| height(pieces, formulas.node_value(input)));
+                .map(|(pieces, &input)| height(pieces, invariants.node_value(input)));
             let error = heights.try_fold(cost, |left, height| left.checked_sub(height?));
-            formulas.undo();
+            invariants.undo();
             error
         });
         let first = errors.next()??;
@@ -87,13 +82,13 @@ impl Frame {
     }
 
     /// The objective with each time at some part of its range.
-    fn cost_between(&self, formulas: &mut Formulas, part: impl Fn(i64) -> i64) -> i64 {
+    fn cost_between(&self, invariants: &mut Invariants, part: impl Fn(i64) -> i64) -> i64 {
         for (&input, time) in self.inputs.iter().zip(0..) {
             let (lower, upper) = self.range(time);
-            formulas.set(input, lower + part(upper - lower));
+            invariants.set(input, lower + part(upper - lower));
         }
-        formulas.settle();
-        formulas.value(formulas.objective)
+        invariants.settle();
+        invariants.value(invariants.objective)
     }
 }
 

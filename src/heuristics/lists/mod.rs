@@ -1,4 +1,4 @@
-//! One list of all times, each of which takes in turn the earliest value that fits. It suits pools,
+//! One list of all times, each of which takes in turn the earliest value that fits. It suits cumuls,
 //! on which tasks have no sequence, and rigid jobs, which must fit on many machines at once.
 
 mod serial;
@@ -8,8 +8,8 @@ use fastrand::Rng;
 
 use super::curves::CurveBuilder;
 use super::decoder::{Complaint, Decoder};
-use super::formulas::{FAR, Formulas};
 use super::frame::Frame;
+use super::invariants::{FAR, Invariants};
 use super::moves::{Move, draw_distance};
 use crate::model::schedule::TimeId;
 use serial::{Direction, Serial};
@@ -40,7 +40,7 @@ pub struct Lists {
 impl Lists {
     pub fn new(frame: &Frame, may_delay: bool) -> Self {
         let may_delay =
-            may_delay || !frame.is_regular() || frame.links.iter().any(|link| link.is_backward);
+            may_delay || !frame.is_regular() || frame.lags.iter().any(|lag| lag.is_backward);
         let mut moves = vec![Move::Shift, Move::Exchange, Move::Swap];
         moves.extend((!frame.choices_of.items.is_empty()).then_some(Move::Reassign));
         moves.extend(may_delay.then_some(Move::Delay));
@@ -52,18 +52,18 @@ impl Lists {
             unchanged: 0,
             positions: vec![0; frame.times()],
             justifies: frame.is_makespan
-                && !frame.supplies.is_empty()
+                && !frame.cumuls.is_empty()
                 && !frame.has_holes()
                 && !may_delay,
             moves,
         }
     }
 
-    fn decode(&mut self, frame: &Frame, formulas: &mut Formulas) {
+    fn decode(&mut self, frame: &Frame, invariants: &mut Invariants) {
         let Listing { list, times, holds } = &mut self.state;
         let mut ticks = self.serial.place(
             frame,
-            formulas,
+            invariants,
             Direction::Forward(holds),
             list,
             times,
@@ -75,13 +75,13 @@ impl Lists {
                 ticks += 20 * list.len() as u64
                     + self
                         .serial
-                        .place(frame, formulas, direction, list, times, 0);
+                        .place(frame, invariants, direction, list, times, 0);
             }
         }
         for (&input, &time) in frame.inputs.iter().zip(&*times) {
-            formulas.set(input, time);
+            invariants.set(input, time);
         }
-        formulas.ticks += ticks;
+        invariants.ticks += ticks;
         (self.unchanged, self.is_changed) = (list.len(), true);
     }
 
@@ -108,10 +108,10 @@ impl Decoder for Lists {
         self.moves.clone()
     }
 
-    fn load(&mut self, frame: &Frame, formulas: &mut Formulas, times: &[i64]) -> bool {
+    fn load(&mut self, frame: &Frame, invariants: &mut Invariants, times: &[i64]) -> bool {
         let mut list: Vec<TimeId> = (0..times.len() as TimeId).collect();
         self.serial.forget();
-        self.serial.read(frame, formulas);
+        self.serial.read(frame, invariants);
         list.sort_by_key(|&time| times[time as usize] + self.serial.lead(time));
         // A time that gains by waiting keeps its wait.
         let curves = CurveBuilder::new(frame).0.finish();
@@ -130,7 +130,7 @@ impl Decoder for Lists {
             },
             0,
         );
-        self.decode(frame, formulas);
+        self.decode(frame, invariants);
         self.commit();
         true
     }
@@ -146,7 +146,7 @@ impl Decoder for Lists {
     fn perturb(
         &mut self,
         frame: &Frame,
-        _: &Formulas,
+        _: &Invariants,
         kind: Move,
         complaint: Complaint,
         rng: &mut Rng,
@@ -188,8 +188,14 @@ impl Decoder for Lists {
         true
     }
 
-    fn follow(&mut self, frame: &Frame, formulas: &mut Formulas, mark: usize, _: &mut Rng) -> bool {
-        if formulas.changes()[mark..]
+    fn follow(
+        &mut self,
+        frame: &Frame,
+        invariants: &mut Invariants,
+        mark: usize,
+        _: &mut Rng,
+    ) -> bool {
+        if invariants.changes()[mark..]
             .iter()
             .any(|change| frame.is_parameter(change.0))
         {
@@ -197,8 +203,8 @@ impl Decoder for Lists {
             self.unchanged = 0;
         }
         if self.unchanged < self.positions.len() {
-            self.serial.read(frame, formulas);
-            self.decode(frame, formulas);
+            self.serial.read(frame, invariants);
+            self.decode(frame, invariants);
         }
         true
     }

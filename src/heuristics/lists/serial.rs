@@ -3,9 +3,9 @@
 //! Backward, every time is negated, so that the same code packs to the right. Maximal lags are left
 //! out, and cost a penalty where they are violated.
 
-use super::usage::{Amounts, Bank, Diary, POOLS_PER_BANK};
-use crate::heuristics::formulas::{Formulas, LONGEST};
+use super::usage::{Amounts, Bank, CUMULS_PER_BANK, Diary};
 use crate::heuristics::frame::{Frame, length};
+use crate::heuristics::invariants::{Invariants, LONGEST};
 use crate::model::Grouped;
 use crate::model::schedule::{ORIGIN, Point, TimeId};
 use crate::tuning::MOST_RIGID_JOBS_IN_GAPS;
@@ -25,7 +25,7 @@ struct Booking {
     demands: Amounts,
     /// A machine, or a bank after the machines.
     resource: u32,
-    span: u32,
+    interval: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +42,7 @@ struct Numbers {
     /// By time, where its bookings begin, and one more.
     firsts: Vec<usize>,
     bookings: Vec<Booking>,
-    /// By link, its length, or far less if it does not apply.
+    /// By lag, its length, or far less if it does not apply.
     lags: Vec<i64>,
     capacities: Vec<Amounts>,
     /// By time, its least value when backward, which keeps the makespan at 0.
@@ -51,10 +51,10 @@ struct Numbers {
 }
 
 pub struct Serial {
-    /// By direction and time, the times that it waits for, each with its link.
+    /// By direction and time, the times that it waits for, each with its lag.
     waits: [Grouped<(TimeId, u32)>; 2],
-    /// By span, its pool and its place there.
-    pools: Vec<Option<(usize, usize)>>,
+    /// By interval, its cumul and its place there.
+    cumuls: Vec<Option<(usize, usize)>>,
     numbers: Numbers,
     /// The numbers at the last commit, if they have been replaced since.
     saved: Numbers,
@@ -71,26 +71,23 @@ pub struct Serial {
 
 impl Serial {
     pub fn new(frame: &Frame) -> Self {
-        let links =
-            (0..)
-                .zip(&frame.links)
-                .filter_map(|(index, link)| match (link.from, link.to) {
-                    (Point::Time(from), Point::Time(to)) if !link.is_backward => {
-                        Some((from, to, index))
-                    }
-                    _ => None,
-                });
-        let backward = links.clone().filter(|link| link.0 != ORIGIN);
-        let mut pools = vec![None; frame.spans.len()];
-        for (pool, supply) in frame.supplies.iter().enumerate() {
-            (supply.spans.clone().zip(0..))
-                .for_each(|(span, place)| pools[span] = Some((pool, place)));
+        let lags = (0..)
+            .zip(&frame.lags)
+            .filter_map(|(index, lag)| match (lag.from, lag.to) {
+                (Point::Time(from), Point::Time(to)) if !lag.is_backward => Some((from, to, index)),
+                _ => None,
+            });
+        let backward = lags.clone().filter(|lag| lag.0 != ORIGIN);
+        let mut cumuls = vec![None; frame.intervals.len()];
+        for (number, cumul) in frame.cumuls.iter().enumerate() {
+            (cumul.intervals.clone().zip(0..))
+                .for_each(|(interval, place)| cumuls[interval] = Some((number, place)));
         }
         Self {
             waits: [
                 Grouped::new(
                     frame.times(),
-                    links.map(|(from, to, index)| (to as usize, (from, index))),
+                    lags.map(|(from, to, index)| (to as usize, (from, index))),
                 ),
                 Grouped::new(
                     frame.times(),
@@ -101,16 +98,16 @@ impl Serial {
             saved: Numbers::default(),
             is_replaced: false,
             keeps_order: frame.is_rigid && frame.times() > MOST_RIGID_JOBS_IN_GAPS,
-            diaries: vec![Diary::default(); frame.stations.len()],
+            diaries: vec![Diary::default(); frame.machines.len()],
             banks: frame
-                .supplies
-                .chunks(POOLS_PER_BANK)
+                .cumuls
+                .chunks(CUMULS_PER_BANK)
                 .map(|_| Bank::default())
                 .collect(),
             progress: vec![Placement::Waiting; frame.times()],
             stack: Vec::new(),
             keys: Vec::new(),
-            pools,
+            cumuls,
         }
     }
 
@@ -144,57 +141,57 @@ impl Serial {
         }
     }
 
-    /// Reads the numbers off the formulas, unless they are known.
-    pub fn read(&mut self, frame: &Frame, formulas: &mut Formulas) {
+    /// Reads the numbers off the invariants, unless they are known.
+    pub fn read(&mut self, frame: &Frame, invariants: &mut Invariants) {
         let numbers = &mut self.numbers;
         if std::mem::replace(&mut numbers.is_current, true) {
             return;
         }
-        formulas.ticks += 3 * (frame.spans.len() + frame.links.len()) as u64;
-        let amount = |operand| formulas.value(operand).clamp(0, i32::MAX.into()) as i32;
-        let capacities = frame.supplies.chunks(POOLS_PER_BANK).map(|pools| {
-            std::array::from_fn(|pool| pools.get(pool).map_or(0, |supply| amount(supply.capacity)))
+        invariants.ticks += 3 * (frame.intervals.len() + frame.lags.len()) as u64;
+        let amount = |operand| invariants.value(operand).clamp(0, i32::MAX.into()) as i32;
+        let capacities = frame.cumuls.chunks(CUMULS_PER_BANK).map(|cumuls| {
+            std::array::from_fn(|cumul| cumuls.get(cumul).map_or(0, |cumul| amount(cumul.capacity)))
         });
         numbers.capacities.clear();
         numbers.capacities.extend(capacities);
         numbers.lags.clear();
-        numbers.lags.extend(frame.links.iter().map(|link| {
+        numbers.lags.extend(frame.lags.iter().map(|lag| {
             frame
-                .resolve(link, formulas)
+                .resolve(lag, invariants)
                 .map_or(-4 * LONGEST, |ends| ends.2)
         }));
         numbers.tails.clear();
         numbers.tails.resize(frame.times(), 0);
         for ramp in frame.terms.iter().flat_map(|term| &term.1) {
-            let tail = &mut numbers.tails[ramp.place.time as usize];
-            *tail = length(formulas, ramp.place.shift).max(*tail);
+            let tail = &mut numbers.tails[ramp.moment.time as usize];
+            *tail = length(invariants, ramp.moment.shift).max(*tail);
         }
         numbers.firsts.clear();
         numbers.bookings.clear();
         for time in 0..frame.times() {
             let first = numbers.bookings.len();
             numbers.firsts.push(first);
-            for &index in &frame.spans_at[time] {
-                let span = &frame.spans[index as usize];
+            for &index in &frame.intervals_at[time] {
+                let interval = &frame.intervals[index as usize];
                 let (start, end) = (
-                    length(formulas, span.start.shift),
-                    length(formulas, span.end.shift),
+                    length(invariants, interval.start.shift),
+                    length(invariants, interval.end.shift),
                 );
                 let mut booking = Booking {
                     leads: [start, -end],
                     duration: (end - start).max(0),
                     demands: Amounts::default(),
-                    resource: span.machine,
-                    span: index,
+                    resource: interval.machine,
+                    interval: index,
                 };
-                if formulas.value(span.absence) > 0 {
+                if invariants.value(interval.absence) > 0 {
                     continue;
                 }
-                if let Some((pool, place)) = self.pools[index as usize].filter(|_| end > start) {
-                    let (bank, lane) = (pool / POOLS_PER_BANK, pool % POOLS_PER_BANK);
-                    let demand = amount(frame.supplies[pool].demands[place])
+                if let Some((cumul, place)) = self.cumuls[index as usize].filter(|_| end > start) {
+                    let (bank, lane) = (cumul / CUMULS_PER_BANK, cumul % CUMULS_PER_BANK);
+                    let demand = amount(frame.cumuls[cumul].demands[place])
                         .min(numbers.capacities[bank][lane]);
-                    booking.resource = (frame.stations.len() + bank) as u32;
+                    booking.resource = (frame.machines.len() + bank) as u32;
                     booking.demands[lane] = demand;
                     match numbers.bookings[first..].last_mut() {
                         Some(last)
@@ -205,7 +202,7 @@ impl Serial {
                         }
                         _ => numbers.bookings.push(booking),
                     }
-                } else if (span.machine as usize) < frame.stations.len() {
+                } else if (interval.machine as usize) < frame.machines.len() {
                     numbers.bookings.push(booking);
                 }
             }
@@ -236,7 +233,7 @@ impl Serial {
     pub fn place(
         &mut self,
         frame: &Frame,
-        formulas: &Formulas,
+        invariants: &Invariants,
         direction: Direction,
         list: &mut Vec<TimeId>,
         times: &mut [i64],
@@ -260,10 +257,10 @@ impl Serial {
                 Direction::Backward => self.numbers.tails[index],
             };
             let depth = self.stack.len();
-            for &(other, link) in &self.waits[side][index] {
+            for &(other, lag) in &self.waits[side][index] {
                 match self.progress[other as usize] {
                     Placement::Placed => {
-                        value = value.max(times[other as usize] + self.numbers.lags[link as usize])
+                        value = value.max(times[other as usize] + self.numbers.lags[lag as usize])
                     }
                     Placement::Waiting if self.progress[index] == Placement::Waiting => {
                         self.stack.push(other)
@@ -286,7 +283,7 @@ impl Serial {
                             - self.numbers.lead(time, side),
                     );
                 }
-                times[index] = self.fit(frame, formulas, time, value, side, &mut ticks);
+                times[index] = self.fit(frame, invariants, time, value, side, &mut ticks);
                 self.book(time, times[index], side);
                 list.push(time);
             }
@@ -299,7 +296,7 @@ impl Serial {
     fn fit(
         &self,
         frame: &Frame,
-        formulas: &Formulas,
+        invariants: &Invariants,
         time: TimeId,
         mut value: i64,
         side: usize,
@@ -314,28 +311,28 @@ impl Serial {
                 Some(booking) => {
                     let (start, resource) =
                         (value + booking.leads[side], booking.resource as usize);
-                    let start = match frame.stations.get(resource) {
+                    let start = match frame.machines.get(resource) {
                         None => self.banks[resource - self.diaries.len()].first_fit(
                             start,
                             booking.duration,
                             booking.demands,
                             ticks,
                         ),
-                        Some(station) if !station.has_setups() => self.diaries[resource].first_fit(
+                        Some(machine) if !machine.has_setups() => self.diaries[resource].first_fit(
                             start,
                             booking.duration,
                             |_| (0, 0),
                             ticks,
                         ),
-                        Some(station) => {
+                        Some(machine) => {
                             let setups = |other: u32| {
                                 let gaps = [
-                                    station.setup(other, booking.span),
-                                    station.setup(booking.span, other),
+                                    machine.setup(other, booking.interval),
+                                    machine.setup(booking.interval, other),
                                 ];
                                 (
-                                    length(formulas, gaps[side]),
-                                    length(formulas, gaps[1 - side]),
+                                    length(invariants, gaps[side]),
+                                    length(invariants, gaps[1 - side]),
                                 )
                             };
                             self.diaries[resource].first_fit(start, booking.duration, setups, ticks)
@@ -361,7 +358,7 @@ impl Serial {
         for booking in self.numbers.of(time) {
             let (start, machines) = (value + booking.leads[side], self.diaries.len());
             match self.diaries.get_mut(booking.resource as usize) {
-                Some(diary) => diary.book(start, start + booking.duration, booking.span),
+                Some(diary) => diary.book(start, start + booking.duration, booking.interval),
                 None => self.banks[booking.resource as usize - machines].book(
                     start,
                     start + booking.duration,

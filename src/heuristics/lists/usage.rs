@@ -1,13 +1,13 @@
-//! What is booked on machines and pools, by steps, so that the unit of time does not matter.
+//! What is booked on machines and cumuls, by steps, so that the unit of time does not matter.
 
-use crate::heuristics::formulas::FAR;
+use crate::heuristics::invariants::FAR;
 
-/// So many pools share one list of steps, which a task then searches once.
-pub const POOLS_PER_BANK: usize = 4;
+/// So many cumuls share one list of steps, which a task then searches once.
+pub const CUMULS_PER_BANK: usize = 4;
 
-pub type Amounts = [i32; POOLS_PER_BANK];
+pub type Amounts = [i32; CUMULS_PER_BANK];
 
-/// The room that is left on a few pools.
+/// The room that is left on a few cumuls.
 #[derive(Default)]
 pub struct Bank {
     /// From when on each holds. The last one never begins.
@@ -39,7 +39,8 @@ impl Bank {
         while self.steps[index].0 < start + duration {
             let room = self.steps[index].1;
             index += 1;
-            if (0..POOLS_PER_BANK).fold(0, |lack, pool| lack | (room[pool] - demands[pool])) < 0 {
+            if (0..CUMULS_PER_BANK).fold(0, |lack, cumul| lack | (room[cumul] - demands[cumul])) < 0
+            {
                 start = self.steps[index].0;
             }
         }
@@ -58,13 +59,13 @@ impl Bank {
             if self.steps[index + 1].0 > end {
                 self.steps.insert(index + 1, (end, self.steps[index].1));
             }
-            (0..POOLS_PER_BANK).for_each(|pool| self.steps[index].1[pool] -= demands[pool]);
+            (0..CUMULS_PER_BANK).for_each(|cumul| self.steps[index].1[cumul] -= demands[cumul]);
             index += 1;
         }
     }
 }
 
-/// The spans on a machine, in order: the start, the end and the number of each.
+/// The intervals on a machine, in order: the start, the end and the number of each.
 #[derive(Clone, Default)]
 pub struct Diary(Vec<(i64, i64, u32)>);
 
@@ -73,8 +74,8 @@ impl Diary {
         self.0.clear();
     }
 
-    /// The first start from `start` on that clears the spans on either side. `setups` gives the
-    /// gap after another span, and the gap before it.
+    /// The first start from `start` on that clears the intervals on either side. `setups` gives the
+    /// gap after another interval, and the gap before it.
     #[inline]
     pub fn first_fit(
         &self,
@@ -100,13 +101,13 @@ impl Diary {
     }
 
     #[inline]
-    pub fn book(&mut self, start: i64, end: i64, span: u32) {
+    pub fn book(&mut self, start: i64, end: i64, interval: u32) {
         let later = self
             .0
             .iter()
             .rev()
             .take_while(|entry| (entry.0, entry.1) > (start, end))
             .count();
-        self.0.insert(self.0.len() - later, (start, end, span));
+        self.0.insert(self.0.len() - later, (start, end, interval));
     }
 }

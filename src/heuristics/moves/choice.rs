@@ -4,7 +4,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::draw_distance;
-use crate::heuristics::formulas::{Culprit, Formulas, Operand, narrow};
+use crate::heuristics::invariants::{Culprit, Invariants, Operand, narrow};
 use crate::model::schedule::Choice;
 use crate::model::{Constraint, Model};
 
@@ -19,7 +19,10 @@ pub enum Alternatives {
 }
 
 impl Alternatives {
-    pub fn of_all<'a>(model: &'a Model, formulas: &'a Formulas) -> impl Iterator<Item = Self> + 'a {
+    pub fn of_all<'a>(
+        model: &'a Model,
+        invariants: &'a Invariants,
+    ) -> impl Iterator<Item = Self> + 'a {
         let members = model.constraints.iter().filter_map(|entry| match &entry.0 {
             Constraint::Member { view, ranges } if !view.var.is_negated() => {
                 Some((view.var.var(), (view.offset, ranges)))
@@ -33,7 +36,7 @@ impl Alternatives {
             .iter()
             .map(move |choice| match choice {
                 Choice::OneOf(literals) => {
-                    Self::OneOf(literals.iter().map(|&one| formulas.miss(one)).collect())
+                    Self::OneOf(literals.iter().map(|&one| invariants.miss(one)).collect())
                 }
                 Choice::Value(var) => {
                     let whole = vec![(model.lower(*var), model.upper(*var))];
@@ -43,7 +46,7 @@ impl Alternatives {
                     let ranges = ranges
                         .iter()
                         .map(|range| (narrowed(range.0), narrowed(range.1)));
-                    Self::Value([formulas.view(*var)], ranges.collect())
+                    Self::Value([invariants.view(*var)], ranges.collect())
                 }
             })
     }
@@ -66,10 +69,10 @@ impl Alternatives {
     }
 
     /// The position among the options of the one that is taken.
-    fn taken(&self, formulas: &Formulas) -> usize {
+    fn taken(&self, invariants: &Invariants) -> usize {
         match self {
             Self::Value([operand], ranges) => {
-                let value = formulas.value(*operand);
+                let value = invariants.value(*operand);
                 let below = ranges
                     .iter()
                     .map(|range| (value.min(range.1 + 1) - range.0).max(0));
@@ -77,32 +80,32 @@ impl Alternatives {
             }
             Self::OneOf(misses) => misses
                 .iter()
-                .position(|&miss| formulas.value(miss) == 0)
+                .position(|&miss| invariants.value(miss) == 0)
                 .unwrap_or(0),
         }
     }
 
-    pub fn take(&self, option: usize, formulas: &mut Formulas) {
+    pub fn take(&self, option: usize, invariants: &mut Invariants) {
         match self {
             Self::Value([operand], ranges) => {
                 let mut left = option as i64;
                 for &(first, last) in ranges {
                     if left <= last - first {
-                        return formulas.assign(*operand, first + left);
+                        return invariants.assign(*operand, first + left);
                     }
                     left -= last - first + 1;
                 }
             }
             Self::OneOf(misses) => {
                 for (place, &miss) in misses.iter().enumerate() {
-                    formulas.assign(miss, (place != option).into());
+                    invariants.assign(miss, (place != option).into());
                 }
             }
         }
     }
 
-    pub fn change(&self, culprit: Option<Culprit>, formulas: &mut Formulas, rng: &mut Rng) {
-        let (count, taken) = (self.count(), self.taken(formulas));
+    pub fn change(&self, culprit: Option<Culprit>, invariants: &mut Invariants, rng: &mut Rng) {
+        let (count, taken) = (self.count(), self.taken(invariants));
         if count < 2 {
             return;
         }
@@ -120,7 +123,7 @@ impl Alternatives {
             let target = taken as i64 + if should_fall { -step } else { step };
             target.clamp(0, count as i64 - 1) as usize
         };
-        self.take(option, formulas);
+        self.take(option, invariants);
     }
 
     /// Exchanges the options of two choices, or changes both where that does nothing.
@@ -128,16 +131,16 @@ impl Alternatives {
         &self,
         other: &Self,
         culprit: Option<Culprit>,
-        formulas: &mut Formulas,
+        invariants: &mut Invariants,
         rng: &mut Rng,
     ) {
-        let (own, theirs) = (self.taken(formulas), other.taken(formulas));
+        let (own, theirs) = (self.taken(invariants), other.taken(invariants));
         if own != theirs && self.count() == other.count() {
-            self.take(theirs, formulas);
-            other.take(own, formulas);
+            self.take(theirs, invariants);
+            other.take(own, invariants);
         } else {
-            self.change(culprit, formulas, rng);
-            other.change(None, formulas, rng);
+            self.change(culprit, invariants, rng);
+            other.change(None, invariants, rng);
         }
     }
 }

@@ -7,8 +7,8 @@ mod tour;
 
 use fastrand::Rng;
 
-use super::formulas::{Culprit, Formulas};
 use super::frame::NONE;
+use super::invariants::{Culprit, Invariants};
 use crate::model::Model;
 use crate::model::schedule::Sequence;
 use choice::Alternatives;
@@ -51,7 +51,7 @@ enum Decision {
     Permutation(Permutation),
 }
 
-/// The choices and sequences of a schedule. Their state is that of the inputs of the formulas.
+/// The choices and sequences of a schedule. Their state is that of the inputs of the invariants.
 pub struct Decisions {
     list: Vec<Decision>,
     /// By node, the decision that sets it and its place there.
@@ -66,17 +66,17 @@ pub struct Decisions {
 
 impl Decisions {
     /// Gives every decision a first value.
-    pub fn new(model: &Model, formulas: &mut Formulas) -> Self {
+    pub fn new(model: &Model, invariants: &mut Invariants) -> Self {
         let schedule = &*model.schedule;
         let mut list: Vec<Decision> =
-            (Alternatives::of_all(model, formulas).map(Decision::Alternatives)).collect();
+            (Alternatives::of_all(model, invariants).map(Decision::Alternatives)).collect();
         list.extend(schedule.sequences.iter().map(|sequence| match sequence {
-            Sequence::Circuit(circuit) => Decision::Tour(Tour::new(model, circuit, formulas)),
+            Sequence::Circuit(circuit) => Decision::Tour(Tour::new(model, circuit, invariants)),
             Sequence::Permutation { views, values } => {
-                Decision::Permutation(Permutation::new(views, values, formulas))
+                Decision::Permutation(Permutation::new(views, values, invariants))
             }
         }));
-        let (mut owners, mut inputs) = (vec![(NONE, 0); formulas.count()], Vec::new());
+        let (mut owners, mut inputs) = (vec![(NONE, 0); invariants.count()], Vec::new());
         for (decision, number) in list.iter().zip(0..) {
             let operands = match decision {
                 Decision::Alternatives(options) => options.operands(),
@@ -91,7 +91,7 @@ impl Decisions {
         Self {
             is_untried: vec![true; list.len()],
             last: None,
-            holes: Holes::new(model, formulas, &inputs),
+            holes: Holes::new(model, invariants, &inputs),
             list,
             owners,
             inputs,
@@ -117,12 +117,12 @@ impl Decisions {
     }
 
     /// Gives all decisions values that they allow.
-    pub fn start(&mut self, formulas: &mut Formulas) {
+    pub fn start(&mut self, invariants: &mut Invariants) {
         for decision in &mut self.list {
             match decision {
-                Decision::Alternatives(options) => options.take(0, formulas),
-                Decision::Tour(tour) => tour.start(formulas, &self.holes),
-                Decision::Permutation(permutation) => permutation.start(formulas),
+                Decision::Alternatives(options) => options.take(0, invariants),
+                Decision::Tour(tour) => tour.start(invariants, &self.holes),
+                Decision::Permutation(permutation) => permutation.start(invariants),
             }
         }
     }
@@ -140,10 +140,10 @@ impl Decisions {
         }
     }
 
-    pub fn take_option(&self, input: u32, option: usize, formulas: &mut Formulas) {
+    pub fn take_option(&self, input: u32, option: usize, invariants: &mut Invariants) {
         if let Decision::Alternatives(options) = &self.list[self.owners[input as usize].0 as usize]
         {
-            options.take(option, formulas);
+            options.take(option, invariants);
         }
     }
 
@@ -152,7 +152,7 @@ impl Decisions {
         &mut self,
         kind: Move,
         culprit: Option<Culprit>,
-        formulas: &mut Formulas,
+        invariants: &mut Invariants,
         rng: &mut Rng,
     ) {
         let is_owned = |culprit: &Culprit| {
@@ -177,22 +177,22 @@ impl Decisions {
                     Decision::Alternatives(second),
                 ],
             ) if kind == Move::Trade => {
-                first.trade(second, culprit, formulas, rng);
+                first.trade(second, culprit, invariants, rng);
             }
             _ => match &mut self.list[number as usize] {
-                Decision::Alternatives(options) => options.change(culprit, formulas, rng),
-                Decision::Tour(tour) => tour.perturb(kind, place as usize, formulas, rng),
+                Decision::Alternatives(options) => options.change(culprit, invariants, rng),
+                Decision::Tour(tour) => tour.perturb(kind, place as usize, invariants, rng),
                 Decision::Permutation(permutation) => {
-                    permutation.perturb(kind, place as usize, formulas, rng)
+                    permutation.perturb(kind, place as usize, invariants, rng)
                 }
             },
         }
     }
 
     /// Hears that the last move stays.
-    pub fn commit(&mut self, formulas: &Formulas) {
+    pub fn commit(&mut self, invariants: &Invariants) {
         if let Some(Decision::Tour(tour)) = self.last.take().map(|number| &mut self.list[number]) {
-            tour.commit(formulas);
+            tour.commit(invariants);
         }
     }
 
@@ -201,10 +201,10 @@ impl Decisions {
     }
 
     /// Hears that the inputs were set from outside.
-    pub fn reload(&mut self, formulas: &mut Formulas) {
+    pub fn reload(&mut self, invariants: &mut Invariants) {
         for decision in &mut self.list {
             if let Decision::Tour(tour) = decision {
-                tour.reload(formulas);
+                tour.reload(invariants);
             }
         }
     }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::holes::Holes;
 use super::{Move, draw_distance};
-use crate::heuristics::formulas::{FAR, Formulas, Operand, narrow};
+use crate::heuristics::invariants::{FAR, Invariants, Operand, narrow};
 use crate::model::schedule::{Circuit, TimeId};
 use crate::model::{Model, View};
 
@@ -24,12 +24,12 @@ pub struct Tour {
 }
 
 impl Tour {
-    pub fn new(model: &Model, circuit: &Circuit, formulas: &mut Formulas) -> Self {
+    pub fn new(model: &Model, circuit: &Circuit, invariants: &mut Invariants) -> Self {
         let count = circuit.successors.len();
         // A fixed successor gets an input too, whose bounds then price a move that breaks it.
-        let input = |&view: &Option<View>| match view.map(|view| (view, formulas.view(view))) {
-            None => formulas.add_free_input(),
-            Some((view, Operand { node: 0, .. })) => formulas.add_input(view, false),
+        let input = |&view: &Option<View>| match view.map(|view| (view, invariants.view(view))) {
+            None => invariants.add_free_input(),
+            Some((view, Operand { node: 0, .. })) => invariants.add_input(view, false),
             Some((_, operand)) => operand,
         };
         let deadline = |time: &Option<TimeId>| {
@@ -53,15 +53,15 @@ impl Tour {
     }
 
     /// By successor, what it costs a node, as far as a table says.
-    fn costs(&self, node: usize, formulas: &Formulas, holes: &Holes) -> Vec<i64> {
+    fn costs(&self, node: usize, invariants: &Invariants, holes: &Holes) -> Vec<i64> {
         let successor = self.successors[node];
-        let table = formulas.table_of(successor.node);
+        let table = invariants.table_of(successor.node);
         let cost = |next: usize| {
             let value = (next as i64 - successor.offset) * successor.factor;
             let entry = table.and_then(|(table, index)| {
                 table.get((index.factor * value + index.offset) as usize)
             });
-            let is_allowed = next != node && !holes.forbids(successor.node, value, formulas);
+            let is_allowed = next != node && !holes.forbids(successor.node, value, invariants);
             if is_allowed {
                 entry.copied().unwrap_or(0)
             } else {
@@ -72,12 +72,12 @@ impl Tour {
     }
 
     /// Goes on to the most urgent node, and among equals to the cheapest.
-    pub fn start(&mut self, formulas: &mut Formulas, holes: &Holes) {
+    pub fn start(&mut self, invariants: &mut Invariants, holes: &Holes) {
         let count = self.successors.len();
         // The fixed successor of one node is no option for another.
         let mut is_reserved = vec![false; count];
         for successor in &self.successors {
-            let (lower, upper) = formulas.penalties.bounds(successor.node);
+            let (lower, upper) = invariants.penalties.bounds(successor.node);
             if lower == upper
                 && let Some(next) = is_reserved.get_mut(successor.at(lower) as usize)
             {
@@ -93,18 +93,18 @@ impl Tour {
             Vec::from_iter((0..count).filter(|&node| node != first)),
         );
         for _ in 0..count {
-            let costs = self.costs(node, formulas, holes);
+            let costs = self.costs(node, invariants, holes);
             let mut cheapest: Vec<u32> = (0..count as u32).collect();
             cheapest.select_nth_unstable_by_key(NEIGHBOURS.min(count - 1), |&next| {
                 costs[next as usize]
             });
-            if formulas.table_of(self.successors[node].node).is_some() {
+            if invariants.table_of(self.successors[node].node).is_some() {
                 self.has_costs = true;
                 self.neighbours[node] = cheapest[..NEIGHBOURS.min(count - 1)].to_vec();
             }
             // A node that is passed over for a hole might find no later place.
             let successor = self.successors[node];
-            let (lower, upper) = formulas.penalties.bounds(successor.node);
+            let (lower, upper) = invariants.penalties.bounds(successor.node);
             let value = |next: usize| (next as i64 - successor.offset) * successor.factor;
             let rating = |&place: &usize| {
                 (
@@ -117,17 +117,17 @@ impl Tour {
             let next = (0..left.len())
                 .min_by_key(rating)
                 .map_or(first, |place| left.remove(place));
-            formulas.assign(self.successors[node], next as i64);
+            invariants.assign(self.successors[node], next as i64);
             node = next;
         }
-        formulas.ticks += 10 * (count * count) as u64;
+        invariants.ticks += 10 * (count * count) as u64;
         self.forget();
     }
 
     /// Hears that the last move stays.
-    pub fn commit(&mut self, formulas: &Formulas) {
+    pub fn commit(&mut self, invariants: &Invariants) {
         for (position, &node) in self.order.iter().enumerate() {
-            let next = formulas.value(self.successors[node as usize]) as u32;
+            let next = invariants.value(self.successors[node as usize]) as u32;
             if next != *self.order.get(position + 1).unwrap_or(&0)
                 && !self.neighbours[node as usize].contains(&next)
             {
@@ -143,15 +143,15 @@ impl Tour {
     }
 
     /// Hears that the successors which are variables were set from outside, and sets the others.
-    pub fn reload(&mut self, formulas: &mut Formulas) {
+    pub fn reload(&mut self, invariants: &mut Invariants) {
         let mut is_first = vec![true; self.successors.len()];
         let mut nexts = Vec::new();
         for &successor in &self.successors {
-            let (lower, upper) = formulas.penalties.bounds(successor.node);
+            let (lower, upper) = invariants.penalties.bounds(successor.node);
             if lower == upper {
-                formulas.set(successor.node, lower);
+                invariants.set(successor.node, lower);
             }
-            let next = (upper < FAR).then(|| formulas.value(successor) as usize);
+            let next = (upper < FAR).then(|| invariants.value(successor) as usize);
             next.inspect(|&next| is_first[next] = false);
             nexts.push(next);
         }
@@ -160,7 +160,7 @@ impl Tour {
         for (&first, &following) in firsts.iter().zip(firsts.iter().cycle().skip(1)) {
             let route = std::iter::successors(Some(first), |&node| nexts[node]);
             let last = route.take(nexts.len()).last().unwrap_or(first);
-            formulas.assign(self.successors[last], following as i64);
+            invariants.assign(self.successors[last], following as i64);
         }
         self.forget();
     }
@@ -169,29 +169,29 @@ impl Tour {
         self.order.clear();
     }
 
-    fn recall(&mut self, formulas: &mut Formulas) {
+    fn recall(&mut self, invariants: &mut Invariants) {
         let mut node = 0;
         for position in 0..self.successors.len() {
             self.order.push(node as u32);
             self.positions[node] = position;
-            node = formulas.value(self.successors[node]) as usize;
+            node = invariants.value(self.successors[node]) as usize;
         }
-        formulas.ticks += 2 * self.order.len() as u64;
+        invariants.ticks += 2 * self.order.len() as u64;
     }
 
-    pub fn perturb(&mut self, kind: Move, node: usize, formulas: &mut Formulas, rng: &mut Rng) {
+    pub fn perturb(&mut self, kind: Move, node: usize, invariants: &mut Invariants, rng: &mut Rng) {
         let count = self.successors.len();
         if count < 4 {
-            return self.reverse_all(formulas);
+            return self.reverse_all(invariants);
         }
         if self.order.is_empty() {
-            self.recall(formulas);
+            self.recall(invariants);
         }
         // The culprit is either end of its arc. Positions count from the node before it.
         let base = self.positions[node] + count - usize::from(kind != Move::Connect && rng.bool());
         let at = |position: usize| self.order[(base + position) % count] as usize;
         let mut link =
-            |from: usize, to: usize| formulas.assign(self.successors[at(from)], at(to) as i64);
+            |from: usize, to: usize| invariants.assign(self.successors[at(from)], at(to) as i64);
         let near = draw_distance(count as i64 / 2, rng) as usize;
         let few = (draw_distance(
             if rng.u8(..8) == 0 {
@@ -242,14 +242,14 @@ impl Tour {
         link(first, second + 1);
     }
 
-    fn reverse_all(&self, formulas: &mut Formulas) {
+    fn reverse_all(&self, invariants: &mut Invariants) {
         let next: Vec<i64> = self
             .successors
             .iter()
-            .map(|&one| formulas.value(one))
+            .map(|&one| invariants.value(one))
             .collect();
         for (node, &next) in (0..).zip(&next) {
-            formulas.assign(self.successors[next as usize], node);
+            invariants.assign(self.successors[next as usize], node);
         }
     }
 }

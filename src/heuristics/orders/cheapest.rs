@@ -10,8 +10,8 @@ use std::collections::BinaryHeap;
 
 use super::network::{Arrow, TimeNetwork};
 use crate::heuristics::curves::Curves;
-use crate::heuristics::formulas::FAR;
 use crate::heuristics::frame::NONE;
+use crate::heuristics::invariants::FAR;
 use crate::tuning::MOST_PULLED;
 
 pub struct CheapestTimes {

@@ -6,8 +6,8 @@ use super::Orders;
 use super::network::{Arrow, TimeNetwork};
 use crate::heuristics::curves::CurveBuilder;
 use crate::heuristics::decoder::{Complaint, Decoder};
-use crate::heuristics::formulas::Formulas;
 use crate::heuristics::frame::{Frame, NONE, length};
+use crate::heuristics::invariants::Invariants;
 use crate::heuristics::moves::Move;
 use crate::model::schedule::{ORIGIN, TimeId};
 use crate::tuning::{MEAN_LOAD_WEIGHT, ROUGH_LEEWAY};
@@ -20,7 +20,7 @@ impl Decoder for Orders {
         self.moves.clone()
     }
 
-    fn load(&mut self, frame: &Frame, formulas: &mut Formulas, times: &[i64]) -> bool {
+    fn load(&mut self, frame: &Frame, invariants: &mut Invariants, times: &[i64]) -> bool {
         // Where the times deadlock, all machines take the jobs in one order.
         let mut job_starts = vec![i64::MAX; times.len()];
         for (&job, &time) in frame.job_of.iter().zip(times) {
@@ -30,52 +30,60 @@ impl Decoder for Orders {
             self.network = TimeNetwork::new(self.network.times.len(), self.owners.len());
             self.network.times[..times.len()].copy_from_slice(times);
             self.positions.fill(NONE);
-            for (machine, station) in frame.stations.iter().enumerate() {
-                let is_present =
-                    |&span: &u32| formulas.value(frame.spans[span as usize].absence) <= 0;
-                let mut sequence: Vec<u32> = (station.spans.clone())
-                    .map(|span| span as u32)
+            for (number, machine) in frame.machines.iter().enumerate() {
+                let is_present = |&interval: &u32| {
+                    invariants.value(frame.intervals[interval as usize].absence) <= 0
+                };
+                let mut sequence: Vec<u32> = (machine.intervals.clone())
+                    .map(|interval| interval as u32)
                     .filter(is_present)
                     .collect();
-                sequence.sort_by_cached_key(|&span| {
-                    let span = *frame.fellows[span as usize].first().unwrap_or(&span);
+                sequence.sort_by_cached_key(|&interval| {
+                    let interval = *frame.fellows[interval as usize]
+                        .first()
+                        .unwrap_or(&interval);
                     let (start, end) = (
-                        frame.spans[span as usize].start,
-                        frame.spans[span as usize].end,
+                        frame.intervals[interval as usize].start,
+                        frame.intervals[interval as usize].end,
                     );
                     let job = frame.job_of[start.time as usize];
-                    let end = times[end.time as usize] + length(formulas, end.shift);
+                    let end = times[end.time as usize] + length(invariants, end.shift);
                     let job = is_job_by_job.then_some((job_starts[job as usize], job));
-                    (job, self.start(frame, formulas, span), end, start.time)
+                    (
+                        job,
+                        self.start(frame, invariants, interval),
+                        end,
+                        start.time,
+                    )
                 });
                 (0..)
                     .zip(&sequence)
-                    .for_each(|(position, &span)| self.positions[span as usize] = position);
-                self.sequences[machine] = sequence;
-                for position in (0..self.sequences[machine].len()).step_by(station.reach + 1) {
-                    self.point_arcs(frame, formulas, machine, position);
+                    .for_each(|(position, &interval)| self.positions[interval as usize] = position);
+                self.sequences[number] = sequence;
+                for position in (0..self.sequences[number].len()).step_by(machine.reach + 1) {
+                    self.point_arcs(frame, invariants, number, position);
                 }
             }
-            (0..self.links.len() as u32).for_each(|index| self.point_link(frame, formulas, index));
+            (0..self.lags.len() as u32).for_each(|index| self.point_lag(frame, invariants, index));
             for ((to, &time), &preferred) in (0..).zip(times).zip(&self.preferred) {
                 let hold = Arrow {
                     from: ORIGIN,
                     to,
                     length: time.min(preferred) - ROUGH_LEEWAY * frame.longest_step,
                 };
-                self.network.set_arc(self.links.len() as u32 + to, hold);
+                self.network.set_arc(self.lags.len() as u32 + to, hold);
             }
             let is_timed =
-                self.timing.load(frame, &mut self.network) && self.tighten(frame, formulas);
+                self.timing.load(frame, &mut self.network) && self.tighten(frame, invariants);
             for (&input, &time) in frame
                 .inputs
                 .iter()
                 .zip(&self.network.times)
                 .filter(|_| is_timed)
             {
-                formulas.set(input, time);
+                invariants.set(input, time);
             }
-            formulas.ticks +=
+            invariants.ticks +=
                 std::mem::take(&mut self.network.ticks) + 40 * self.owners.len() as u64;
             self.commit();
             is_timed
@@ -96,22 +104,22 @@ impl Decoder for Orders {
         }
     }
 
-    fn binding_link(&mut self, frame: &Frame, complaint: Complaint, rng: &mut Rng) -> Option<u32> {
+    fn binding_lag(&mut self, frame: &Frame, complaint: Complaint, rng: &mut Rng) -> Option<u32> {
         self.trace(complaint, rng);
         self.path.retain(|&arc| {
-            (arc as usize) < frame.links.len() && !frame.choices_of_link[arc as usize].is_empty()
+            (arc as usize) < frame.lags.len() && !frame.choices_of_lag[arc as usize].is_empty()
         });
         rng.choice(&self.path).copied()
     }
 
     /// Where nothing ties parallel machines together, all must end early for the last one to.
-    fn strain(&self, frame: &Frame, formulas: &Formulas) -> Option<f64> {
+    fn strain(&self, frame: &Frame, invariants: &Invariants) -> Option<f64> {
         (frame.is_parallel && frame.is_makespan).then(|| {
             let lasts = self.sequences.iter().filter_map(|sequence| sequence.last());
             let ends = lasts
-                .map(|&span| frame.spans[span as usize].end)
+                .map(|&interval| frame.intervals[interval as usize].end)
                 .map(|end| {
-                    (self.network.times[end.time as usize] + length(formulas, end.shift)) as f64
+                    (self.network.times[end.time as usize] + length(invariants, end.shift)) as f64
                 });
             let squares: f64 = ends.map(|end| end * end).sum();
             (squares / self.sequences.len() as f64).sqrt() * MEAN_LOAD_WEIGHT
@@ -121,29 +129,29 @@ impl Decoder for Orders {
     fn perturb(
         &mut self,
         frame: &Frame,
-        formulas: &Formulas,
+        invariants: &Invariants,
         kind: Move,
         complaint: Complaint,
         rng: &mut Rng,
     ) -> bool {
-        self.make(frame, formulas, kind, complaint, rng);
+        self.make(frame, invariants, kind, complaint, rng);
         !self.network.changed_arcs.is_empty()
     }
 
     fn follow(
         &mut self,
         frame: &Frame,
-        formulas: &mut Formulas,
+        invariants: &mut Invariants,
         mark: usize,
         rng: &mut Rng,
     ) -> bool {
-        for &(node, _) in &formulas.changes()[mark..] {
+        for &(node, _) in &invariants.changes()[mark..] {
             if frame.is_parameter(node) {
-                for place in self.reading_links.range(node as usize) {
-                    self.point_link(frame, formulas, self.reading_links.items[place]);
+                for place in self.reading_lags.range(node as usize) {
+                    self.point_lag(frame, invariants, self.reading_lags.items[place]);
                 }
-                for place in self.reading_spans.range(node as usize) {
-                    self.refresh(frame, formulas, self.reading_spans.items[place], rng);
+                for place in self.reading_intervals.range(node as usize) {
+                    self.refresh(frame, invariants, self.reading_intervals.items[place], rng);
                 }
             }
         }
@@ -154,8 +162,8 @@ impl Decoder for Orders {
         let is_timed = loop {
             let mark = std::mem::replace(&mut self.timed, self.network.changed_arcs.len());
             match self.timing.retime(frame, &mut self.network, mark) {
-                Ok(()) => break self.tighten(frame, formulas),
-                Err(cycle) if repairs > 0 && self.break_cycle(frame, formulas, &cycle) => {
+                Ok(()) => break self.tighten(frame, invariants),
+                Err(cycle) if repairs > 0 && self.break_cycle(frame, invariants, &cycle) => {
                     repairs -= 1
                 }
                 Err(_) => break false,
@@ -166,22 +174,22 @@ impl Decoder for Orders {
             .filter(|_| is_timed)
         {
             if let Some(&input) = frame.inputs.get(node as usize) {
-                formulas.set(input, self.network.times[node as usize]);
+                invariants.set(input, self.network.times[node as usize]);
             }
         }
         self.published = self.network.changed_times.len();
-        formulas.ticks += std::mem::take(&mut self.network.ticks);
+        invariants.ticks += std::mem::take(&mut self.network.ticks);
         is_timed
     }
 
-    fn rough_twin(&self, frame: &Frame, formulas: &Formulas) -> Option<Box<dyn Decoder>> {
+    fn rough_twin(&self, frame: &Frame, invariants: &Invariants) -> Option<Box<dyn Decoder>> {
         (!frame.has_cycles() && !frame.is_regular()).then(|| {
             let curves = CurveBuilder::new(frame).0.finish();
             Box::new(Self {
                 preferred: (0..frame.times() as TimeId)
                     .map(|time| curves.best(time))
                     .collect(),
-                ..Self::with_timing(frame, formulas, frame.links.clone(), None, true)
+                ..Self::with_timing(frame, invariants, frame.lags.clone(), None, true)
             }) as _
         })
     }
@@ -196,8 +204,8 @@ impl Decoder for Orders {
     fn undo(&mut self, frame: &Frame) {
         self.network.undo();
         self.timing.undo();
-        while let Some((span, position)) = self.edits.pop() {
-            self.rearrange(frame, span, position);
+        while let Some((interval, position)) = self.edits.pop() {
+            self.rearrange(frame, interval, position);
         }
         self.commit();
     }

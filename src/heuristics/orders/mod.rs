@@ -1,9 +1,9 @@
-//! A sequence of spans on each machine, with the times that follow along lags and set-ups.
+//! A sequence of intervals on each machine, with the times that follow along lags and set-ups.
 
 mod cheapest;
 mod decode;
 mod earliest;
-mod leashes;
+mod maximal_lags;
 mod moves;
 mod network;
 mod timing;
@@ -11,36 +11,36 @@ mod timing;
 use fastrand::Rng;
 
 use super::curves::Curves;
-use super::formulas::{Formulas, Operand};
-use super::frame::{Frame, Link, NONE, length};
+use super::frame::{Frame, Lag, NONE, length};
+use super::invariants::{Invariants, Operand};
 use super::moves::Move;
 use crate::model::Grouped;
 use crate::model::schedule::Point;
 use network::{Arrow, TimeNetwork};
 use timing::Timing;
 
-/// The arcs are numbered: first one for each link, then one for each time that holds it back on
-/// purpose, then those of the spans.
+/// The arcs are numbered: first one for each lag, then one for each time that holds it back on
+/// purpose, then those of the intervals.
 pub struct Orders {
     /// The frame's, and those that lead to the nodes of the cost.
-    links: Vec<Link>,
+    lags: Vec<Lag>,
     /// The maximal lags, if the timing cannot follow them itself.
-    leashes: Vec<u32>,
+    maximal_lags: Vec<u32>,
     network: TimeNetwork,
     timing: Timing,
-    /// By machine, its present spans in order; and by span, its position or [`NONE`].
+    /// By machine, its present intervals in order; and by interval, its position or [`NONE`].
     sequences: Vec<Vec<u32>>,
     positions: Vec<u32>,
-    /// By span, the arc from the one before it. Those from further back follow.
+    /// By interval, the arc from the one before it. Those from further back follow.
     first_arcs: Vec<u32>,
-    /// By arc, the span that it holds back, or [`NONE`].
+    /// By arc, the interval that it holds back, or [`NONE`].
     owners: Vec<u32>,
-    /// By node of the formulas, the links and the spans that read it.
-    reading_links: Grouped<u32>,
-    reading_spans: Grouped<u32>,
-    /// The spans that have moved since the last commit, each with the position that it had.
+    /// By node of the invariants, the lags and the intervals that read it.
+    reading_lags: Grouped<u32>,
+    reading_intervals: Grouped<u32>,
+    /// The intervals that have moved since the last commit, each with the position that it had.
     edits: Vec<(u32, u32)>,
-    /// How many of the network's changes of arcs the timing has seen, and of times the formulas.
+    /// How many of the network's changes of arcs the timing has seen, and of times the invariants.
     timed: usize,
     published: usize,
     /// The job that this move shifts, and whether later.
@@ -53,25 +53,25 @@ pub struct Orders {
 }
 
 impl Orders {
-    pub fn new(frame: &Frame, formulas: &Formulas, may_delay: bool) -> Self {
-        let mut links = frame.links.clone();
-        let curves = timing::curves(frame, &mut links);
-        Self::with_timing(frame, formulas, links, curves, may_delay)
+    pub fn new(frame: &Frame, invariants: &Invariants, may_delay: bool) -> Self {
+        let mut lags = frame.lags.clone();
+        let curves = timing::curves(frame, &mut lags);
+        Self::with_timing(frame, invariants, lags, curves, may_delay)
     }
 
     fn with_timing(
         frame: &Frame,
-        formulas: &Formulas,
-        links: Vec<Link>,
+        invariants: &Invariants,
+        lags: Vec<Lag>,
         curves: Option<Curves>,
         may_delay: bool,
     ) -> Self {
-        let mut owners = vec![NONE; links.len() + frame.times()];
-        let mut first_arcs = vec![NONE; frame.spans.len()];
-        for station in &frame.stations {
-            for span in station.spans.clone() {
-                first_arcs[span] = owners.len() as u32;
-                owners.extend(std::iter::repeat_n(span as u32, station.reach));
+        let mut owners = vec![NONE; lags.len() + frame.times()];
+        let mut first_arcs = vec![NONE; frame.intervals.len()];
+        for machine in &frame.machines {
+            for interval in machine.intervals.clone() {
+                first_arcs[interval] = owners.len() as u32;
+                owners.extend(std::iter::repeat_n(interval as u32, machine.reach));
             }
         }
         let nodes = curves
@@ -79,7 +79,7 @@ impl Orders {
             .map_or(frame.times(), |curves| curves.count());
         let network = TimeNetwork::new(nodes, owners.len());
         let mut moves = Vec::new();
-        if !frame.stations.is_empty() {
+        if !frame.machines.is_empty() {
             moves.extend([Move::Swap, Move::Shift, Move::Exchange]);
             moves.extend(
                 (0..frame.times())
@@ -89,21 +89,21 @@ impl Orders {
         }
         moves.extend((!frame.choices_of.items.is_empty()).then_some(Move::Reassign));
         moves.extend(may_delay.then_some(Move::Delay));
-        let is_leash = |&link: &u32| curves.is_none() && links[link as usize].is_backward;
+        let is_maximal = |&lag: &u32| curves.is_none() && lags[lag as usize].is_backward;
         Self {
-            leashes: (0..links.len() as u32).filter(is_leash).collect(),
+            maximal_lags: (0..lags.len() as u32).filter(is_maximal).collect(),
             timing: Timing::new(curves, &network),
-            sequences: vec![Vec::new(); frame.stations.len()],
-            positions: vec![NONE; frame.spans.len()],
-            reading_links: readers(formulas, link_operands(frame, &links)),
-            reading_spans: readers(formulas, span_operands(frame)),
+            sequences: vec![Vec::new(); frame.machines.len()],
+            positions: vec![NONE; frame.intervals.len()],
+            reading_lags: readers(invariants, lag_operands(frame, &lags)),
+            reading_intervals: readers(invariants, interval_operands(frame)),
             preferred: Vec::new(),
             edits: Vec::new(),
             timed: 0,
             published: 0,
             mover: None,
             path: Vec::new(),
-            links,
+            lags,
             network,
             first_arcs,
             owners,
@@ -111,49 +111,55 @@ impl Orders {
         }
     }
 
-    fn start(&self, frame: &Frame, formulas: &Formulas, span: u32) -> i64 {
-        let start = frame.spans[span as usize].start;
-        self.network.times[start.time as usize] + length(formulas, start.shift)
+    fn start(&self, frame: &Frame, invariants: &Invariants, interval: u32) -> i64 {
+        let start = frame.intervals[interval as usize].start;
+        self.network.times[start.time as usize] + length(invariants, start.shift)
     }
 
-    fn point_link(&mut self, frame: &Frame, formulas: &Formulas, index: u32) {
-        let link = &self.links[index as usize];
+    fn point_lag(&mut self, frame: &Frame, invariants: &Invariants, index: u32) {
+        let lag = &self.lags[index as usize];
         let ends = frame
-            .resolve(link, formulas)
-            .filter(|_| !link.is_backward || self.leashes.is_empty());
+            .resolve(lag, invariants)
+            .filter(|_| !lag.is_backward || self.maximal_lags.is_empty());
         let arc = ends.map_or(Arrow::OFF, |(from, to, length)| Arrow { from, to, length });
         self.network.set_arc(index, arc);
     }
 
-    /// Points the arcs of the spans that a change at one position of a machine concerns.
-    fn point_arcs(&mut self, frame: &Frame, formulas: &Formulas, machine: usize, position: usize) {
-        let (station, sequence) = (&frame.stations[machine], &self.sequences[machine]);
+    /// Points the arcs of the intervals that a change at one position of a machine concerns.
+    fn point_arcs(
+        &mut self,
+        frame: &Frame,
+        invariants: &Invariants,
+        number: usize,
+        position: usize,
+    ) {
+        let (machine, sequence) = (&frame.machines[number], &self.sequences[number]);
         let gap = |first: u32, second: u32| {
             let (end, start) = (
-                frame.spans[first as usize].end,
-                frame.spans[second as usize].start,
+                frame.intervals[first as usize].end,
+                frame.intervals[second as usize].start,
             );
             Arrow {
                 from: end.time,
                 to: start.time,
-                length: length(formulas, end.shift)
-                    + length(formulas, station.setup(first, second))
-                    - length(formulas, start.shift),
+                length: length(invariants, end.shift)
+                    + length(invariants, machine.setup(first, second))
+                    - length(invariants, start.shift),
             }
         };
-        for (position, &span) in sequence
+        for (position, &interval) in sequence
             .iter()
             .enumerate()
             .skip(position)
-            .take(station.reach + 1)
+            .take(machine.reach + 1)
         {
-            let first_arc = self.first_arcs[span as usize];
+            let first_arc = self.first_arcs[interval as usize];
             // An arc from further back is needed only where it is longer than the way between.
             let mut between: Option<Arrow> = None;
-            for back in 0..station.reach {
+            for back in 0..machine.reach {
                 let mut arc = Arrow::OFF;
                 if let Some(earlier) = position.checked_sub(back + 1) {
-                    arc = gap(sequence[earlier], span);
+                    arc = gap(sequence[earlier], interval);
                     let step =
                         between.map(|way| (gap(sequence[earlier], sequence[earlier + 1]), way));
                     let implied = step.map(|(step, way)| step.length + way.length);
@@ -169,21 +175,21 @@ impl Orders {
                 }
                 self.network.set_arc(first_arc + back as u32, arc);
             }
-            self.network.ticks += 4 * station.reach as u64;
+            self.network.ticks += 4 * machine.reach as u64;
         }
     }
 
-    /// Takes a span to a position of its machine, or off it for [`NONE`], and returns where it was.
-    fn rearrange(&mut self, frame: &Frame, span: u32, to: u32) -> u32 {
-        let from = self.positions[span as usize];
-        let sequence = &mut self.sequences[frame.spans[span as usize].machine as usize];
+    /// Takes an interval to a position of its machine, or off it for [`NONE`], and returns where it was.
+    fn rearrange(&mut self, frame: &Frame, interval: u32, to: u32) -> u32 {
+        let from = self.positions[interval as usize];
+        let sequence = &mut self.sequences[frame.intervals[interval as usize].machine as usize];
         match (from as usize, to as usize) {
-            (_, to) if from == NONE => sequence.insert(to, span),
+            (_, to) if from == NONE => sequence.insert(to, interval),
             (from, _) if to == NONE => drop(sequence.remove(from)),
             (from, to) if from < to => sequence[from..=to].rotate_left(1),
             (from, to) => sequence[to..=from].rotate_right(1),
         }
-        self.positions[span as usize] = NONE;
+        self.positions[interval as usize] = NONE;
         let changed = from.min(to)..from.max(to).saturating_add(1).min(sequence.len() as u32);
         self.network.ticks += changed.len() as u64 / 2;
         changed
@@ -191,61 +197,64 @@ impl Orders {
         from
     }
 
-    /// Does the same all along its conveyor, and lets the arcs follow.
-    fn place(&mut self, frame: &Frame, formulas: &Formulas, span: u32, to: u32) {
-        for &span in frame.fellows[span as usize].iter().chain([&span]) {
-            self.place_alone(frame, formulas, span, to);
+    /// Does the same on all machines of the same sequence, and lets the arcs follow.
+    fn place(&mut self, frame: &Frame, invariants: &Invariants, interval: u32, to: u32) {
+        for &interval in frame.fellows[interval as usize].iter().chain([&interval]) {
+            self.place_alone(frame, invariants, interval, to);
         }
     }
 
-    fn place_alone(&mut self, frame: &Frame, formulas: &Formulas, span: u32, to: u32) {
-        if self.positions[span as usize] == to {
+    fn place_alone(&mut self, frame: &Frame, invariants: &Invariants, interval: u32, to: u32) {
+        if self.positions[interval as usize] == to {
             return;
         }
-        let from = self.rearrange(frame, span, to);
-        self.edits.push((span, from));
-        let machine = frame.spans[span as usize].machine as usize;
+        let from = self.rearrange(frame, interval, to);
+        self.edits.push((interval, from));
+        let machine = frame.intervals[interval as usize].machine as usize;
         if to == NONE {
-            let first_arc = self.first_arcs[span as usize];
-            for arc in first_arc..first_arc + frame.stations[machine].reach as u32 {
+            let first_arc = self.first_arcs[interval as usize];
+            for arc in first_arc..first_arc + frame.machines[machine].reach as u32 {
                 self.network.set_arc(arc, Arrow::OFF);
             }
         }
         for position in [from, to].into_iter().filter(|&position| position != NONE) {
-            self.point_arcs(frame, formulas, machine, position as usize);
+            self.point_arcs(frame, invariants, machine, position as usize);
         }
     }
 
-    /// Brings a span's presence and arcs in line with the choices.
-    fn refresh(&mut self, frame: &Frame, formulas: &Formulas, span: u32, rng: &mut Rng) {
+    /// Brings an interval's presence and arcs in line with the choices.
+    fn refresh(&mut self, frame: &Frame, invariants: &Invariants, interval: u32, rng: &mut Rng) {
         let (machine, position) = (
-            frame.spans[span as usize].machine,
-            self.positions[span as usize],
+            frame.intervals[interval as usize].machine,
+            self.positions[interval as usize],
         );
         match (
-            formulas.value(frame.spans[span as usize].absence) <= 0,
+            invariants.value(frame.intervals[interval as usize].absence) <= 0,
             position,
         ) {
-            (true, NONE) => self.insert(frame, formulas, span, rng),
-            (true, _) => self.point_arcs(frame, formulas, machine as usize, position as usize),
-            (false, _) => self.place(frame, formulas, span, NONE),
+            (true, NONE) => self.insert(frame, invariants, interval, rng),
+            (true, _) => self.point_arcs(frame, invariants, machine as usize, position as usize),
+            (false, _) => self.place(frame, invariants, interval, NONE),
         }
     }
 }
 
-/// By node of the formulas, the items with an operand on it.
-fn readers(formulas: &Formulas, operands: impl Iterator<Item = (Operand, u32)>) -> Grouped<u32> {
+/// By node of the invariants, the items with an operand on it.
+fn readers(
+    invariants: &Invariants,
+    operands: impl Iterator<Item = (Operand, u32)>,
+) -> Grouped<u32> {
     let mut pairs: Vec<(usize, u32)> = (operands.filter(|entry| entry.0.node != 0))
         .map(|(operand, item)| (operand.node as usize, item))
         .collect();
     pairs.sort_unstable();
     pairs.dedup();
-    Grouped::new(formulas.count(), pairs.iter().copied())
+    Grouped::new(invariants.count(), pairs.iter().copied())
 }
 
-fn link_operands(frame: &Frame, links: &[Link]) -> impl Iterator<Item = (Operand, u32)> {
-    links.iter().zip(0..).flat_map(|(link, index)| {
-        let selections = [link.from, link.to]
+fn lag_operands(frame: &Frame, lags: &[Lag]) -> impl Iterator<Item = (Operand, u32)> {
+    lags.iter().zip(0..).flat_map(|(lag, index)| {
+        let selections = [lag.from, lag.to]
             .into_iter()
             .filter_map(|point| match point {
                 Point::Selected(selection) => Some(&frame.selections[selection as usize]),
@@ -254,20 +263,20 @@ fn link_operands(frame: &Frame, links: &[Link]) -> impl Iterator<Item = (Operand
         let selected = selections
             .flat_map(|(index, places)| places.iter().map(|place| place.shift).chain([*index]));
         selected
-            .chain([link.absence, link.length])
+            .chain([lag.absence, lag.length])
             .map(move |operand| (operand, index))
     })
 }
 
-fn span_operands(frame: &Frame) -> impl Iterator<Item = (Operand, u32)> {
-    frame.stations.iter().flat_map(move |station| {
-        let spans = station.spans.start as u32..station.spans.end as u32;
-        spans.clone().flat_map(move |index| {
-            let span = &frame.spans[index as usize];
-            let earlier = spans.clone().take_while(|_| station.has_setups());
-            let setups = earlier.map(move |other| station.setup(other, index));
+fn interval_operands(frame: &Frame) -> impl Iterator<Item = (Operand, u32)> {
+    frame.machines.iter().flat_map(move |machine| {
+        let intervals = machine.intervals.start as u32..machine.intervals.end as u32;
+        intervals.clone().flat_map(move |index| {
+            let interval = &frame.intervals[index as usize];
+            let earlier = intervals.clone().take_while(|_| machine.has_setups());
+            let setups = earlier.map(move |other| machine.setup(other, index));
             setups
-                .chain([span.absence, span.start.shift, span.end.shift])
+                .chain([interval.absence, interval.start.shift, interval.end.shift])
                 .map(move |operand| (operand, index))
         })
     })

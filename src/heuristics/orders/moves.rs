@@ -8,8 +8,8 @@ use fastrand::Rng;
 use super::Orders;
 use super::network::Arrow;
 use crate::heuristics::decoder::Complaint;
-use crate::heuristics::formulas::Formulas;
 use crate::heuristics::frame::{Frame, NONE, length};
+use crate::heuristics::invariants::Invariants;
 use crate::heuristics::moves::{Move, draw_distance};
 use crate::model::schedule::ORIGIN;
 
@@ -49,7 +49,7 @@ impl Orders {
     pub(super) fn make(
         &mut self,
         frame: &Frame,
-        formulas: &Formulas,
+        invariants: &Invariants,
         kind: Move,
         complaint: Complaint,
         rng: &mut Rng,
@@ -60,10 +60,10 @@ impl Orders {
         self.trace(complaint, rng);
         self.path.retain(|&arc| self.owners[arc as usize] != NONE);
         let is_later = rng.bool();
-        let Some((span, passed)) = self.draw_pair(frame, complaint, is_later, rng) else {
+        let Some((interval, passed)) = self.draw_pair(frame, complaint, is_later, rng) else {
             return;
         };
-        let sequence = &self.sequences[frame.spans[span as usize].machine as usize];
+        let sequence = &self.sequences[frame.intervals[interval as usize].machine as usize];
         let room = if is_later {
             sequence.len() as u32 - 1 - passed
         } else {
@@ -84,32 +84,32 @@ impl Orders {
             passed - further
         } as usize];
         let (from, job) = (
-            self.positions[span as usize],
-            frame.job_of[frame.spans[span as usize].start.time as usize],
+            self.positions[interval as usize],
+            frame.job_of[frame.intervals[interval as usize].start.time as usize],
         );
         self.mover = Some((job, is_later));
         match kind {
             Move::Slide => {
                 let distance =
-                    self.start(frame, formulas, target) - self.start(frame, formulas, span);
+                    self.start(frame, invariants, target) - self.start(frame, invariants, interval);
                 self.slide(
                     frame,
-                    formulas,
+                    invariants,
                     job,
                     distance + if is_later { 1 } else { -1 },
                 );
             }
             Move::Exchange => {
-                self.pass(frame, formulas, span, target);
-                let stand_in =
-                    self.sequences[frame.spans[span as usize].machine as usize][from as usize];
-                self.pass(frame, formulas, target, stand_in);
+                self.pass(frame, invariants, interval, target);
+                let stand_in = self.sequences[frame.intervals[interval as usize].machine as usize]
+                    [from as usize];
+                self.pass(frame, invariants, target, stand_in);
             }
-            _ => self.pass(frame, formulas, span, target),
+            _ => self.pass(frame, invariants, interval, target),
         }
     }
 
-    /// A span that is in the way, and the position of the first one that it must pass.
+    /// An interval that is in the way, and the position of the first one that it must pass.
     fn draw_pair(
         &self,
         frame: &Frame,
@@ -124,17 +124,17 @@ impl Orders {
             }
             // Nothing holds the time, and its cost may still depend on its neighbours.
             None => {
-                let own = *rng.choice(&frame.spans_at[complaint.time as usize])?;
+                let own = *rng.choice(&frame.intervals_at[complaint.time as usize])?;
                 let sequence = self
                     .sequences
-                    .get(frame.spans[own as usize].machine as usize)?;
+                    .get(frame.intervals[own as usize].machine as usize)?;
                 let position = self.positions[own as usize].checked_add(rng.u32(1..=2))? - 1;
                 (*sequence.get(position as usize)?, 1)
             }
         };
         let position = self.positions[second as usize];
         let first = position.checked_sub(back)?;
-        let sequence = &self.sequences[frame.spans[second as usize].machine as usize];
+        let sequence = &self.sequences[frame.intervals[second as usize].machine as usize];
         Some(if is_later {
             (sequence[first as usize], position)
         } else {
@@ -142,87 +142,95 @@ impl Orders {
         })
     }
 
-    /// Takes a span just past another, and its task as far on its other machines.
-    fn pass(&mut self, frame: &Frame, formulas: &Formulas, span: u32, target: u32) {
+    /// Takes an interval just past another, and its task as far on its other machines.
+    fn pass(&mut self, frame: &Frame, invariants: &Invariants, interval: u32, target: u32) {
         let (from, to) = (
-            self.positions[span as usize],
+            self.positions[interval as usize],
             self.positions[target as usize],
         );
-        self.place(frame, formulas, span, to);
+        self.place(frame, invariants, interval, to);
         let (start, goal) = (
-            frame.spans[span as usize].start,
-            frame.spans[target as usize].start,
+            frame.intervals[interval as usize].start,
+            frame.intervals[target as usize].start,
         );
-        let instant = self.start(frame, formulas, target);
-        for &other in frame.spans_at[start.time as usize]
+        let instant = self.start(frame, invariants, target);
+        for &other in frame.intervals_at[start.time as usize]
             .iter()
             .filter(|_| from != to)
         {
-            let (own, mut position) =
-                (&frame.spans[other as usize], self.positions[other as usize]);
-            if other == span || position == NONE || own.start.shift != start.shift {
+            let (own, mut position) = (
+                &frame.intervals[other as usize],
+                self.positions[other as usize],
+            );
+            if other == interval || position == NONE || own.start.shift != start.shift {
                 continue;
             }
             let step = if from < to { 1 } else { -1 };
             let sequence = &self.sequences[own.machine as usize];
             while let Some(&next) = sequence.get(position.wrapping_add_signed(step) as usize)
-                && (frame.spans[next as usize].start.time == goal.time
-                    || i64::from(step) * (instant - self.start(frame, formulas, next)) > 0)
+                && (frame.intervals[next as usize].start.time == goal.time
+                    || i64::from(step) * (instant - self.start(frame, invariants, next)) > 0)
             {
                 position = position.wrapping_add_signed(step);
             }
-            self.place(frame, formulas, other, position);
+            self.place(frame, invariants, other, position);
         }
     }
 
-    /// Orders the spans of a job as if all started so much later.
-    fn slide(&mut self, frame: &Frame, formulas: &Formulas, job: u32, distance: i64) {
-        let spans = frame.jobs[job as usize]
+    /// Orders the intervals of a job as if all started so much later.
+    fn slide(&mut self, frame: &Frame, invariants: &Invariants, job: u32, distance: i64) {
+        let intervals = frame.jobs[job as usize]
             .iter()
-            .flat_map(|&time| &frame.spans_at[time as usize]);
+            .flat_map(|&time| &frame.intervals_at[time as usize]);
         let step = distance.signum() as i32;
-        for &span in spans {
+        for &interval in intervals {
             let Some(sequence) = self
                 .sequences
-                .get(frame.spans[span as usize].machine as usize)
+                .get(frame.intervals[interval as usize].machine as usize)
             else {
                 continue;
             };
             let (instant, mut position) = (
-                self.start(frame, formulas, span) + distance,
-                self.positions[span as usize],
+                self.start(frame, invariants, interval) + distance,
+                self.positions[interval as usize],
             );
             while position != NONE
                 && let Some(&next) = sequence.get(position.wrapping_add_signed(step) as usize)
-                && frame.job_of[frame.spans[next as usize].start.time as usize] != job
-                && i64::from(step) * (instant - self.start(frame, formulas, next)) > 0
+                && frame.job_of[frame.intervals[next as usize].start.time as usize] != job
+                && i64::from(step) * (instant - self.start(frame, invariants, next)) > 0
             {
                 position = position.wrapping_add_signed(step);
             }
-            self.place(frame, formulas, span, position);
+            self.place(frame, invariants, interval, position);
         }
     }
 
-    /// Puts a span that has become present among those that start between the moment when its lags
+    /// Puts an interval that has become present among those that start between the moment when its lags
     /// would let it and the end of its present run. Such a place closes no cycle of earliest times.
     /// Where times matter only at the end, it mostly goes where it adds the least set-up.
-    pub(super) fn insert(&mut self, frame: &Frame, formulas: &Formulas, span: u32, rng: &mut Rng) {
+    pub(super) fn insert(
+        &mut self,
+        frame: &Frame,
+        invariants: &Invariants,
+        interval: u32,
+        rng: &mut Rng,
+    ) {
         let (own, now) = (
-            &frame.spans[span as usize],
-            self.start(frame, formulas, span),
+            &frame.intervals[interval as usize],
+            self.start(frame, invariants, interval),
         );
         let time = own.start.time as usize;
         let lags = self.network.entering[time]
             .iter()
             .filter(|&&arc| self.owners[arc as usize] == NONE);
-        let stay = (length(formulas, own.end.shift) - length(formulas, own.start.shift)).max(1);
+        let stay = (length(invariants, own.end.shift) - length(invariants, own.start.shift)).max(1);
         let slack = lags
             .map(|&arc| self.network.slack(arc))
             .fold(stay * 8, i64::min)
             .max(0);
-        // A task with several new spans must take the same place on all.
+        // A task with several new intervals must take the same place on all.
         let is_first = self.mover.is_none();
-        let is_alone = frame.stations[own.machine as usize].spans.len() > 2;
+        let is_alone = frame.machines[own.machine as usize].intervals.len() > 2;
         let instant = now
             + if is_first && is_alone && rng.bool() {
                 rng.i64(-slack..=stay)
@@ -230,17 +238,17 @@ impl Orders {
                 0
             };
         let sequence = &self.sequences[own.machine as usize];
-        let station = &frame.stations[own.machine as usize];
+        let machine = &frame.machines[own.machine as usize];
         let position =
-            if frame.is_parallel && frame.is_makespan && station.has_setups() && rng.u8(..4) > 0 {
+            if frame.is_parallel && frame.is_makespan && machine.has_setups() && rng.u8(..4) > 0 {
                 let setup = |ends: [Option<u32>; 2]| match ends {
-                    [Some(first), Some(second)] => length(formulas, station.setup(first, second)),
+                    [Some(first), Some(second)] => length(invariants, machine.setup(first, second)),
                     _ => 0,
                 };
                 let detour = |&position: &usize| {
                     let [before, after] = [position.wrapping_sub(1), position]
                         .map(|place| sequence.get(place).copied());
-                    setup([before, Some(span)]) + setup([Some(span), after])
+                    setup([before, Some(interval)]) + setup([Some(interval), after])
                         - setup([before, after])
                 };
                 self.network.ticks += 4 * sequence.len() as u64;
@@ -248,48 +256,50 @@ impl Orders {
             } else {
                 sequence.partition_point(|&other| {
                     (
-                        self.start(frame, formulas, other),
-                        frame.spans[other as usize].start.time,
+                        self.start(frame, invariants, other),
+                        frame.intervals[other as usize].start.time,
                     ) < (instant, own.start.time)
                 })
             };
         self.mover.get_or_insert((frame.job_of[time], rng.bool()));
-        self.place(frame, formulas, span, position as u32);
+        self.place(frame, invariants, interval, position as u32);
     }
 
     /// Lets the moving job give way on one machine of a cycle, if there is one where it can.
     pub(super) fn break_cycle(
         &mut self,
         frame: &Frame,
-        formulas: &Formulas,
+        invariants: &Invariants,
         cycle: &[u32],
     ) -> bool {
         let Some((job, is_later)) = self.mover else {
             return false;
         };
         let yielding = cycle.iter().find_map(|&arc| {
-            let second = Some(self.owners[arc as usize]).filter(|&span| span != NONE)?;
+            let second = Some(self.owners[arc as usize]).filter(|&interval| interval != NONE)?;
             let position =
                 self.positions[second as usize] - 1 - (arc - self.first_arcs[second as usize]);
-            let first =
-                self.sequences[frame.spans[second as usize].machine as usize][position as usize];
+            let first = self.sequences[frame.intervals[second as usize].machine as usize]
+                [position as usize];
             let (own, other) = if is_later {
                 (first, second)
             } else {
                 (second, first)
             };
-            let job_of = |span: u32| frame.job_of[frame.spans[span as usize].start.time as usize];
+            let job_of = |interval: u32| {
+                frame.job_of[frame.intervals[interval as usize].start.time as usize]
+            };
             (job_of(own) == job && job_of(other) != job)
                 .then_some((own, self.positions[other as usize]))
         });
         yielding
-            .map(|(span, to)| self.place(frame, formulas, span, to))
+            .map(|(interval, to)| self.place(frame, invariants, interval, to))
             .is_some()
     }
 
     /// Holds a time back that is too early; for one that is too late, eases such a hold on its path.
     fn delay(&mut self, frame: &Frame, complaint: Complaint, rng: &mut Rng) {
-        let holds = self.links.len() as u32..(self.links.len() + frame.times()) as u32;
+        let holds = self.lags.len() as u32..(self.lags.len() + frame.times()) as u32;
         let step = complaint.step(frame.longest_step, rng);
         let (id, length) = if complaint.is_late {
             self.trace(complaint, rng);

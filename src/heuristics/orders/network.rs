@@ -25,7 +25,7 @@ impl Arrow {
 }
 
 pub struct TimeNetwork {
-    /// Each belongs to a lag or a span, which switches it on and points it.
+    /// Each belongs to a lag or an interval, which switches it on and points it.
     pub arcs: Vec<Arrow>,
     /// By node, the arcs that are on.
     pub entering: Vec<SmallVec<[u32; 4]>>,

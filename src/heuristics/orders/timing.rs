@@ -4,8 +4,8 @@ use super::cheapest::CheapestTimes;
 use super::earliest::EarliestTimes;
 use super::network::TimeNetwork;
 use crate::heuristics::curves::{CurveBuilder, Curves};
-use crate::heuristics::formulas::{FAR, Operand};
-use crate::heuristics::frame::{Frame, Link, Ramp};
+use crate::heuristics::frame::{Frame, Lag, Ramp};
+use crate::heuristics::invariants::{FAR, Operand};
 use crate::model::schedule::{ORIGIN, Point};
 
 pub enum Timing {
@@ -14,8 +14,8 @@ pub enum Timing {
 }
 
 /// The costs of the nodes, unless the earliest times are best and need no cycle. A term of several
-/// times or of choices gets a node of its own, which further `links` hold in place.
-pub fn curves(frame: &Frame, links: &mut Vec<Link>) -> Option<Curves> {
+/// times or of choices gets a node of its own, which further `lags` hold in moment.
+pub fn curves(frame: &Frame, lags: &mut Vec<Lag>) -> Option<Curves> {
     if !frame.has_cycles() && frame.is_regular() {
         return None;
     }
@@ -29,7 +29,7 @@ pub fn curves(frame: &Frame, links: &mut Vec<Link>) -> Option<Curves> {
         slopes.sort_unstable();
         slopes.dedup();
         let levels = ramps.iter().filter(|ramp| ramp.slope == 0);
-        let floor = levels.filter_map(|ramp| ramp.place.shift.fixed()).max();
+        let floor = levels.filter_map(|ramp| ramp.moment.shift.fixed()).max();
         // Ramps that rise and fall are taken to meet at 0, as those of an absolute value do.
         let floor = floor.or((slopes.len() > 1).then_some(0));
         for slope in slopes.into_iter().filter(|slope| slope.abs() == 1) {
@@ -38,21 +38,21 @@ pub fn curves(frame: &Frame, links: &mut Vec<Link>) -> Option<Curves> {
                 _ => builder.add_node(-FAR, floor.map_or(FAR, |floor| -floor)),
             };
             builder.add_kink(node, -FAR, slope * weight);
-            let link = |&Ramp { place, .. }: &Ramp| {
+            let lag = |&Ramp { moment, .. }: &Ramp| {
                 let (from, to) = if slope == 1 {
-                    (place.time, node)
+                    (moment.time, node)
                 } else {
-                    (node, place.time)
+                    (node, moment.time)
                 };
-                Link {
+                Lag {
                     absence: Operand::constant(0),
                     from: Point::Time(from),
                     to: Point::Time(to),
-                    length: place.shift,
+                    length: moment.shift,
                     is_backward: false,
                 }
             };
-            links.extend(ramps.iter().filter(|ramp| ramp.slope == slope).map(link));
+            lags.extend(ramps.iter().filter(|ramp| ramp.slope == slope).map(lag));
         }
     }
     // What the terms do not capture mostly gains from early times.

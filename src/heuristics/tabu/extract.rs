@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::shop::{Meaning, Mode, NONE, Shop};
 use crate::heuristics::anneal::{Decoding, State};
-use crate::heuristics::formulas::{LONGEST, narrow};
 use crate::heuristics::frame::length;
+use crate::heuristics::invariants::{LONGEST, narrow};
 use crate::model::schedule::{Amount, Interval, ORIGIN, Point, Time};
 use crate::model::{Grouped, Literal, Model};
 use crate::tuning::LEAST_SHARE_OF_SHOP;
@@ -25,7 +25,7 @@ pub fn extract(model: &Model) -> Option<Shop> {
     let lines = schedule
         .cost
         .makespan()
-        .filter(|_| schedule.sequences.is_empty() && schedule.conveyors.is_empty())?;
+        .filter(|_| schedule.sequences.is_empty() && schedule.same_sequences.is_empty())?;
     let goal = schedule.times.len();
     let source = |time: &Time| Meaning {
         view: time.view,
@@ -87,8 +87,13 @@ pub fn extract(model: &Model) -> Option<Shop> {
     }
     let kept = on_machines + lags.iter().filter(|lag| lag.1 != goal).count();
     let all = schedule.lags.len() + schedule.intervals().count();
-    let on_pools: usize = schedule.pools.iter().map(|pool| pool.intervals.len()).sum();
-    if on_machines <= on_pools / 2 || (kept as f64) < LEAST_SHARE_OF_SHOP * (all - on_pools) as f64
+    let on_cumuls: usize = schedule
+        .cumuls
+        .iter()
+        .map(|cumul| cumul.intervals.len())
+        .sum();
+    if on_machines <= on_cumuls / 2
+        || (kept as f64) < LEAST_SHARE_OF_SHOP * (all - on_cumuls) as f64
     {
         return None;
     }
@@ -168,30 +173,33 @@ fn add_chosen_modes(
     for (node, source) in sources.iter_mut().enumerate() {
         let (mut found, mut options, mut gaps) =
             (Vec::new(), Vec::new(), vec![LONGEST; leaving[node].len()]);
-        let input = state.try_options(node, |option, frame, formulas| {
+        let input = state.try_options(node, |option, frame, invariants| {
             let on_machine = |&&index: &&u32| {
-                let span = &frame.spans[index as usize];
+                let interval = &frame.intervals[index as usize];
                 frame
-                    .stations
-                    .get(span.machine as usize)
-                    .is_some_and(|station| !station.has_setups() && station.spans.len() > 2)
-                    && span.absence.node != 0
-                    && formulas.value(span.absence) <= 0
-                    && span.end.time == span.start.time
+                    .machines
+                    .get(interval.machine as usize)
+                    .is_some_and(|machine| !machine.has_setups() && machine.intervals.len() > 2)
+                    && interval.absence.node != 0
+                    && invariants.value(interval.absence) <= 0
+                    && interval.end.time == interval.start.time
             };
-            let Some(&index) = frame.spans_at[node].iter().find(on_machine) else {
+            let Some(&index) = frame.intervals_at[node].iter().find(on_machine) else {
                 return;
             };
-            let span = &frame.spans[index as usize];
-            source.lead = length(formulas, span.start.shift);
-            let duration = (length(formulas, span.end.shift) - source.lead).max(0);
+            let interval = &frame.intervals[index as usize];
+            source.lead = length(invariants, interval.start.shift);
+            let duration = (length(invariants, interval.end.shift) - source.lead).max(0);
             found.push(Mode {
-                machine: span.machine,
+                machine: interval.machine,
                 duration,
             });
             options.push((option, intervals[index as usize].present.clone()));
             for (gap, &tie) in gaps.iter_mut().zip(&leaving[node]) {
-                *gap = (formulas.value_of(ties[tie].length).clamp(-LONGEST, LONGEST) - duration)
+                *gap = (invariants
+                    .value_of(ties[tie].length)
+                    .clamp(-LONGEST, LONGEST)
+                    - duration)
                     .min(*gap);
             }
         });

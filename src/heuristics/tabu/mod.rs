@@ -1,7 +1,7 @@
-//! Tabu search for the makespan of a job shop, steered by a small pool of good schedules.
+//! Tabu search for the makespan of a job shop, steered by a small cumul of good schedules.
 //!
 //! Good schedules of a shop lie close together, so a blend of two is a better start than a random
-//! one. A pool that has converged is sown again.
+//! one. A cumul that has converged is sown again.
 
 mod consensus;
 mod extract;
@@ -41,9 +41,9 @@ pub struct Population<'a> {
     walk_best: Elite,
     stalled: u64,
     patience: u64,
-    pool: Vec<Elite>,
+    cumul: Vec<Elite>,
     capacity: usize,
-    /// The walks since the pool last took a member.
+    /// The walks since the cumul last took a member.
     barren_walks: usize,
     /// The shortest makespan so far, and the objective of the best solution of the whole model.
     record: i64,
@@ -82,7 +82,7 @@ impl<'a> Population<'a> {
             current,
             stalled: 0,
             patience: shop.nodes() as u64 * TABU_PATIENCE_PER_NODE,
-            pool: Vec::new(),
+            cumul: Vec::new(),
             capacity: FIRST_POOL_CAPACITY,
             barren_walks: 0,
             record: i64::MAX,
@@ -154,7 +154,7 @@ impl<'a> Population<'a> {
 
     fn run_on_windows(&mut self, limit: u64, lower: i128, rng: &mut Rng) -> Option<Draft> {
         if let Some(better) = self
-            .pool
+            .cumul
             .pop()
             .filter(|offered| offered.makespan < self.current.makespan())
         {
@@ -178,31 +178,31 @@ impl<'a> Population<'a> {
     fn start_walk(&mut self, mut sow: impl FnMut(f64, &mut Rng) -> Vec<i64>, rng: &mut Rng) {
         self.admit(self.walk_best.clone());
         if self.barren_walks > 4 * self.capacity {
-            self.pool.clear();
+            self.cumul.clear();
             self.barren_walks = 0;
             self.capacity += self.capacity / 2;
         }
-        self.current = if self.pool.len() < self.capacity {
+        self.current = if self.cumul.len() < self.capacity {
             LongestPaths::by_priority(
                 self.shop,
                 &self.shop.nodes_at(&sow(SOWING_NOISE, rng)),
                 short_modes(self.shop, rng),
             )
         } else {
-            rng.shuffle(&mut self.pool);
+            rng.shuffle(&mut self.cumul);
             let weight = 0.3 + 0.4 * rng.f64();
             let blend = |(&a, &b): (&i64, &i64)| a + (weight * (b - a) as f64) as i64;
-            let priority: Vec<i64> = self.pool[0]
+            let priority: Vec<i64> = self.cumul[0]
                 .times
                 .iter()
-                .zip(&self.pool[1].times)
+                .zip(&self.cumul[1].times)
                 .map(blend)
                 .collect();
             let inherit = |(&a, &b): (&u32, &u32)| if a != b && rng.f64() < weight { b } else { a };
-            let modes = self.pool[0]
+            let modes = self.cumul[0]
                 .modes
                 .iter()
-                .zip(&self.pool[1].modes)
+                .zip(&self.cumul[1].modes)
                 .map(inherit);
             LongestPaths::by_priority(self.shop, &priority, modes.collect())
         };
@@ -227,18 +227,18 @@ impl<'a> Population<'a> {
                 .sum::<f64>()
         };
         let near = total as f64 * TWIN_DISTANCE;
-        let twin = self.pool.iter().position(|other| distance(other) < near);
-        let worst = (0..self.pool.len()).max_by_key(|&index| self.pool[index].makespan);
+        let twin = self.cumul.iter().position(|other| distance(other) < near);
+        let worst = (0..self.cumul.len()).max_by_key(|&index| self.cumul[index].makespan);
         self.barren_walks += 1;
-        match twin.or(worst.filter(|_| self.pool.len() >= self.capacity)) {
-            Some(rival) if self.pool[rival].makespan < new.makespan => {}
+        match twin.or(worst.filter(|_| self.cumul.len() >= self.capacity)) {
+            Some(rival) if self.cumul[rival].makespan < new.makespan => {}
             Some(rival) => {
-                if new.makespan < self.pool[rival].makespan {
+                if new.makespan < self.cumul[rival].makespan {
                     self.barren_walks = 0;
                 }
-                self.pool[rival] = new;
+                self.cumul[rival] = new;
             }
-            None => self.pool.push(new),
+            None => self.cumul.push(new),
         }
     }
 }

@@ -110,7 +110,7 @@ impl<'a> LongestPaths<'a> {
             paths.rank[node as usize] = paths.order.len() as u32;
             paths.order.push(node);
             if let Some(last) = last.get_mut(paths.mode(node).machine as usize) {
-                paths.link(0, std::mem::replace(last, node), node);
+                paths.lag(0, std::mem::replace(last, node), node);
             }
             for lag in &shop.successors[node as usize] {
                 waiting[lag.node as usize] -= 1;
@@ -146,7 +146,7 @@ impl<'a> LongestPaths<'a> {
             .collect()
     }
 
-    fn link(&mut self, direction: usize, first: u32, second: u32) {
+    fn lag(&mut self, direction: usize, first: u32, second: u32) {
         self.sides[direction][second as usize].neighbour = first;
         self.sides[1 - direction][first as usize].neighbour = second;
     }
@@ -189,14 +189,14 @@ impl<'a> LongestPaths<'a> {
         );
         let [before, after] =
             [direction, 1 - direction].map(|side| self.sides[side][node as usize].neighbour);
-        self.link(direction, before, after);
+        self.lag(direction, before, after);
         let is_acyclic = self.reorder(direction, node, target);
         let (before, after) = match is_acyclic {
             true => (target, self.sides[1 - direction][target as usize].neighbour),
             false => (before, after),
         };
-        self.link(direction, before, node);
-        self.link(direction, node, after);
+        self.lag(direction, before, node);
+        self.lag(direction, node, after);
         is_acyclic.then(|| self.update_paths(from.min(to), from.max(to)))
     }
 
@@ -204,7 +204,7 @@ impl<'a> LongestPaths<'a> {
     /// that closes a cycle, the paths are of no further use.
     pub fn reassign(&mut self, node: u32, mode: u32, neighbours: [u32; 2]) -> Option<usize> {
         let [before, after] = [0, 1].map(|side| self.sides[side][node as usize].neighbour);
-        self.link(0, before, after);
+        self.lag(0, before, after);
         self.modes[node as usize] = mode;
         let sentinel = self.shop.nodes() as u32;
         for side in &mut self.sides {
@@ -217,7 +217,7 @@ impl<'a> LongestPaths<'a> {
             if neighbour != sentinel && is_ahead && !self.reorder(direction, node, neighbour) {
                 return None;
             }
-            self.link(direction, neighbour, node);
+            self.lag(direction, neighbour, node);
         }
         Some(self.update_paths(0, self.order.len() - 1))
     }

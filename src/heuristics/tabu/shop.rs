@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use crate::heuristics::anneal::Draft;
-use crate::heuristics::formulas::{LONGEST, narrow};
 pub use crate::heuristics::frame::NONE;
+use crate::heuristics::invariants::{LONGEST, narrow};
 use crate::model::{Grouped, Literal, View};
 
 /// The other end of a lag, and the gap from the end of the earlier node to the start of the later.

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::paths::LongestPaths;
 use super::shop::{NONE, Shop};
 use super::walk::Tabu;
-use crate::heuristics::formulas::LONGEST;
+use crate::heuristics::invariants::LONGEST;
 use crate::tuning::{WINDOW_NODES, WINDOW_PATIENCE};
 
 /// Reorders a stretch of the schedule, which does not get longer. Returns the work done.

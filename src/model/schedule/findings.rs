@@ -46,12 +46,12 @@ impl Schedule {
                     (machines.len(), "machines"),
                     (with_setups.count(), "with set-ups"),
                     (
-                        self.conveyors.iter().map(|one| one.stops.len()).sum(),
+                        self.same_sequences.iter().map(|one| one.stops.len()).sum(),
                         "in a common order",
                     ),
                     (pairs.len(), "single either-or pairs"),
-                    (self.pools.len(), "cumulatives"),
-                    (self.sheets.len(), "sets of rectangles"),
+                    (self.cumuls.len(), "cumulatives"),
+                    (self.areas.len(), "sets of rectangles"),
                 ],
             ),
             line(

@@ -82,14 +82,14 @@ pub struct Machine {
 
 /// Machines that take the same jobs in one order, as in a permutation flow shop.
 #[derive(Clone, Debug, Default)]
-pub struct Conveyor {
+pub struct SameSequence {
     /// The position of each machine, and by job, that of its interval there.
     pub stops: Vec<(usize, Vec<usize>)>,
 }
 
 /// A resource that intervals share, up to its capacity.
 #[derive(Clone, Debug)]
-pub struct Pool {
+pub struct Cumul {
     pub intervals: Vec<Interval>,
     pub demands: Vec<View>,
     pub capacity: View,
@@ -97,7 +97,7 @@ pub struct Pool {
 
 /// An area on which rectangles lie apart. Each is an interval along either axis.
 #[derive(Clone, Debug)]
-pub struct Sheet {
+pub struct NoOverlap2d {
     pub across: Vec<Interval>,
     pub up: Vec<Interval>,
 }
@@ -168,7 +168,7 @@ pub enum Rule {
     },
     /// What this node's predecessor hands on, less an offset. It may be defined later.
     Received {
-        relay: Arc<Relay>,
+        dimension: Arc<Dimension>,
         node: usize,
         offset: i128,
     },
@@ -176,7 +176,7 @@ pub enum Rule {
 
 /// By node of a circuit, its successor and the value that it hands on.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Relay {
+pub struct Dimension {
     pub successors: Vec<View>,
     pub values: Vec<View>,
 }
@@ -233,9 +233,9 @@ pub struct Schedule {
     pub selections: Vec<Selection>,
     pub lags: Vec<Lag>,
     pub machines: Vec<Machine>,
-    pub conveyors: Vec<Conveyor>,
-    pub pools: Vec<Pool>,
-    pub sheets: Vec<Sheet>,
+    pub same_sequences: Vec<SameSequence>,
+    pub cumuls: Vec<Cumul>,
+    pub areas: Vec<NoOverlap2d>,
     pub choices: Vec<Choice>,
     pub sequences: Vec<Sequence>,
     pub definitions: Vec<Definition>,
@@ -248,9 +248,9 @@ impl Schedule {
     /// The intervals of all resources.
     pub fn intervals(&self) -> impl Iterator<Item = &Interval> {
         let machines = self.machines.iter().flat_map(|machine| &machine.intervals);
-        let pools = self.pools.iter().flat_map(|pool| &pool.intervals);
-        let sheets = (self.sheets.iter()).flat_map(|sheet| sheet.across.iter().chain(&sheet.up));
-        machines.chain(pools).chain(sheets)
+        let cumuls = self.cumuls.iter().flat_map(|cumul| &cumul.intervals);
+        let areas = (self.areas.iter()).flat_map(|area| area.across.iter().chain(&area.up));
+        machines.chain(cumuls).chain(areas)
     }
 }
 

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::census::Census;
 use super::duels::Presences;
+use super::occurrences::Occurrences;
 use crate::model::{Constraint, Literal, Var};
 
 /// A variable's value under each of some literals, of which one always holds.
@@ -18,9 +18,9 @@ pub struct Cases {
 /// What one literal leaves of a variable, and by which clauses.
 type Narrowing = ((i128, i128), Vec<u32>);
 
-pub fn find(census: &Census, presences: &Presences) -> Vec<Cases> {
+pub fn find(occurrences: &Occurrences, presences: &Presences) -> Vec<Cases> {
     let mut narrowings: IndexMap<(Var, Literal), Narrowing, FxBuildHasher> = IndexMap::default();
-    for (index, constraint) in census.stated() {
+    for (index, constraint) in occurrences.stated() {
         let Constraint::Clause(literals) = constraint else {
             continue;
         };
@@ -28,8 +28,8 @@ pub fn find(census: &Census, presences: &Presences) -> Vec<Cases> {
         for (case, consequence) in [(!a, b), (!b, a)] {
             for bound in presences.spell(consequence) {
                 let var = bound.var.var();
-                if !census.is_boolean(var) && case.var.var() != var {
-                    let whole = (census.model.lower(var), census.model.upper(var));
+                if !occurrences.is_boolean(var) && case.var.var() != var {
+                    let whole = (occurrences.model.lower(var), occurrences.model.upper(var));
                     let (range, sources) =
                         narrowings.entry((var, case)).or_insert((whole, Vec::new()));
                     match bound.var.is_negated() {
@@ -53,13 +53,13 @@ pub fn find(census: &Census, presences: &Presences) -> Vec<Cases> {
         sources: group.iter().flat_map(|entry| &entry.1.1).copied().collect(),
     };
     let all = narrowings.chunk_by(|a, b| a.0.0 == b.0.0).map(of_variable);
-    all.filter(|cases| is_exhaustive(census, presences, cases))
+    all.filter(|cases| is_exhaustive(occurrences, presences, cases))
         .collect()
 }
 
 /// Whether one of the cases must hold: they are a literal and its negation, the members of a group,
 /// or the values of another variable.
-fn is_exhaustive(census: &Census, presences: &Presences, cases: &Cases) -> bool {
+fn is_exhaustive(occurrences: &Occurrences, presences: &Presences, cases: &Cases) -> bool {
     let has = |literal: Literal| {
         cases
             .values
@@ -68,16 +68,18 @@ fn is_exhaustive(census: &Census, presences: &Presences, cases: &Cases) -> bool 
     };
     let first = cases.values[0].0;
     let is_group = |&index: &u32| {
-        census
+        occurrences
             .exactly_one(index)
             .is_some_and(|members| members.into_iter().all(has))
     };
     let chooser = presences.spell(first)[0].var.var();
     let is_value = |case: &(Literal, i128)| presences.spell(case.0)[0].var.var() == chooser;
     has(!first)
-        || census.uses[first.var.var().index()].iter().any(is_group)
+        || occurrences.uses[first.var.var().index()]
+            .iter()
+            .any(is_group)
         || chooser < cases.var
-            && census.width(chooser) < 4 * cases.values.len() as i128
-            && census.values(chooser).count() == cases.values.len()
+            && occurrences.width(chooser) < 4 * cases.values.len() as i128
+            && occurrences.values(chooser).count() == cases.values.len()
             && cases.values.iter().all(is_value)
 }

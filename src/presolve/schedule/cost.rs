@@ -1,7 +1,7 @@
 //! Reads the objective as a sum of convex terms of times, through the definitions.
 
-use super::census::{Census, Row};
 use super::definitions::Roles;
+use super::occurrences::{Occurrences, Row};
 use super::timeline::Timeline;
 use crate::model::schedule::{Amount, Cost, CostTerm, Definition, Lag, Line, ORIGIN, Point, Rule};
 use crate::model::{Constraint, Grouped, Literal, SignedVar, Var, View};
@@ -12,15 +12,15 @@ const DEEPEST_TERM: usize = 6;
 const LINES_WORTH_PRUNING: usize = 8;
 const MOST_LINES: usize = 1 << 20;
 
-pub fn read(census: &Census, timeline: &Timeline, roles: &Roles, lags: &[Lag]) -> Cost {
+pub fn read(occurrences: &Occurrences, timeline: &Timeline, roles: &Roles, lags: &[Lag]) -> Cost {
     let mut cost = Cost::default();
-    let Some(objective) = census.model.goal.objective() else {
+    let Some(objective) = occurrences.model.goal.objective() else {
         return cost;
     };
     cost.constant = objective.offset;
     let mut reader = CostReader {
-        definitions: vec![None; census.usage.len()],
-        census,
+        definitions: vec![None; occurrences.usage.len()],
+        occurrences,
         timeline,
         roles,
     };
@@ -28,7 +28,7 @@ pub fn read(census: &Census, timeline: &Timeline, roles: &Roles, lags: &[Lag]) -
         reader.definitions[definition.var.var().index()] = Some(definition);
     }
     // Sums hand their weights down to their terms, which were all defined before them.
-    let mut weights = vec![0i128; census.usage.len()];
+    let mut weights = vec![0i128; occurrences.usage.len()];
     weights[objective.var.var().index()] = sign(objective.var);
     for definition in roles.definitions.iter().rev() {
         let (side, index) = (definition.var, definition.var.var().index());
@@ -66,19 +66,19 @@ pub fn read(census: &Census, timeline: &Timeline, roles: &Roles, lags: &[Lag]) -
         .iter_mut()
         .filter(|term| term.lines.len() > LINES_WORTH_PRUNING)
     {
-        drop_hidden(&mut term.lines, census, timeline.count(), lags);
+        drop_hidden(&mut term.lines, occurrences, timeline.count(), lags);
     }
     cost
 }
 
 /// Drops the ends of tasks that a later task's end always hides.
-fn drop_hidden(lines: &mut Vec<Line>, census: &Census, times: usize, lags: &[Lag]) {
+fn drop_hidden(lines: &mut Vec<Line>, occurrences: &Occurrences, times: usize, lags: &[Lag]) {
     let mut stays = vec![None; times];
     for line in lines
         .iter()
         .filter(|line| (line.slope, line.condition) == (1, Literal::TRUE))
     {
-        stays[line.time as usize] = Some(line.shift.lower(census.model));
+        stays[line.time as usize] = Some(line.shift.lower(occurrences.model));
     }
     let onward = lags
         .iter()
@@ -92,14 +92,14 @@ fn drop_hidden(lines: &mut Vec<Line>, census: &Census, times: usize, lags: &[Lag
     // Only a strictly later end hides one, so that no two hide each other.
     lines.retain(|line| {
         let hides = |&(length, stay): &(&Amount, i128)| {
-            length.minus(&line.shift).lower(census.model) + stay > 0
+            length.minus(&line.shift).lower(occurrences.model) + stay > 0
         };
         line.slope != 1 || !onward[line.time as usize].iter().any(hides)
     });
 }
 
 struct CostReader<'a> {
-    census: &'a Census<'a>,
+    occurrences: &'a Occurrences<'a>,
     timeline: &'a Timeline<'a>,
     roles: &'a Roles,
     /// By variable.
@@ -112,10 +112,13 @@ impl CostReader<'_> {
         let side = SignedVar::of_term(weight, var);
         let mut floors = self.floors(side)?;
         let is_sum = match self.definitions[var.index()]?.rule {
-            Rule::Result(index) => matches!(self.census.constraint(index), Constraint::Linear(_)),
+            Rule::Result(index) => {
+                matches!(self.occurrences.constraint(index), Constraint::Linear(_))
+            }
             _ => {
                 floors.len() == 1
-                    && floors[0].1.lower(self.census.model) >= self.census.model.lower(side)
+                    && floors[0].1.lower(self.occurrences.model)
+                        >= self.occurrences.model.lower(side)
             }
         };
         floors
@@ -143,7 +146,9 @@ impl CostReader<'_> {
             }
             Some((self.region(row.condition)?, sum))
         };
-        let rows = sources.iter().flat_map(|&index| self.census.rows(index));
+        let rows = sources
+            .iter()
+            .flat_map(|&index| self.occurrences.rows(index));
         let floors: Option<Vec<_>> = rows
             .filter(|row| row.terms.contains(&own))
             .map(floor)
@@ -157,7 +162,7 @@ impl CostReader<'_> {
         if !self.roles.is_late[condition.var.var().index()] || is_bound(&condition) {
             return Some(condition);
         }
-        self.census
+        self.occurrences
             .implied_by(!condition)
             .map(|literal| !literal)
             .find(is_bound)
@@ -222,7 +227,7 @@ impl CostReader<'_> {
             }
         }
         if matches!(self.definitions[side.var().index()]?.rule, Rule::Least(_)) {
-            lines.push(level(self.census.model.lower(side).into()));
+            lines.push(level(self.occurrences.model.lower(side).into()));
         }
         self.join_branches(lines)
     }

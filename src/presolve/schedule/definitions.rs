@@ -7,8 +7,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::census::Census;
-use super::pressure::{count_values, helpers};
+use super::locks::{count_values, helpers};
+use super::occurrences::Occurrences;
 use crate::model::schedule::{Choice, Definition, Lag, ORIGIN, Point, Rule, Sequence};
 use crate::model::{Constraint, Grouped, Literal, Relation, SignedVar, Var, View};
 use crate::presolve::parts::for_each_mention;
@@ -51,7 +51,7 @@ impl Roles {
 }
 
 pub struct Definer<'a> {
-    census: &'a Census<'a>,
+    occurrences: &'a Occurrences<'a>,
     pub roles: Roles,
     is_known: Vec<bool>,
     /// By constraint, how many of its variables are not known.
@@ -74,11 +74,15 @@ pub struct Definer<'a> {
 
 impl<'a> Definer<'a> {
     /// `is_pressed` says, by signed variable, whether the objective presses it down.
-    pub fn new(census: &'a Census<'a>, is_pressed: &[bool], is_time: impl Fn(Var) -> bool) -> Self {
-        let (model, usage) = (census.model, &census.usage);
+    pub fn new(
+        occurrences: &'a Occurrences<'a>,
+        is_pressed: &[bool],
+        is_time: impl Fn(Var) -> bool,
+    ) -> Self {
+        let (model, usage) = (occurrences.model, &occurrences.usage);
         let variables = (0..usage.len()).map(Var::new);
-        let open_values = count_values(census);
-        let (helped, is_copy) = helpers(census, &open_values);
+        let open_values = count_values(occurrences);
+        let (helped, is_copy) = helpers(occurrences, &open_values);
         let may_be_least = (0..2 * usage.len()).map(SignedVar::new).map(|side| {
             let (index, usage) = (side.var().index(), usage[side.var().index()]);
             let is_decided = usage.is_result || usage.is_label && !is_copy[index];
@@ -98,8 +102,9 @@ impl<'a> Definer<'a> {
                 is_late: variables.clone().map(&is_time).collect(),
                 is_result: usage.iter().map(|usage| usage.is_result).collect(),
             },
-            is_known: variables.map(|var| census.width(var) <= 0).collect(),
-            unknowns: (constraints.map(|index| census.variables[index].len() as u32)).collect(),
+            is_known: variables.map(|var| occurrences.width(var) <= 0).collect(),
+            unknowns: (constraints.map(|index| occurrences.variables[index].len() as u32))
+                .collect(),
             ready: vec![0; 2 * usage.len()],
             may_be_least: may_be_least.collect(),
             results: VecDeque::new(),
@@ -109,9 +114,9 @@ impl<'a> Definer<'a> {
             helped,
             is_copy,
             open_values,
-            census,
+            occurrences,
         };
-        for (index, _) in census.stated() {
+        for (index, _) in occurrences.stated() {
             if definer.unknowns[index as usize] == 1 {
                 definer.note_last_unknown(index);
             }
@@ -124,7 +129,7 @@ impl<'a> Definer<'a> {
     }
 
     pub fn unknowns(&self, constraint: u32) -> impl Iterator<Item = Var> {
-        let variables = self.census.variables[constraint as usize].iter();
+        let variables = self.occurrences.variables[constraint as usize].iter();
         variables.copied().filter(|&var| !self.is_known(var))
     }
 
@@ -133,11 +138,11 @@ impl<'a> Definer<'a> {
         if std::mem::replace(&mut self.is_known[var.index()], true) {
             return;
         }
-        for &index in &self.census.uses[var.index()] {
+        for &index in &self.occurrences.uses[var.index()] {
             self.unknowns[index as usize] -= 1;
             if self.unknowns[index as usize] == 1 {
                 self.note_last_unknown(index);
-            } else if matches!(self.census.constraint(index), Constraint::Table { .. }) {
+            } else if matches!(self.occurrences.constraint(index), Constraint::Table { .. }) {
                 self.results.push_back(index);
             }
         }
@@ -146,7 +151,7 @@ impl<'a> Definer<'a> {
     fn note_last_unknown(&mut self, index: u32) {
         let var = self.unknowns(index).next().expect("one is left");
         self.results.push_back(index);
-        if matches!(self.census.constraint(index), Constraint::IsZero { view, .. } if view.var.var() == var)
+        if matches!(self.occurrences.constraint(index), Constraint::IsZero { view, .. } if view.var.var() == var)
         {
             self.open_values[var.index()] -= 1;
             // Its values settle a copy, whatever else is asked of it.
@@ -163,7 +168,7 @@ impl<'a> Definer<'a> {
                         .extend(self.is_mirrored(var, index).then_some(side));
                 } else if self.ready[side.index()] as usize == self.helped[side.index()].len() {
                     self.least.push_back(side);
-                } else if self.census.is_boolean(var) && self.ready[(-side).index()] > 0 {
+                } else if self.occurrences.is_boolean(var) && self.ready[(-side).index()] > 0 {
                     self.reified.push_back(side);
                 }
             }
@@ -173,18 +178,18 @@ impl<'a> Definer<'a> {
     /// Whether a clause and its converse tie the literal for a value of a copy to another literal, as
     /// `inverse` does where the other is a bound.
     fn is_mirrored(&self, boolean: Var, clause: u32) -> bool {
-        let census = self.census;
-        let Constraint::Clause(literals) = census.constraint(clause) else {
+        let occurrences = self.occurrences;
+        let Constraint::Clause(literals) = occurrences.constraint(clause) else {
             return false;
         };
         let uses = || {
-            census.uses[boolean.index()]
+            occurrences.uses[boolean.index()]
                 .iter()
                 .take(MOST_USES_OF_MIRROR)
-                .map(|&index| census.constraint(index))
+                .map(|&index| occurrences.constraint(index))
         };
         literals.len() == 2
-            && census.is_boolean(boolean)
+            && occurrences.is_boolean(boolean)
             && uses().any(|other| matches!(other, Constraint::IsZero { view, .. } if self.is_copy[view.var.var().index()]))
             && uses().any(|other| matches!(other, Constraint::Clause(converse)
                 if converse.len() == 2 && literals.iter().all(|&literal| converse.contains(&!literal))))
@@ -200,7 +205,9 @@ impl<'a> Definer<'a> {
             } else if !self.recursive.is_empty() {
                 // They stand together, so that what reads them sees only their final values.
                 for index in std::mem::take(&mut self.recursive) {
-                    let result = self.census.result_of(self.census.constraint(index));
+                    let result = self
+                        .occurrences
+                        .result_of(self.occurrences.constraint(index));
                     self.define(
                         result.expect("it is an element").positive(),
                         Rule::Result(index),
@@ -216,19 +223,19 @@ impl<'a> Definer<'a> {
         let Some(var) = self.unknowns(index).next() else {
             return;
         };
-        let constraint = self.census.constraint(index);
+        let constraint = self.occurrences.constraint(index);
         let is_function = match constraint {
             Constraint::Table { views, rows } => return self.try_table(index, views, rows),
             Constraint::Linear(linear) => {
                 (linear.condition, linear.relation) == (Literal::TRUE, Relation::Equal)
-                    && !self.census.usage[var.index()].is_result
+                    && !self.occurrences.usage[var.index()].is_result
             }
             _ => {
                 let mut mentions = 0;
                 for_each_mention(constraint, |other| {
                     mentions += u32::from(other.var() == var)
                 });
-                self.census.result_of(constraint) == Some(var) && mentions == 1
+                self.occurrences.result_of(constraint) == Some(var) && mentions == 1
             }
         };
         if is_function && !self.roles.is_late[var.index()] {
@@ -263,7 +270,7 @@ impl<'a> Definer<'a> {
             (ready(side).collect(), ready(-side).collect());
         if !opposed.is_empty() {
             // What pushes the other way on the same variables is the other half of a reification.
-            let variables = |&index: &u32| &self.census.variables[index as usize];
+            let variables = |&index: &u32| &self.occurrences.variables[index as usize];
             let inputs: FxHashSet<&Var> = sources.iter().flat_map(variables).collect();
             let is_half = |index: &u32| variables(index).iter().all(|var| inputs.contains(var));
             self.roles.explain(opposed.into_iter().filter(is_half));
@@ -283,7 +290,7 @@ impl<'a> Definer<'a> {
         };
         let mut inputs = (sources
             .iter()
-            .flat_map(|&index| &self.census.variables[index as usize])
+            .flat_map(|&index| &self.occurrences.variables[index as usize])
             .copied())
         .chain(cases.iter().map(|case| case.0.var.var()));
         self.roles.is_late[side.var().index()] =

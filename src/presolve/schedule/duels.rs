@@ -5,8 +5,8 @@ use std::iter::zip;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::census::{Census, MOST_MACHINES};
 use super::definitions::Roles;
+use super::occurrences::{MOST_MACHINES, Occurrences};
 use super::pairs::{Axis, EitherOr};
 use super::timeline::Timeline;
 use crate::model::schedule::{Amount, ORIGIN, Point, TimeId};
@@ -31,7 +31,7 @@ pub struct Duel {
 
 /// Spells "this variable has that value" in one way, whichever literal the model has for it.
 pub struct Presences<'a> {
-    census: &'a Census<'a>,
+    occurrences: &'a Occurrences<'a>,
     /// By the literal of an `IsZero`, its variable and value.
     values: FxHashMap<Literal, (Var, i128)>,
     /// By a literal that is true just if two variables are equal, those two, and their equation.
@@ -39,9 +39,9 @@ pub struct Presences<'a> {
 }
 
 impl<'a> Presences<'a> {
-    pub fn new(census: &'a Census<'a>) -> Self {
+    pub fn new(occurrences: &'a Occurrences<'a>) -> Self {
         let (mut values, mut comparisons) = (FxHashMap::default(), FxHashMap::default());
-        for (_, constraint) in census.stated() {
+        for (_, constraint) in occurrences.stated() {
             match constraint {
                 Constraint::IsZero { literal, view } if *literal != Literal::FALSE => {
                     let value = if view.var.is_negated() {
@@ -58,7 +58,7 @@ impl<'a> Presences<'a> {
                         Relation::NotEqual => !linear.condition,
                     };
                     comparisons.extend(
-                        census
+                        occurrences
                             .compared(linear)
                             .map(|both| (literal, (both, &**linear))),
                     );
@@ -67,7 +67,7 @@ impl<'a> Presences<'a> {
             }
         }
         Self {
-            census,
+            occurrences,
             values,
             comparisons,
         }
@@ -79,7 +79,7 @@ impl<'a> Presences<'a> {
             View::from(var).at_most(value),
             View::from(var).at_least(value),
         ];
-        let is_open = |&literal: &Literal| self.census.model.truth(literal) != Some(true);
+        let is_open = |&literal: &Literal| self.occurrences.model.truth(literal) != Some(true);
         bounds.into_iter().filter(is_open).collect()
     }
 
@@ -91,10 +91,12 @@ impl<'a> Presences<'a> {
     /// The one value that a bound leaves of a variable with holes.
     fn sole_value(&self, literal: Literal) -> Option<i128> {
         let var = literal.var.var();
-        let is_label = self.census.usage[var.index()].is_label
-            && (2..MOST_MACHINES).contains(&self.census.width(var));
+        let is_label = self.occurrences.usage[var.index()].is_label
+            && (2..MOST_MACHINES).contains(&self.occurrences.width(var));
         let holds = |&value: &i128| sign(literal.var) * value <= literal.bound;
-        let mut left = is_label.then(|| self.census.values(var))?.filter(holds);
+        let mut left = is_label
+            .then(|| self.occurrences.values(var))?
+            .filter(holds);
         left.next().filter(|_| left.next().is_none())
     }
 
@@ -111,7 +113,7 @@ impl<'a> Presences<'a> {
 
 /// The pairs whose order is free: those of rectangles, with a duel for each axis, and those of tasks.
 pub fn read(
-    census: &Census,
+    occurrences: &Occurrences,
     timeline: &Timeline,
     presences: &Presences,
     pairs: &[EitherOr],
@@ -125,7 +127,7 @@ pub fn read(
         let axes = pair
             .axes
             .iter()
-            .map(|orders| duel(census, timeline, orders));
+            .map(|orders| duel(occurrences, timeline, orders));
         if let Some(axes) = axes.collect::<Option<_>>().filter(|_| is_free) {
             roles.explain(pair.sources());
             free.push((pair, axes));
@@ -150,7 +152,7 @@ pub fn read(
             }
         }
     }
-    let (mut on_sheets, mut duels) = (Vec::new(), Vec::new());
+    let (mut on_areas, mut duels) = (Vec::new(), Vec::new());
     for (pair, axes) in free {
         let support = |subjects: &[Literal; 2]| {
             let ballots =
@@ -178,7 +180,7 @@ pub fn read(
                 task.present = present[..].into();
             }
             match (axes.pop(), axes.pop()) {
-                (Some(up), Some(across)) => on_sheets.push([across, up]),
+                (Some(up), Some(across)) => on_areas.push([across, up]),
                 (duel, _) => duels.extend(duel),
             }
         };
@@ -186,8 +188,8 @@ pub fn read(
             && let Some(&([x, y], equation)) = presences.comparisons.get(&only)
         {
             // They meet on each machine that both may choose.
-            let others: Vec<i128> = census.values(y).collect();
-            for value in census.values(x) {
+            let others: Vec<i128> = occurrences.values(y).collect();
+            for value in occurrences.values(x) {
                 let other = (equation.bound - equation.terms[0].0 * value) * equation.terms[1].0;
                 let mut present = [presences.equals(x, value), presences.equals(y, other)];
                 present.rotate_left(usize::from(subjects[0].var.var() != x));
@@ -199,7 +201,7 @@ pub fn read(
             add(subjects.map(|subject| presences.spell(subject)));
         }
     }
-    (on_sheets, merge_parallel(duels))
+    (on_areas, merge_parallel(duels))
 }
 
 /// Joins the duels that keep the difference of the same two times out of ranges that touch, as those
@@ -243,7 +245,7 @@ fn merge_parallel(mut duels: Vec<Duel>) -> Vec<Duel> {
     duels
 }
 
-fn duel(census: &Census, timeline: &Timeline, orders: &Axis) -> Option<Duel> {
+fn duel(occurrences: &Occurrences, timeline: &Timeline, orders: &Axis) -> Option<Duel> {
     let side = |index: usize| {
         let lag = timeline.lag(&orders.rows[index])?;
         match (lag.from, lag.to) {
@@ -262,6 +264,6 @@ fn duel(census: &Census, timeline: &Timeline, orders: &Axis) -> Option<Duel> {
         tasks: [task(second.1), task(first.1)],
         tails: [first.0, second.0],
         gaps: [first.2, second.2],
-        origin: census.origin(orders.rows[0].source),
+        origin: occurrences.origin(orders.rows[0].source),
     })
 }

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::duels::{Contender, Duel};
-use super::sheets::interval;
+use super::no_overlap_2d::interval;
 use super::timeline::Timeline;
 use crate::model::schedule::{Amount, Interval, Machine, Moment, ORIGIN, Point, TimeId};
 use crate::model::{Origin, Partition, Schedule};

@@ -4,59 +4,59 @@
 //! the heuristics lose time, and nothing else is lost.
 
 mod cases;
-mod census;
-mod conveyors;
 mod cost;
 mod decisions;
 mod definitions;
+mod dimensions;
 mod duels;
+mod locks;
 mod machines;
+mod no_overlap_2d;
+mod occurrences;
 mod pairs;
-mod pressure;
-mod relays;
 mod resources;
 mod routes;
+mod same_sequence;
 mod sequences;
-mod sheets;
 mod timeline;
 
 use crate::model::{Model, Schedule};
-use census::Census;
-use conveyors::Bundles;
 use duels::Presences;
+use occurrences::Occurrences;
 use pairs::PairFinder;
+use same_sequence::Bundles;
 use timeline::Timeline;
 
 /// Takes time near-linear in the model's size.
 pub fn recognize(model: &Model) -> Schedule {
-    let census = Census::new(model);
-    let finder = PairFinder::new(&census);
+    let occurrences = Occurrences::new(model);
+    let finder = PairFinder::new(&occurrences);
     let mut pairs = finder.pairs();
-    let bundles = Bundles::find(&census, &finder);
+    let bundles = Bundles::find(&occurrences, &finder);
     bundles.extend(&mut pairs);
-    let mut timeline = Timeline::new(&census, &pairs);
-    let presences = Presences::new(&census);
-    let cases = cases::find(&census, &presences);
-    let mut roles = decisions::assign(&census, &timeline, &pairs, &bundles, &cases);
+    let mut timeline = Timeline::new(&occurrences, &pairs);
+    let presences = Presences::new(&occurrences);
+    let cases = cases::find(&occurrences, &presences);
+    let mut roles = decisions::assign(&occurrences, &timeline, &pairs, &bundles, &cases);
     let lags = timeline.lags(&mut roles);
     let mut schedule = Schedule {
-        cost: cost::read(&census, &timeline, &roles, &lags),
+        cost: cost::read(&occurrences, &timeline, &roles, &lags),
         lags,
         ..Schedule::default()
     };
     resources::collect(
-        &census,
+        &occurrences,
         &mut timeline,
         &presences,
         &pairs,
         &mut roles,
         &mut schedule,
     );
-    schedule.conveyors = bundles.conveyors(&census, &timeline, &schedule);
+    schedule.same_sequences = bundles.same_sequences(&occurrences, &timeline, &schedule);
     timeline.finish(&mut roles, &mut schedule);
     let is_rest = |&index: &u32| !roles.is_explained[index as usize];
     let mut schedule = Schedule {
-        rest: census
+        rest: occurrences
             .stated()
             .map(|(index, _)| index)
             .filter(is_rest)
@@ -66,6 +66,6 @@ pub fn recognize(model: &Model) -> Schedule {
         definitions: roles.definitions,
         ..schedule
     };
-    routes::trace(&census, &presences, &mut schedule);
+    routes::trace(&occurrences, &presences, &mut schedule);
     schedule
 }

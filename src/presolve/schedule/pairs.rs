@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::census::{Census, Row};
+use super::occurrences::{Occurrences, Row};
 use crate::model::{Constraint, Grouped, Literal, Relation, Var, View};
 
 /// Two orders along each of two axes, and two presences.
@@ -61,7 +61,7 @@ impl From<Axis> for EitherOr {
 }
 
 pub struct PairFinder<'a> {
-    census: &'a Census<'a>,
+    occurrences: &'a Occurrences<'a>,
     /// By a Boolean literal's signed variable, the inequalities under it.
     guarded: Grouped<u32>,
     /// The two variables that a short unconditional row orders, such as a start and its end.
@@ -69,8 +69,8 @@ pub struct PairFinder<'a> {
 }
 
 impl<'a> PairFinder<'a> {
-    pub fn new(census: &'a Census<'a>) -> Self {
-        let guarded = census.stated().filter_map(|(index, constraint)| {
+    pub fn new(occurrences: &'a Occurrences<'a>) -> Self {
+        let guarded = occurrences.stated().filter_map(|(index, constraint)| {
             let condition = match constraint {
                 Constraint::Difference(difference) => difference.condition,
                 Constraint::Linear(linear) if linear.relation == Relation::AtMost => {
@@ -78,38 +78,38 @@ impl<'a> PairFinder<'a> {
                 }
                 _ => return None,
             };
-            (census.is_boolean(condition.var.var())).then_some((condition.var.index(), index))
+            (occurrences.is_boolean(condition.var.var())).then_some((condition.var.index(), index))
         });
-        let guarded = Grouped::new(2 * census.model.variables.len(), guarded);
+        let guarded = Grouped::new(2 * occurrences.model.variables.len(), guarded);
         let mut ordered = FxHashSet::default();
-        let stated = census.stated().filter(|_| !guarded.items.is_empty());
-        for row in stated.flat_map(|(index, _)| census.rows(index)) {
+        let stated = occurrences.stated().filter(|_| !guarded.items.is_empty());
+        for row in stated.flat_map(|(index, _)| occurrences.rows(index)) {
             if row.condition == Literal::TRUE
                 && row.terms.len() <= 4
-                && let Some(later) = census.widest(&row, -1)
+                && let Some(later) = occurrences.widest(&row, -1)
             {
                 let earlier = row.terms.iter().filter(|term| term.0 == 1);
                 ordered.extend(earlier.map(|term| (term.1, later)));
             }
         }
         Self {
-            census,
+            occurrences,
             guarded,
             ordered,
         }
     }
 
     pub fn pairs(&self) -> Vec<EitherOr> {
-        let in_clauses = self
-            .census
-            .stated()
-            .filter_map(|(index, constraint)| match constraint {
-                Constraint::Clause(literals) if literals.len() <= LONGEST_CLAUSE => {
-                    self.in_clause(index, literals)
-                }
-                _ => None,
-            });
-        let on_booleans = (0..self.census.model.variables.len()).filter_map(|index| {
+        let in_clauses =
+            self.occurrences
+                .stated()
+                .filter_map(|(index, constraint)| match constraint {
+                    Constraint::Clause(literals) if literals.len() <= LONGEST_CLAUSE => {
+                        self.in_clause(index, literals)
+                    }
+                    _ => None,
+                });
+        let on_booleans = (0..self.occurrences.model.variables.len()).filter_map(|index| {
             let literal = View::from(Var::new(index)).at_least(1);
             self.orders(&self.sole_row(literal)?, &self.sole_row(!literal)?)
         });
@@ -118,19 +118,19 @@ impl<'a> PairFinder<'a> {
 
     /// The inequalities that a Boolean switches on, itself or through a binary clause.
     pub fn rows_under(&self, literal: Literal) -> impl Iterator<Item = Row> {
-        let is_switch = self.census.is_boolean(literal.var.var())
-            && self.census.uses[literal.var.var().index()].len() <= MOST_USES_OF_SWITCH;
-        let literals = is_switch.then(|| self.census.implied_by(literal).chain([literal]));
+        let is_switch = self.occurrences.is_boolean(literal.var.var())
+            && self.occurrences.uses[literal.var.var().index()].len() <= MOST_USES_OF_SWITCH;
+        let literals = is_switch.then(|| self.occurrences.implied_by(literal).chain([literal]));
         let indices =
             (literals.into_iter().flatten()).flat_map(|one| &self.guarded[one.var.index()]);
-        indices.flat_map(|&index| self.census.rows(index))
+        indices.flat_map(|&index| self.occurrences.rows(index))
     }
 
     /// The strongest row under a literal, if all of them are about the same sum.
     fn sole_row(&self, literal: Literal) -> Option<Row> {
         let mut rows = self.guarded[literal.var.index()]
             .iter()
-            .flat_map(|&index| self.census.rows(index));
+            .flat_map(|&index| self.occurrences.rows(index));
         let first = rows.next()?;
         rows.try_fold(first, |strongest, row| {
             (row.terms == strongest.terms)
@@ -170,8 +170,8 @@ impl<'a> PairFinder<'a> {
     /// Reads two rows as the two orders of two tasks.
     pub fn axis(&self, first: &Row, second: &Row) -> Option<Axis> {
         let heads = [
-            self.census.widest(first, -1)?,
-            self.census.widest(second, -1)?,
+            self.occurrences.widest(first, -1)?,
+            self.occurrences.widest(second, -1)?,
         ];
         let follows = |row: &Row, start: Var| {
             let mut tails = row.terms.iter().filter(|term| term.0 == 1);

@@ -1,43 +1,43 @@
-//! Collects the machines, pools and sheets, from the global constraints and from the pairs.
+//! Collects the machines, cumuls and areas, from the global constraints and from the pairs.
 
 use std::iter::zip;
 
 use rustc_hash::FxHashSet;
 
-use super::census::Census;
 use super::definitions::Roles;
 use super::duels::{self, Presences};
+use super::occurrences::Occurrences;
 use super::pairs::EitherOr;
 use super::timeline::Timeline;
-use super::{machines, sheets};
-use crate::model::schedule::{Amount, Interval, Machine, Moment, ORIGIN, Pool, Sheet};
+use super::{machines, no_overlap_2d};
+use crate::model::schedule::{Amount, Cumul, Interval, Machine, Moment, NoOverlap2d, ORIGIN};
 use crate::model::{Constraint, Cumulative, Literal, Origin, Relation, Schedule, Task, Var, View};
 
 pub fn collect(
-    census: &Census,
+    occurrences: &Occurrences,
     timeline: &mut Timeline,
     presences: &Presences,
     pairs: &[EitherOr],
     roles: &mut Roles,
     schedule: &mut Schedule,
 ) {
-    let is_pool = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Cumulative(_));
-    let pooled: FxHashSet<&Task> = (census.stated().filter(is_pool))
+    let is_cumul = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Cumulative(_));
+    let shared: FxHashSet<&Task> = (occurrences.stated().filter(is_cumul))
         .flat_map(|entry| entry.1.tasks())
         .collect();
     let mut reader = ResourceReader {
         presences,
-        census,
+        occurrences,
         timeline,
         schedule,
     };
-    for (index, constraint) in census.stated() {
-        let origin = census.origin(index);
+    for (index, constraint) in occurrences.stated() {
+        let origin = occurrences.origin(index);
         let read = match constraint {
-            // Presolve found it within the pools or the pairs, which say as much and more.
+            // Presolve found it within the cumuls or the pairs, which say as much and more.
             Constraint::Disjunctive(machine)
                 if origin == Origin::Derived
-                    && (machine.tasks.iter().all(|task| pooled.contains(task))
+                    && (machine.tasks.iter().all(|task| shared.contains(task))
                         || machine
                             .tasks
                             .iter()
@@ -54,10 +54,10 @@ pub fn collect(
         };
         roles.explain(read.map(|()| index));
     }
-    let (on_sheets, mut duels) = duels::read(census, timeline, presences, pairs, roles);
+    let (on_areas, mut duels) = duels::read(occurrences, timeline, presences, pairs, roles);
     schedule
-        .sheets
-        .extend(sheets::assemble(&on_sheets, &mut duels));
+        .areas
+        .extend(no_overlap_2d::assemble(&on_areas, &mut duels));
     machines::assemble(timeline, &duels, schedule);
     for machine in &mut schedule.machines {
         replace_fixed_by_holes(machine, timeline);
@@ -68,7 +68,7 @@ pub fn collect(
 }
 
 struct ResourceReader<'a, 'b> {
-    census: &'a Census<'a>,
+    occurrences: &'a Occurrences<'a>,
     presences: &'a Presences<'a>,
     timeline: &'a mut Timeline<'b>,
     schedule: &'a mut Schedule,
@@ -87,23 +87,23 @@ impl ResourceReader<'_, '_> {
             Constraint::Disjunctive(machine) => self.intervals(&machine.tasks)?,
             Constraint::Cumulative(resource) if self.is_unary(resource) => self.unary(resource)?,
             Constraint::Cumulative(resource) => {
-                let pool = Pool {
+                let cumul = Cumul {
                     intervals: self.intervals(&resource.tasks)?,
                     demands: resource.demands.clone(),
                     capacity: resource.capacity,
                 };
-                self.schedule.pools.push(pool);
+                self.schedule.cumuls.push(cumul);
                 return Some(());
             }
             Constraint::Rectangles(rectangles) => {
-                if let Some([along, lanes]) = self.census.lanes(rectangles) {
+                if let Some([along, lanes]) = self.occurrences.lanes(rectangles) {
                     return self.lanes(along, lanes, origin);
                 }
                 let (across, up) = (
                     self.intervals(&rectangles.across)?,
                     self.intervals(&rectangles.up)?,
                 );
-                self.schedule.sheets.push(Sheet { across, up });
+                self.schedule.areas.push(NoOverlap2d { across, up });
                 return Some(());
             }
             Constraint::AllDifferent(views) if views.iter().all(is_timed) => {
@@ -169,7 +169,7 @@ impl ResourceReader<'_, '_> {
 
     /// Whether no two tasks fit together.
     fn is_unary(&self, resource: &Cumulative) -> bool {
-        let model = self.census.model;
+        let model = self.occurrences.model;
         let least = resource
             .demands
             .iter()
@@ -185,7 +185,7 @@ impl ResourceReader<'_, '_> {
             zip(&mut intervals, zip(&resource.tasks, &resource.demands))
         {
             for amount in [demand, &task.duration] {
-                if self.census.model.lower(*amount) == 0
+                if self.occurrences.model.lower(*amount) == 0
                     && !self.timeline.has_role(amount.var.var())
                 {
                     interval
@@ -202,7 +202,7 @@ impl ResourceReader<'_, '_> {
         let mut stays = Vec::new();
         for (interval, lane) in zip(self.intervals(along)?, lanes) {
             let var: Var = lane.start.var.var();
-            for value in self.census.values(var) {
+            for value in self.occurrences.values(var) {
                 let mut interval = interval.clone();
                 interval.present.extend(self.presences.equals(var, value));
                 let lane = lane.start.offset

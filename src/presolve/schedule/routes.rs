@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::census::Census;
 use super::duels::Presences;
+use super::occurrences::Occurrences;
 use crate::model::schedule::{Circuit, Lag, ORIGIN, Point, Sequence, TimeId};
 use crate::model::{Constraint, Literal, Schedule, Var, View};
 use crate::presolve::parts::sign;
@@ -15,7 +15,7 @@ struct Leg {
 }
 
 /// Gives each circuit its times, and drops the machines that only repeat what a circuit implies.
-pub fn trace(census: &Census, presences: &Presences, schedule: &mut Schedule) {
+pub fn trace(occurrences: &Occurrences, presences: &Presences, schedule: &mut Schedule) {
     let mut places: FxHashMap<Var, (usize, usize, View)> = FxHashMap::default();
     for (number, sequence) in schedule.sequences.iter().enumerate() {
         let Sequence::Circuit(circuit) = sequence else {
@@ -28,7 +28,7 @@ pub fn trace(census: &Census, presences: &Presences, schedule: &mut Schedule) {
     places.remove(&Var::ZERO);
     let mut legs: FxHashMap<usize, Vec<Leg>> = FxHashMap::default();
     for lag in schedule.lags.iter().filter(|_| !places.is_empty()) {
-        let Some((var, value)) = chooser(census, presences, schedule, lag) else {
+        let Some((var, value)) = chooser(occurrences, presences, schedule, lag) else {
             continue;
         };
         if let Some(&(number, node, view)) = places.get(&var) {
@@ -54,28 +54,28 @@ pub fn trace(census: &Census, presences: &Presences, schedule: &mut Schedule) {
 
 /// The variable that selects an end of a lag, or that switches it on at one value.
 fn chooser(
-    census: &Census,
+    occurrences: &Occurrences,
     presences: &Presences,
     schedule: &Schedule,
     lag: &Lag,
 ) -> Option<(Var, Option<i128>)> {
     if let (Point::Selected(number), _) | (_, Point::Selected(number)) = (lag.from, lag.to) {
         let index = schedule.selections[number as usize].index.var.var();
-        return Some((coordinate(census, index).unwrap_or(index), None));
+        return Some((coordinate(occurrences, index).unwrap_or(index), None));
     }
-    let cause = |literal: Literal| census.implied_by(!literal).next().map(|other| !other);
+    let cause = |literal: Literal| occurrences.implied_by(!literal).next().map(|other| !other);
     let conditions = [Some(lag.condition), cause(lag.condition)]
         .into_iter()
         .flatten();
     let bounds = conditions.filter_map(|condition| presences.spell(condition).pop());
-    let mut bounds = bounds.filter(|bound| !census.is_boolean(bound.var.var()));
+    let mut bounds = bounds.filter(|bound| !occurrences.is_boolean(bound.var.var()));
     let bound = bounds.next()?;
     Some((bound.var.var(), Some(sign(bound.var) * bound.bound)))
 }
 
 /// The one variable that an index into an array of several dimensions is computed from.
-fn coordinate(census: &Census, index: Var) -> Option<Var> {
-    (census.uses[index.index()].iter()).find_map(|&user| match census.constraint(user) {
+fn coordinate(occurrences: &Occurrences, index: Var) -> Option<Var> {
+    (occurrences.uses[index.index()].iter()).find_map(|&user| match occurrences.constraint(user) {
         Constraint::Linear(linear) if linear.condition == Literal::TRUE => match linear.terms[..] {
             [own, other] | [other, own] if own.1 == index && own.0.abs() < other.0.abs() => {
                 Some(other.1)

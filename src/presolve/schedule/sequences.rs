@@ -1,7 +1,7 @@
 //! Reads `all_different` as a sequence.
 
-use super::census::Census;
 use super::definitions::Roles;
+use super::occurrences::Occurrences;
 use crate::model::schedule::{Circuit, Rule, Sequence};
 use crate::model::{Constraint, Literal, Relation, Var, View};
 
@@ -22,22 +22,22 @@ pub fn circuit(successors: Vec<Option<View>>) -> Sequence {
 /// Reads distinct values as successors, if each picks from an array an entry that is then compared
 /// with one of its own: `finish[j] >= finish[previous[j]] + ...`. That leaves no cycle, so the routes
 /// laid end to end are one circuit.
-pub fn routes(census: &Census, views: &[View]) -> Option<Sequence> {
+pub fn routes(occurrences: &Occurrences, views: &[View]) -> Option<Sequence> {
     let link = |view: &View| {
-        (census.uses[view.var.var().index()].iter()).find_map(|&user| {
+        (occurrences.uses[view.var.var().index()].iter()).find_map(|&user| {
             let Constraint::Element {
                 index,
                 array,
                 result,
-            } = census.constraint(user)
+            } = occurrences.constraint(user)
             else {
                 return None;
             };
-            let uses = census.uses[result.var.var().index()]
+            let uses = occurrences.uses[result.var.var().index()]
                 .iter()
                 .take(MOST_USES_OF_LINK);
             let rows = uses
-                .flat_map(|&user| census.rows(user))
+                .flat_map(|&user| occurrences.rows(user))
                 .filter(|row| row.terms.len() > 2 || row.bound < 0);
             let mut others = rows
                 .flat_map(|row| row.terms)
@@ -58,8 +58,8 @@ pub fn routes(census: &Census, views: &[View]) -> Option<Sequence> {
 }
 
 /// Places that are fixed already are left out, with their values.
-pub fn permutation(census: &Census, views: &[View]) -> Option<Sequence> {
-    let model = census.model;
+pub fn permutation(occurrences: &Occurrences, views: &[View]) -> Option<Sequence> {
+    let model = occurrences.model;
     let (fixed, views): (Vec<View>, Vec<View>) =
         views.iter().partition(|&&view| model.fixed(view).is_some());
     let lowest = views.iter().map(|&view| model.lower(view)).min()?;
@@ -73,8 +73,8 @@ pub fn permutation(census: &Census, views: &[View]) -> Option<Sequence> {
 }
 
 /// Whether something is computed from a variable, rather than only asked of it.
-pub fn is_read(census: &Census, var: Var) -> bool {
-    (census.uses[var.index()].iter()).any(|&index| match census.constraint(index) {
+pub fn is_read(occurrences: &Occurrences, var: Var) -> bool {
+    (occurrences.uses[var.index()].iter()).any(|&index| match occurrences.constraint(index) {
         Constraint::Linear(linear) => {
             linear.relation == Relation::Equal
                 || linear.relation == Relation::NotEqual && linear.condition != Literal::TRUE
@@ -85,10 +85,11 @@ pub fn is_read(census: &Census, var: Var) -> bool {
 }
 
 /// The `all_different` constraints that repeat a circuit, or whose variables copy a sequence.
-pub fn implied(census: &Census, roles: &Roles) -> Vec<u32> {
-    let mut is_implied = vec![false; census.usage.len()];
+pub fn implied(occurrences: &Occurrences, roles: &Roles) -> Vec<u32> {
+    let mut is_implied = vec![false; occurrences.usage.len()];
     for definition in &roles.definitions {
-        let is_value = |&index: &u32| matches!(census.constraint(index), Constraint::IsZero { .. });
+        let is_value =
+            |&index: &u32| matches!(occurrences.constraint(index), Constraint::IsZero { .. });
         is_implied[definition.var.var().index()] =
             matches!(&definition.rule, Rule::Least(sources) if sources.iter().any(is_value));
     }
@@ -103,9 +104,9 @@ pub fn implied(census: &Census, roles: &Roles) -> Vec<u32> {
         let mut circuits =
             (roles.sequences.iter()).take_while(|one| matches!(one, Sequence::Circuit(_)));
         circuits.any(is_same)
-            || (census.variables[index as usize].iter()).all(|var| is_implied[var.index()])
+            || (occurrences.variables[index as usize].iter()).all(|var| is_implied[var.index()])
     };
-    census
+    occurrences
         .stated()
         .filter(repeats)
         .map(|entry| entry.0)

@@ -7,8 +7,8 @@ use fastrand::Rng;
 use crate::heuristics::Found;
 use crate::heuristics::decoder::Decoder;
 use crate::heuristics::dispatch::Dispatcher;
-use crate::heuristics::formulas::{FAR, Formulas, narrow};
 use crate::heuristics::frame::Frame;
+use crate::heuristics::invariants::{FAR, Invariants, narrow};
 use crate::heuristics::lists::Lists;
 use crate::heuristics::moves::{Decisions, Move};
 use crate::heuristics::orders::Orders;
@@ -37,7 +37,7 @@ pub struct Draft {
 
 pub struct State<'a> {
     model: &'a Model,
-    pub formulas: Formulas<'a>,
+    pub invariants: Invariants<'a>,
     pub frame: Frame,
     decisions: Decisions,
     decoder: Box<dyn Decoder>,
@@ -54,7 +54,7 @@ impl<'a> State<'a> {
         let mut state = Self::with_cost(model, cost, decoding);
         match cost
             .has_other_terms
-            .then(|| state.frame.probe_cost(&mut state.formulas))
+            .then(|| state.frame.probe_cost(&mut state.invariants))
         {
             Some(Some(probed)) => Self::with_cost(
                 model,
@@ -69,29 +69,29 @@ impl<'a> State<'a> {
     }
 
     fn with_cost(model: &'a Model, cost: &Cost, decoding: Decoding) -> Self {
-        let mut formulas = Formulas::new(model, cost);
-        let decisions = Decisions::new(model, &mut formulas);
-        let frame = Frame::new(model, cost, &mut formulas);
-        formulas.wire();
-        formulas.penalties.price = 1.0;
-        let may_delay = frame.times() > 1 && (frame.has_other_terms || formulas.prices_times());
+        let mut invariants = Invariants::new(model, cost);
+        let decisions = Decisions::new(model, &mut invariants);
+        let frame = Frame::new(model, cost, &mut invariants);
+        invariants.wire();
+        invariants.penalties.price = 1.0;
+        let may_delay = frame.times() > 1 && (frame.has_other_terms || invariants.prices_times());
         let decoder: Box<dyn Decoder> = match decoding {
-            Decoding::Orders => Box::new(Orders::new(&frame, &formulas, may_delay)),
+            Decoding::Orders => Box::new(Orders::new(&frame, &invariants, may_delay)),
             Decoding::Lists => Box::new(Lists::new(&frame, may_delay)),
             Decoding::Skyline => Box::new(Skyline::new(&frame)),
         };
         let machines = frame
-            .stations
+            .machines
             .iter()
-            .filter(|station| station.spans.len() > 2)
+            .filter(|machine| machine.intervals.len() > 2)
             .count();
         let weight = cost.makespan().map_or(0.0, |_| tuning::MEAN_WORK_WEIGHT);
         Self {
             workload_weight: weight / machines.max(1) as f64,
-            spare: decoder.rough_twin(&frame, &formulas),
+            spare: decoder.rough_twin(&frame, &invariants),
             is_rough: false,
             model,
-            formulas,
+            invariants,
             frame,
             decisions,
             decoder,
@@ -114,52 +114,53 @@ impl<'a> State<'a> {
     }
 
     pub fn cost(&self) -> i64 {
-        self.formulas.value(self.formulas.objective)
+        self.invariants.value(self.invariants.objective)
     }
 
     pub fn is_feasible(&self) -> bool {
-        self.formulas.penalties.is_feasible()
+        self.invariants.penalties.is_feasible()
     }
 
     /// The cost, with what tells apart the states of one cost.
     pub fn smooth_cost(&self) -> f64 {
-        let (frame, formulas) = (&self.frame, &self.formulas);
-        let strain = match self.decoder.strain(frame, formulas) {
+        let (frame, invariants) = (&self.frame, &self.invariants);
+        let strain = match self.decoder.strain(frame, invariants) {
             Some(strain) => strain,
-            None if frame.stations.is_empty() && frame.supplies.is_empty() => {
-                formulas.power_mean_of_maximum() * tuning::MEAN_LOAD_WEIGHT
+            None if frame.machines.is_empty() && frame.cumuls.is_empty() => {
+                invariants.power_mean_of_maximum() * tuning::MEAN_LOAD_WEIGHT
             }
             None => {
-                formulas.mean_of_maximum() * tuning::MEAN_END_WEIGHT
-                    + formulas.value(frame.workload) as f64 * self.workload_weight
+                invariants.mean_of_maximum() * tuning::MEAN_END_WEIGHT
+                    + invariants.value(frame.workload) as f64 * self.workload_weight
             }
         };
         self.cost() as f64 + strain
     }
 
     pub fn energy(&self) -> f64 {
-        self.smooth_cost() + self.formulas.penalties.total()
+        self.smooth_cost() + self.invariants.penalties.total()
     }
 
     /// Builds a state greedily. Fails if its orders have no times.
     pub fn construct(&mut self, rng: &mut Rng) -> bool {
         let Self {
             frame,
-            formulas,
+            invariants,
             decisions,
             ..
         } = self;
-        decisions.start(formulas);
+        decisions.start(invariants);
         // Before there was a tour, what is handed along it may have run in circles.
-        if !formulas.settle() || !self.model.schedule.sequences.is_empty() {
-            formulas.wire();
+        if !invariants.settle() || !self.model.schedule.sequences.is_empty() {
+            invariants.wire();
         }
-        formulas.commit();
-        let first = formulas.snapshot();
-        let times = Dispatcher::new(frame, formulas).run(formulas, Some(decisions), 0, |_, _| 0);
+        invariants.commit();
+        let first = invariants.snapshot();
+        let times =
+            Dispatcher::new(frame, invariants).run(invariants, Some(decisions), 0, |_, _| 0);
         if !self.load(&times, rng) {
             // Choices that were each the best may together close a cycle.
-            self.formulas.restore_choices(&first);
+            self.invariants.restore_choices(&first);
             let times = self.dispatch(0.0, rng);
             return self.load(&times, rng);
         }
@@ -173,22 +174,22 @@ impl<'a> State<'a> {
     /// Times by greedy dispatching under the present choices, with `noise` in the priorities.
     pub fn dispatch(&mut self, noise: f64, rng: &mut Rng) -> Vec<i64> {
         let stretch = |_, due: i64| (due as f64 * noise * rng.f64()) as i64;
-        Dispatcher::new(&self.frame, &self.formulas).run(&mut self.formulas, None, FAR, stretch)
+        Dispatcher::new(&self.frame, &self.invariants).run(&mut self.invariants, None, FAR, stretch)
     }
 
-    /// Shows the formulas under each option of a time's first choice, and returns that choice's input.
+    /// Shows the invariants under each option of a time's first choice, and returns that choice's input.
     pub fn try_options(
         &mut self,
         time: usize,
-        mut visit: impl FnMut(usize, &Frame, &Formulas),
+        mut visit: impl FnMut(usize, &Frame, &Invariants),
     ) -> Option<u32> {
         let input = *self.frame.choices_of[time].first()?;
         for option in 0..self.decisions.untried_options(input) {
             self.decisions
-                .take_option(input, option, &mut self.formulas);
-            self.formulas.settle();
-            visit(option, &self.frame, &self.formulas);
-            self.formulas.undo();
+                .take_option(input, option, &mut self.invariants);
+            self.invariants.settle();
+            visit(option, &self.frame, &self.invariants);
+            self.invariants.undo();
         }
         Some(input)
     }
@@ -197,19 +198,19 @@ impl<'a> State<'a> {
     pub fn redraft(&mut self, draft: &Draft, rng: &mut Rng) -> bool {
         for &(input, option) in &draft.options {
             self.decisions
-                .take_option(input, option, &mut self.formulas);
+                .take_option(input, option, &mut self.invariants);
         }
-        self.formulas.settle();
-        self.formulas.commit();
+        self.invariants.settle();
+        self.invariants.commit();
         self.load(&draft.times, rng)
     }
 
     /// Takes over the choices and the orders of a solution.
     pub fn adopt(&mut self, solution: &[i128], rng: &mut Rng) -> bool {
-        self.formulas.adopt(solution);
-        self.decisions.reload(&mut self.formulas);
-        self.formulas.settle();
-        self.formulas.commit();
+        self.invariants.adopt(solution);
+        self.decisions.reload(&mut self.invariants);
+        self.invariants.settle();
+        self.invariants.commit();
         let times = self
             .model
             .schedule
@@ -230,7 +231,7 @@ impl<'a> State<'a> {
             .frame
             .inputs
             .iter()
-            .map(|&input| self.formulas.node_value(input))
+            .map(|&input| self.invariants.node_value(input))
             .collect();
         self.load(&times, rng)
     }
@@ -238,60 +239,60 @@ impl<'a> State<'a> {
     /// Takes over the orders of some times.
     pub fn load(&mut self, times: &[i64], rng: &mut Rng) -> bool {
         let is_sound =
-            self.decoder.load(&self.frame, &mut self.formulas, times) && self.catch_up(0, rng);
-        self.formulas.settle();
+            self.decoder.load(&self.frame, &mut self.invariants, times) && self.catch_up(0, rng);
+        self.invariants.settle();
         self.commit();
         is_sound
     }
 
-    /// Settles the formulas on new times, and lets the times follow what that changes in turn.
+    /// Settles the invariants on new times, and lets the times follow what that changes in turn.
     fn catch_up(&mut self, mut mark: usize, rng: &mut Rng) -> bool {
         for _ in 0..MOST_PASSES {
-            if !self.formulas.settle() {
+            if !self.invariants.settle() {
                 return false;
             }
-            let mut changes = self.formulas.changes()[mark..]
+            let mut changes = self.invariants.changes()[mark..]
                 .iter()
                 .map(|change| change.0);
             if !self.frame.has_late_parameters || !changes.any(|node| self.frame.is_parameter(node))
             {
                 return true;
             }
-            let next = self.formulas.mark();
+            let next = self.invariants.mark();
             if !self
                 .decoder
-                .follow(&self.frame, &mut self.formulas, mark, rng)
+                .follow(&self.frame, &mut self.invariants, mark, rng)
             {
                 return false;
             }
-            mark = next.max(self.formulas.mark());
+            mark = next.max(self.invariants.mark());
         }
         false
     }
 
     pub fn commit(&mut self) {
-        self.formulas.commit();
-        self.decisions.commit(&self.formulas);
+        self.invariants.commit();
+        self.decisions.commit(&self.invariants);
         self.decoder.commit();
     }
 
     pub fn undo(&mut self) {
-        self.formulas.undo();
+        self.invariants.undo();
         self.decisions.undo();
         self.decoder.undo(&self.frame);
     }
 
     /// Moves the prices of violations one step.
     pub fn adapt_prices(&mut self) {
-        self.formulas.adapt_prices(match self.frame.times() > 1 {
+        self.invariants.adapt_prices(match self.frame.times() > 1 {
             true => tuning::WEIGHTING_WITH_TIMES,
             false => tuning::WEIGHTING_WITHOUT_TIMES,
         });
     }
 
-    /// The solution that a snapshot of the formulas stands for, if it is one.
+    /// The solution that a snapshot of the invariants stands for, if it is one.
     pub fn complete(&mut self, snapshot: Vec<i64>) -> Option<Found> {
-        let values = self.formulas.complete(snapshot)?;
+        let values = self.invariants.complete(snapshot)?;
         Some(Found::new(self.model, values))
     }
 }

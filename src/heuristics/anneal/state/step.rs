@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::State;
 use crate::heuristics::decoder::Complaint;
-use crate::heuristics::formulas::Culprit;
+use crate::heuristics::invariants::Culprit;
 use crate::heuristics::moves::Move;
 use crate::tuning;
 
@@ -13,7 +13,7 @@ impl State<'_> {
     /// Either way, a commit or an undo follows.
     pub fn try_move(&mut self, kind: Move, ceiling: f64, rng: &mut Rng) -> Option<f64> {
         let culprit = if rng.f32() < tuning::BLAMED_SHARE {
-            self.formulas.blame(rng)
+            self.invariants.blame(rng)
         } else {
             None
         };
@@ -22,17 +22,17 @@ impl State<'_> {
             Move::Change | Move::Trade | Move::Relocate | Move::Reverse | Move::Connect => {
                 let culprit = culprit.and_then(|culprit| self.choice_behind(culprit, rng));
                 self.decisions
-                    .perturb(kind, culprit, &mut self.formulas, rng);
+                    .perturb(kind, culprit, &mut self.invariants, rng);
                 // Lags that could never hold are gone, so a forbidden value would seem to save time.
-                let is_stray = self.decisions.holes.are_entered(&self.formulas);
+                let is_stray = self.decisions.holes.are_entered(&self.invariants);
                 (!is_stray || !has_times).then_some(())?;
             }
             Move::Reassign => {
                 let complaint = self.complaint(culprit, rng);
-                let choices = match self.frame.spans.is_empty() {
+                let choices = match self.frame.intervals.is_empty() {
                     true => {
-                        &self.frame.choices_of_link
-                            [self.decoder.binding_link(&self.frame, complaint, rng)? as usize]
+                        &self.frame.choices_of_lag
+                            [self.decoder.binding_lag(&self.frame, complaint, rng)? as usize]
                     }
                     false => {
                         &self.frame.choices_of
@@ -46,30 +46,30 @@ impl State<'_> {
                     excess: 0,
                 };
                 self.decisions
-                    .perturb(Move::Change, Some(culprit), &mut self.formulas, rng);
+                    .perturb(Move::Change, Some(culprit), &mut self.invariants, rng);
             }
             _ => {
                 let complaint = self.complaint(culprit, rng);
                 self.decoder
-                    .perturb(&self.frame, &self.formulas, kind, complaint, rng)
+                    .perturb(&self.frame, &self.invariants, kind, complaint, rng)
                     .then_some(())?;
             }
         }
-        self.formulas.settle().then_some(())?;
+        self.invariants.settle().then_some(())?;
         if has_times {
             (self.least_energy() <= ceiling).then_some(())?;
             self.decoder
-                .follow(&self.frame, &mut self.formulas, 0, rng)
+                .follow(&self.frame, &mut self.invariants, 0, rng)
                 .then_some(())?;
-            self.catch_up(self.formulas.mark(), rng).then_some(())?;
+            self.catch_up(self.invariants.mark(), rng).then_some(())?;
         }
         Some(self.energy())
     }
 
     /// What the energy is at least, whatever the times.
     fn least_energy(&self) -> f64 {
-        let objective = self.formulas.objective;
-        let cost = match self.formulas.penalties.is_late(objective.node) {
+        let objective = self.invariants.objective;
+        let cost = match self.invariants.penalties.is_late(objective.node) {
             true => self
                 .model
                 .goal
@@ -77,7 +77,7 @@ impl State<'_> {
                 .map_or(0.0, |view| self.model.lower(view) as f64),
             false => self.cost() as f64,
         };
-        cost + self.formulas.penalties.of_choices()
+        cost + self.invariants.penalties.of_choices()
     }
 
     /// The culprit if it is a choice; if it is a time, the index that selects it or one in its way.
@@ -86,11 +86,11 @@ impl State<'_> {
             return Some(culprit);
         }
         let complaint = self.complaint(Some(culprit), rng);
-        let link = rng
+        let lag = rng
             .bool()
-            .then(|| self.decoder.binding_link(&self.frame, complaint, rng));
-        let choices = match link.flatten() {
-            Some(link) => &self.frame.choices_of_link[link as usize],
+            .then(|| self.decoder.binding_lag(&self.frame, complaint, rng));
+        let choices = match lag.flatten() {
+            Some(lag) => &self.frame.choices_of_lag[lag as usize],
             None if rng.bool() => &self.frame.choices_of[complaint.time as usize],
             None => {
                 &self.frame.choices_of[self.decoder.obstacle(&self.frame, complaint, rng) as usize]

@@ -6,11 +6,11 @@
 mod tours;
 
 use super::cases::Cases;
-use super::census::Census;
-use super::conveyors::{Bundles, Positions};
 use super::definitions::{Definer, Roles};
+use super::locks::pressed_by_objective;
+use super::occurrences::Occurrences;
 use super::pairs::EitherOr;
-use super::pressure::pressed_by_objective;
+use super::same_sequence::{Bundles, Positions};
 use super::sequences;
 use super::timeline::Timeline;
 use crate::model::schedule::{Choice, Rule};
@@ -31,15 +31,15 @@ enum Rank {
 }
 
 pub fn assign(
-    census: &Census,
+    occurrences: &Occurrences,
     timeline: &Timeline,
     pairs: &[EitherOr],
     bundles: &Bundles,
     cases: &[Cases],
 ) -> Roles {
-    let is_pressed = pressed_by_objective(census);
-    let positions = bundles.positions(census, timeline);
-    let mut follows_times = vec![false; census.usage.len()];
+    let is_pressed = pressed_by_objective(occurrences);
+    let positions = bundles.positions(occurrences, timeline);
+    let mut follows_times = vec![false; occurrences.usage.len()];
     let placed = positions.iter().flat_map(|all| {
         let own = all.views.iter().map(|view| view.var.var());
         own.chain(all.mirrors.iter().copied())
@@ -48,15 +48,15 @@ pub fn assign(
         follows_times[var.index()] = true;
     }
     let mut chooser = Chooser {
-        definer: Definer::new(census, &is_pressed, |var| timeline.is_time(var)),
-        census,
+        definer: Definer::new(occurrences, &is_pressed, |var| timeline.is_time(var)),
+        occurrences,
         timeline,
         cases,
         follows_times,
     };
     let is_needed = chooser.needed_by_schedule(pairs);
     let mut is_annotated = vec![false; is_needed.len()];
-    for view in census
+    for view in occurrences
         .model
         .strategy
         .phases
@@ -100,28 +100,28 @@ pub fn assign(
         chooser.choose(var);
     }
     let only_orders = |&(index, _): &(u32, &Constraint)| {
-        let variables = &census.variables[index as usize];
+        let variables = &occurrences.variables[index as usize];
         let follows = |var: &Var| chooser.follows_times[var.index()];
         variables
             .iter()
-            .any(|&var| follows(&var) && census.is_boolean(var))
+            .any(|&var| follows(&var) && occurrences.is_boolean(var))
             && variables
                 .iter()
                 .all(|var| follows(var) || timeline.has_role(*var))
     };
-    let of_orders: Vec<u32> = census
+    let of_orders: Vec<u32> = occurrences
         .stated()
         .filter(only_orders)
         .map(|entry| entry.0)
         .collect();
     let mut roles = chooser.definer.roles;
     roles.explain(of_orders);
-    roles.explain(sequences::implied(census, &roles));
+    roles.explain(sequences::implied(occurrences, &roles));
     roles
 }
 
 struct Chooser<'a> {
-    census: &'a Census<'a>,
+    occurrences: &'a Occurrences<'a>,
     timeline: &'a Timeline<'a>,
     /// Sorted by variable.
     cases: &'a [Cases],
@@ -132,7 +132,7 @@ struct Chooser<'a> {
 
 impl Chooser<'_> {
     fn has_time(&self, constraint: u32) -> bool {
-        let mut variables = self.census.variables[constraint as usize].iter();
+        let mut variables = self.occurrences.variables[constraint as usize].iter();
         variables.any(|&var| self.timeline.has_role(var))
     }
 
@@ -142,20 +142,20 @@ impl Chooser<'_> {
 
     /// The constraints that a Boolean switches on, either way.
     fn switched_by(&self, var: Var) -> impl Iterator<Item = (u32, Literal)> {
-        self.census.uses[var.index()]
+        self.occurrences.uses[var.index()]
             .iter()
             .filter_map(move |&index| {
-                let literal = condition(self.census.constraint(index))?;
-                (literal.var.var() == var && self.census.is_boolean(var))
+                let literal = condition(self.occurrences.constraint(index))?;
+                (literal.var.var() == var && self.occurrences.is_boolean(var))
                     .then_some((index, literal))
             })
     }
 
     fn rank(&self, var: Var, is_needed: bool) -> Rank {
-        let (census, usage) = (self.census, self.census.usage[var.index()]);
-        let defines = |&index: &u32| match census.constraint(index) {
+        let (occurrences, usage) = (self.occurrences, self.occurrences.usage[var.index()]);
+        let defines = |&index: &u32| match occurrences.constraint(index) {
             Constraint::Linear(linear) if linear.relation == Relation::Equal => {
-                census.owner(index) == Some(var)
+                occurrences.owner(index) == Some(var)
                     && (linear.condition == Literal::TRUE || self.has_time(index))
             }
             Constraint::Table { views, .. } => views[0].var.var() != var,
@@ -172,14 +172,17 @@ impl Chooser<'_> {
                 .cases
                 .binary_search_by_key(&var, |cases| cases.var)
                 .is_ok()
-            || census.uses[var.index()].iter().any(defines)
+            || occurrences.uses[var.index()].iter().any(defines)
         {
             Rank::Defined
         } else if usage.is_owner {
             Rank::Copy
         } else if usage.is_label {
             Rank::Label
-        } else if is_needed && census.is_boolean(var) && (!is_reified || self.switches_times(var)) {
+        } else if is_needed
+            && occurrences.is_boolean(var)
+            && (!is_reified || self.switches_times(var))
+        {
             Rank::Switch
         } else if is_reified {
             Rank::Defined
@@ -194,17 +197,21 @@ impl Chooser<'_> {
 
     /// By variable, whether a lag or a resource depends on it.
     fn needed_by_schedule(&self, pairs: &[EitherOr]) -> Vec<bool> {
-        let (census, timeline) = (self.census, self.timeline);
+        let (occurrences, timeline) = (self.occurrences, self.timeline);
         let conditions = pairs.iter().flat_map(|pair| &pair.conditions);
         let mut stack: Vec<Var> = conditions.map(|literal| literal.var.var()).collect();
         stack.retain(|&var| !self.switches_times(var));
-        for (index, constraint) in census.stated() {
+        for (index, constraint) in occurrences.stated() {
             let tasks = constraint.tasks();
             stack.extend(tasks.flat_map(|task| [task.duration.var.var(), task.present.var.var()]));
             if let Constraint::Cumulative(resource) = constraint {
                 stack.extend(resource.demands.iter().map(|demand| demand.var.var()));
             }
-            for row in census.rows(index).iter().filter(|row| row.terms.len() > 2) {
+            for row in occurrences
+                .rows(index)
+                .iter()
+                .filter(|row| row.terms.len() > 2)
+            {
                 if row
                     .terms
                     .iter()
@@ -225,7 +232,7 @@ impl Chooser<'_> {
                 .switched_by(literal.var.var())
                 .filter(move |entry| entry.1 == literal);
             let rows = sources
-                .flat_map(|entry| census.rows(entry.0))
+                .flat_map(|entry| occurrences.rows(entry.0))
                 .map(|row| row.terms);
             rows.filter(|terms| {
                 terms
@@ -236,7 +243,7 @@ impl Chooser<'_> {
             })
         };
         let has_several = |literal: Literal| {
-            let mut lags = census
+            let mut lags = occurrences
                 .implied_by(literal)
                 .chain([literal])
                 .flat_map(lags_under);
@@ -245,27 +252,27 @@ impl Chooser<'_> {
         };
         let is_shared = |&var: &Var| {
             let literal = View::from(var).at_least(1);
-            census.is_boolean(var) && (has_several(literal) || has_several(!literal))
+            occurrences.is_boolean(var) && (has_several(literal) || has_several(!literal))
         };
-        stack.extend((0..census.usage.len()).map(Var::new).filter(is_shared));
+        stack.extend((0..occurrences.usage.len()).map(Var::new).filter(is_shared));
 
-        let mut is_needed = vec![false; census.usage.len()];
+        let mut is_needed = vec![false; occurrences.usage.len()];
         while let Some(var) = stack.pop() {
             if timeline.has_role(var) || std::mem::replace(&mut is_needed[var.index()], true) {
                 continue;
             }
-            for &index in &census.uses[var.index()] {
-                let is_source = match census.constraint(index) {
-                    Constraint::Linear(_) if census.owner(index) == Some(var) => true,
+            for &index in &occurrences.uses[var.index()] {
+                let is_source = match occurrences.constraint(index) {
+                    Constraint::Linear(_) if occurrences.owner(index) == Some(var) => true,
                     Constraint::Clause(literals) => literals.len() <= 3,
                     other => [
-                        census.result_of(other),
+                        occurrences.result_of(other),
                         condition(other).map(|literal| literal.var.var()),
                     ]
                     .contains(&Some(var)),
                 };
                 if is_source && !self.has_time(index) {
-                    let inputs = census.variables[index as usize].iter();
+                    let inputs = occurrences.variables[index as usize].iter();
                     stack.extend(inputs.filter(|&&input| !self.switches_times(input)));
                 }
             }
@@ -275,9 +282,9 @@ impl Chooser<'_> {
 
     fn choose(&mut self, var: Var) {
         if !self.definer.is_known(var) {
-            let is_domain = |&index: &u32| matches!(self.census.constraint(index), Constraint::Member { view, .. } if view.var == var.positive());
+            let is_domain = |&index: &u32| matches!(self.occurrences.constraint(index), Constraint::Member { view, .. } if view.var == var.positive());
             self.definer.roles.explain(
-                self.census.uses[var.index()]
+                self.occurrences.uses[var.index()]
                     .iter()
                     .copied()
                     .find(is_domain),
@@ -301,9 +308,9 @@ impl Chooser<'_> {
     }
 
     fn take_groups(&mut self) {
-        for (index, _) in self.census.stated() {
-            let members = &self.census.variables[index as usize];
-            if let Some(literals) = self.census.exactly_one(index)
+        for (index, _) in self.occurrences.stated() {
+            let members = &self.occurrences.variables[index as usize];
+            if let Some(literals) = self.occurrences.exactly_one(index)
                 && members
                     .iter()
                     .all(|&var| self.is_open(var) && self.rank(var, true) <= Rank::Plain)
@@ -341,11 +348,11 @@ impl Chooser<'_> {
         if self.definer.is_known(var) || !is_pressed[var.positive().index()] {
             return;
         }
-        let equation = self.census.uses[var.index()]
+        let equation = self.occurrences.uses[var.index()]
             .iter()
             .copied()
             .find(|&index| {
-                let Constraint::Linear(linear) = self.census.constraint(index) else {
+                let Constraint::Linear(linear) = self.occurrences.constraint(index) else {
                     return false;
                 };
                 let unknown = linear

@@ -3,24 +3,24 @@
 use super::{Chooser, Rank};
 use crate::model::schedule::{Rule, Sequence};
 use crate::model::{Constraint, Var, View};
-use crate::presolve::schedule::{relays, sequences};
+use crate::presolve::schedule::{dimensions, sequences};
 
 /// The mirror of a circuit is sought among this many `all_different` constraints.
 const MOST_MIRRORS: usize = 64;
 
 impl Chooser<'_> {
     pub(super) fn take_sequences(&mut self) {
-        let census = self.census;
+        let occurrences = self.occurrences;
         let is_circuit = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Circuit(_));
-        let mut candidates: Vec<_> = (census.stated())
+        let mut candidates: Vec<_> = (occurrences.stated())
             .filter(|entry| is_circuit(entry) || matches!(entry.1, Constraint::AllDifferent(_)))
             .collect();
         // Of two that describe one order, the one to move is that which more is computed from.
         candidates.sort_by_cached_key(|entry| {
-            let mut variables = census.variables[entry.0 as usize].iter();
+            let mut variables = occurrences.variables[entry.0 as usize].iter();
             (
                 !is_circuit(entry),
-                !variables.any(|&var| sequences::is_read(census, var)),
+                !variables.any(|&var| sequences::is_read(occurrences, var)),
             )
         });
         let permutations: Vec<_> = candidates
@@ -33,11 +33,11 @@ impl Chooser<'_> {
             let (Constraint::Circuit(views) | Constraint::AllDifferent(views)) = constraint else {
                 continue;
             };
-            let variables = &census.variables[index as usize];
+            let variables = &occurrences.variables[index as usize];
             let is_free = |&var: &Var| self.is_open(var) && self.rank(var, false) <= Rank::Copy;
             let unfixed = views
                 .iter()
-                .filter(|view| census.model.fixed(**view).is_none());
+                .filter(|view| occurrences.model.fixed(**view).is_none());
             if !variables.iter().all(is_free) || unfixed.count() != variables.len() {
                 continue;
             }
@@ -45,8 +45,8 @@ impl Chooser<'_> {
                 Constraint::Circuit(_) => Some(sequences::circuit(
                     views.iter().copied().map(Some).collect(),
                 )),
-                _ => sequences::routes(census, views)
-                    .or_else(|| sequences::permutation(census, views)),
+                _ => sequences::routes(occurrences, views)
+                    .or_else(|| sequences::permutation(occurrences, views)),
             };
             let Some(sequence) = sequence else { continue };
             let is_tour = matches!(sequence, Sequence::Circuit(_));
@@ -54,13 +54,13 @@ impl Chooser<'_> {
             self.definer.roles.explain([index]);
             variables.iter().for_each(|&var| self.definer.know(var));
             if let Constraint::Circuit(successors) = constraint {
-                self.take_relays(successors);
+                self.take_dimensions(successors);
             }
             if is_tour {
                 self.recur_along(variables);
                 // Predecessors that mirror the successors are now known too.
                 for (index, _) in &permutations {
-                    let variables = &census.variables[*index as usize];
+                    let variables = &occurrences.variables[*index as usize];
                     if variables.iter().all(|&var| self.definer.is_known(var)) {
                         self.recur_along(variables);
                     }
@@ -70,9 +70,9 @@ impl Chooser<'_> {
         }
     }
 
-    fn take_relays(&mut self, successors: &[View]) {
+    fn take_dimensions(&mut self, successors: &[View]) {
         let mut filled = Vec::new();
-        for filling in relays::find(self.census, successors) {
+        for filling in dimensions::find(self.occurrences, successors) {
             if (filling.entries.iter())
                 .any(|entry| entry.var.var() != Var::ZERO && !self.is_open(entry.var.var()))
             {
@@ -80,18 +80,18 @@ impl Chooser<'_> {
             }
             self.definer.roles.explain(filling.explained);
             for (node, entry) in filling.entries.iter().enumerate() {
-                let (relay, offset) = (filling.relay.clone(), entry.offset);
+                let (dimension, offset) = (filling.dimension.clone(), entry.offset);
                 self.definer.define(
                     entry.var,
                     Rule::Received {
-                        relay,
+                        dimension,
                         node,
                         offset,
                     },
                 );
             }
             if filling
-                .relay
+                .dimension
                 .values
                 .iter()
                 .all(|value| value.var.var() == Var::ZERO)
@@ -111,8 +111,8 @@ impl Chooser<'_> {
     /// Defines the elements that the successors on a tour index, though they read what is not yet known.
     fn recur_along(&mut self, successors: &[Var]) {
         for &var in successors {
-            for &user in &self.census.uses[var.index()] {
-                if let Constraint::Element { index, .. } = self.census.constraint(user)
+            for &user in &self.occurrences.uses[var.index()] {
+                if let Constraint::Element { index, .. } = self.occurrences.constraint(user)
                     && index.var.var() == var
                     && !self.has_time(user)
                 {

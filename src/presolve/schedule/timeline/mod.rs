@@ -9,13 +9,13 @@ mod spread;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::census::{Census, Row};
 use super::definitions::Roles;
+use super::occurrences::{Occurrences, Row};
 use crate::model::schedule::{Amount, Lag, Moment, ORIGIN, Point, Selection, Time, TimeId};
 use crate::model::{Constraint, Literal, Relation, Schedule, Var, View};
 
 pub struct Timeline<'a> {
-    census: &'a Census<'a>,
+    occurrences: &'a Occurrences<'a>,
     times: Vec<Time>,
     selections: Vec<Selection>,
     /// By variable.
@@ -109,7 +109,7 @@ impl Timeline<'_> {
 
     /// The least and the greatest value of a time.
     pub fn window(&self, time: TimeId) -> (i128, i128) {
-        let (model, view) = (self.census.model, self.times[time as usize].view);
+        let (model, view) = (self.occurrences.model, self.times[time as usize].view);
         (model.lower(view), model.upper(view))
     }
 
@@ -130,10 +130,10 @@ impl Timeline<'_> {
         if self.times.len() == 1 {
             return lags;
         }
-        for (index, constraint) in self.census.stated() {
+        for (index, constraint) in self.occurrences.stated() {
             let is_maximum = matches!(constraint, Constraint::Maximum { .. });
             if !roles.is_explained[index as usize] {
-                let mut rows = self.census.rows(index);
+                let mut rows = self.occurrences.rows(index);
                 rows.extend(self.release_date(index));
                 let mut found: Vec<Lag> = (rows.iter())
                     .filter_map(|row| self.lag(row).filter(|lag| roles.can_follow(lag)))
@@ -152,7 +152,7 @@ impl Timeline<'_> {
 
     /// The row of a clause that holds a time back under some condition.
     fn release_date(&self, source: u32) -> Option<Row> {
-        let Constraint::Clause(literals) = self.census.constraint(source) else {
+        let Constraint::Clause(literals) = self.occurrences.constraint(source) else {
             return None;
         };
         let is_release = |bound: Literal| bound.var.is_negated() && self.has_role(bound.var.var());
@@ -169,7 +169,7 @@ impl Timeline<'_> {
 
     /// The bounds of aliases that those of their parts do not imply.
     fn bounds_of_aliases(&self) -> impl Iterator<Item = Row> {
-        let model = self.census.model;
+        let model = self.occurrences.model;
         let variables = (0..model.variables.len()).map(Var::new);
         let aliases =
             variables.filter(|var| self.aliases.contains_key(var) && !self.stand_ins.contains(var));
@@ -189,7 +189,7 @@ impl Timeline<'_> {
 
     /// Reads the holes in the domains of times, and hands over the times and selections.
     pub fn finish(mut self, roles: &mut Roles, schedule: &mut Schedule) {
-        for (index, constraint) in self.census.stated() {
+        for (index, constraint) in self.occurrences.stated() {
             if let Some((view, gaps)) = gaps(constraint)
                 && let Some(time) = self.time_of(view.var.var())
                 && !view.var.is_negated()

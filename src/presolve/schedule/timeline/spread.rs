@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Timeline;
 use crate::model::schedule::{Amount, Point, Selection};
 use crate::model::{Constraint, Difference, Linear, Literal, Relation, Task, Var, View};
-use crate::presolve::schedule::census::{Census, lone_term};
+use crate::presolve::schedule::occurrences::{Occurrences, lone_term};
 use crate::presolve::schedule::pairs::EitherOr;
 
 /// A longer sum is a cost, not a duration.
@@ -17,19 +17,19 @@ const MOST_TERMS: usize = 24;
 const NARROWEST_TIME: i128 = 8;
 
 impl<'a> Timeline<'a> {
-    pub fn new(census: &'a Census<'a>, pairs: &[EitherOr]) -> Self {
+    pub fn new(occurrences: &'a Occurrences<'a>, pairs: &[EitherOr]) -> Self {
         let mut timeline = Self {
             times: Vec::new(),
             selections: Vec::new(),
-            points: vec![None; census.model.variables.len()],
+            points: vec![None; occurrences.model.variables.len()],
             aliases: FxHashMap::default(),
             stand_ins: FxHashSet::default(),
-            census,
+            occurrences,
         };
         timeline.add_time(View::constant(0));
         let mut spread = Spread {
             timeline,
-            census,
+            occurrences,
             for_equations: VecDeque::new(),
             for_rows: VecDeque::new(),
         };
@@ -50,7 +50,7 @@ impl<'a> Timeline<'a> {
 
 struct Spread<'a> {
     timeline: Timeline<'a>,
-    census: &'a Census<'a>,
+    occurrences: &'a Occurrences<'a>,
     /// The variables that have a role, and whose uses are still to be followed.
     for_equations: VecDeque<Var>,
     for_rows: VecDeque<Var>,
@@ -58,10 +58,10 @@ struct Spread<'a> {
 
 impl Spread<'_> {
     fn sow(&mut self, pairs: &[EitherOr]) {
-        let census = self.census;
-        for (_, constraint) in census.stated() {
+        let occurrences = self.occurrences;
+        for (_, constraint) in occurrences.stated() {
             let lanes = match constraint {
-                Constraint::Rectangles(rectangles) => census.lanes(rectangles),
+                Constraint::Rectangles(rectangles) => occurrences.lanes(rectangles),
                 _ => None,
             };
             let tasks: Vec<&Task> = match lanes {
@@ -79,10 +79,12 @@ impl Spread<'_> {
                 self.sow_start(head, presence.unwrap_or(Literal::TRUE));
             }
         }
-        for (index, constraint) in census.stated() {
+        for (index, constraint) in occurrences.stated() {
             if let Constraint::Element { array, result, .. } = constraint
                 && array.iter().all(|entry| !entry.var.is_negated())
-                && array.iter().any(|entry| census.width(entry.var.var()) > 1)
+                && array
+                    .iter()
+                    .any(|entry| occurrences.width(entry.var.var()) > 1)
                 && array.iter().all(|entry| entry.var != result.var)
                 && self.is_delayed(index, result.var.var(), array)
             {
@@ -95,11 +97,11 @@ impl Spread<'_> {
 
     /// Makes times of two variables that choices put in either order, at a distance.
     fn sow_chosen_orders(&mut self) {
-        let census = self.census;
+        let occurrences = self.occurrences;
         let mut bounds = FxHashMap::default();
-        for (_, constraint) in census
+        for (_, constraint) in occurrences
             .stated()
-            .filter(|_| census.model.goal.objective().is_some())
+            .filter(|_| occurrences.model.goal.objective().is_some())
         {
             if let &Constraint::Difference(Difference {
                 condition,
@@ -109,7 +111,8 @@ impl Spread<'_> {
             }) = constraint
                 && condition != Literal::TRUE
                 && [x, y].iter().all(|var| {
-                    !census.usage[var.index()].is_label && !census.usage[var.index()].is_result
+                    !occurrences.usage[var.index()].is_label
+                        && !occurrences.usage[var.index()].is_result
                 })
             {
                 bounds.insert((x, y), bound);
@@ -135,10 +138,10 @@ impl Spread<'_> {
 
     /// The start that an optional one equals while it is present.
     fn principal(&self, start: Var, present: Literal) -> Option<View> {
-        let census = self.census;
+        let occurrences = self.occurrences;
         // The start of an alternative is used for little else.
-        let uses = census.uses[start.index()].iter().take(MOST_TERMS);
-        let mut equal = uses.filter_map(|&index| match census.constraint(index) {
+        let uses = occurrences.uses[start.index()].iter().take(MOST_TERMS);
+        let mut equal = uses.filter_map(|&index| match occurrences.constraint(index) {
             Constraint::Linear(linear)
                 if linear.condition == present && linear.relation == Relation::Equal =>
             {
@@ -154,9 +157,10 @@ impl Spread<'_> {
             Constraint::Element { array, result, .. } => {
                 let entry = array.iter().find(|entry| entry.var == start.positive())?;
                 // Only alternatives are picked from just once.
-                let is_element =
-                    |&&other: &&u32| matches!(census.constraint(other), Constraint::Element { .. });
-                let elements = census.uses[start.index()].iter().filter(is_element);
+                let is_element = |&&other: &&u32| {
+                    matches!(occurrences.constraint(other), Constraint::Element { .. })
+                };
+                let elements = occurrences.uses[start.index()].iter().filter(is_element);
                 (elements.count() == 1).then_some(**result + -entry.offset)
             }
             _ => None,
@@ -169,28 +173,28 @@ impl Spread<'_> {
     /// Whether the result of an element must wait for an entry of its array or for another such
     /// result, as `arrival[next[p]]` does.
     fn is_delayed(&self, element: u32, result: Var, array: &[View]) -> bool {
-        let census = self.census;
+        let occurrences = self.occurrences;
         let selects_alike = |&index: &u32| {
-            matches!(census.constraint(index), Constraint::Element { array: other, .. }
+            matches!(occurrences.constraint(index), Constraint::Element { array: other, .. }
                 if index != element && **other == *array)
         };
         let is_kin = |var: Var| {
             array.iter().any(|entry| entry.var.var() == var)
-                || census.usage[var.index()].is_result
-                    && census.uses[var.index()].iter().any(selects_alike)
+                || occurrences.usage[var.index()].is_result
+                    && occurrences.uses[var.index()].iter().any(selects_alike)
         };
-        census.uses[result.index()]
+        occurrences.uses[result.index()]
             .iter()
             .take(MOST_TERMS)
             .any(|&index| {
-                let is_head = match census.constraint(index) {
+                let is_head = match occurrences.constraint(index) {
                     Constraint::Linear(linear) if linear.relation == Relation::Equal => {
                         lone_term(linear).is_some_and(|term| term.1 == result)
                     }
                     _ => true,
                 };
                 is_head
-                    && census.rows(index).iter().any(|row| {
+                    && occurrences.rows(index).iter().any(|row| {
                         row.terms.contains(&(-1, result))
                             && row.terms.iter().any(|term| term.0 == 1 && is_kin(term.1))
                     })
@@ -203,7 +207,7 @@ impl Spread<'_> {
     }
 
     fn make_time(&mut self, var: Var) {
-        if self.census.width(var) > 0 && !self.timeline.has_role(var) {
+        if self.occurrences.width(var) > 0 && !self.timeline.has_role(var) {
             let time = self.timeline.add_time(var.into());
             self.timeline.points[var.index()] = Some(Point::Time(time));
             self.enqueue(var);
@@ -217,8 +221,8 @@ impl Spread<'_> {
     }
 
     fn follow_equations(&mut self, var: Var) {
-        for &index in &self.census.uses[var.index()] {
-            if let Constraint::Linear(linear) = self.census.constraint(index)
+        for &index in &self.occurrences.uses[var.index()] {
+            if let Constraint::Linear(linear) = self.occurrences.constraint(index)
                 && linear.relation == Relation::Equal
                 && linear.condition == Literal::TRUE
                 && linear.terms.len() <= MOST_TERMS
@@ -258,40 +262,45 @@ impl Spread<'_> {
             }
             // It is one of two slacks, such as an earliness and a tardiness.
             [(_, stay)]
-                if self.is_elastic(stay, index) && self.census.uses[stay.index()].len() <= 2 => {}
-            _ if self.timeline.has_role(end) || self.census.usage[end.index()].is_result => {}
+                if self.is_elastic(stay, index)
+                    && self.occurrences.uses[stay.index()].len() <= 2 => {}
+            _ if self.timeline.has_role(end) || self.occurrences.usage[end.index()].is_result => {}
             _ => self.make_alias(end, &solved_for(sign, end)),
         }
     }
 
     /// Whether a variable is a time, or something must come before or after it.
     fn is_ordered(&self, var: Var) -> bool {
-        let orders = |&index: &u32| self.census.rows(index).len() == 1;
-        self.timeline.has_role(var) || self.census.uses[var.index()].iter().any(orders)
+        let orders = |&index: &u32| self.occurrences.rows(index).len() == 1;
+        self.timeline.has_role(var) || self.occurrences.uses[var.index()].iter().any(orders)
     }
 
     /// Whether nothing but the equation gives a duration its value.
     fn is_elastic(&self, duration: Var, equation: u32) -> bool {
-        let census = self.census;
-        let leaves_free = |&index: &u32| match census.constraint(index) {
+        let occurrences = self.occurrences;
+        let leaves_free = |&index: &u32| match occurrences.constraint(index) {
             Constraint::Linear(linear) => {
                 index == equation
                     || linear.relation != Relation::Equal
-                    || linear.condition == Literal::TRUE && census.owner(index) != Some(duration)
+                    || linear.condition == Literal::TRUE
+                        && occurrences.owner(index) != Some(duration)
             }
-            maximum @ Constraint::Maximum { .. } => census.result_of(maximum) != Some(duration),
+            maximum @ Constraint::Maximum { .. } => {
+                occurrences.result_of(maximum) != Some(duration)
+            }
             Constraint::Difference(_) => true,
             other => other
                 .tasks()
                 .any(|task: &Task| task.duration.var.var() == duration),
         };
-        !census.is_boolean(duration) && census.uses[duration.index()].iter().all(leaves_free)
+        !occurrences.is_boolean(duration)
+            && occurrences.uses[duration.index()].iter().all(leaves_free)
     }
 
     fn follow_rows(&mut self, var: Var) {
-        let census = self.census;
-        for &index in &census.uses[var.index()] {
-            let constraint = census.constraint(index);
+        let occurrences = self.occurrences;
+        for &index in &occurrences.uses[var.index()] {
+            let constraint = occurrences.constraint(index);
             match constraint {
                 Constraint::Element {
                     index,
@@ -305,12 +314,12 @@ impl Spread<'_> {
                         && lone_term(linear).is_none_or(|term| term.1 != var) => {}
                 _ if self.timeline.points[var.index()].is_none() => {}
                 _ => {
-                    for row in census.rows(index) {
+                    for row in occurrences.rows(index) {
                         let has_tail = (row.terms.iter())
                             .any(|term| term.0 == 1 && self.timeline.has_role(term.1));
                         if row.terms.contains(&(-1, var))
                             && !has_tail
-                            && let Some(tail) = census.widest(&row, 1)
+                            && let Some(tail) = occurrences.widest(&row, 1)
                             && self.may_be_time(tail, var)
                         {
                             self.make_time(tail);
@@ -322,25 +331,25 @@ impl Spread<'_> {
     }
 
     fn may_be_time(&self, var: Var, successor: Var) -> bool {
-        let census = self.census;
-        let is_computed = |&index: &u32| match census.constraint(index) {
+        let occurrences = self.occurrences;
+        let is_computed = |&index: &u32| match occurrences.constraint(index) {
             Constraint::Maximum { result, .. } => result.var == var.negative(),
-            other => census.result_of(other) == Some(var),
+            other => occurrences.result_of(other) == Some(var),
         };
-        !census.usage[var.index()].is_label
-            && census.width(var) >= census.width(successor) / NARROWEST_TIME
-            && !census.uses[var.index()].iter().any(is_computed)
+        !occurrences.usage[var.index()].is_label
+            && occurrences.width(var) >= occurrences.width(successor) / NARROWEST_TIME
+            && !occurrences.uses[var.index()].iter().any(is_computed)
     }
 
     fn select(&mut self, index: View, array: &[View], result: View) {
         let var = result.var.var();
         let is_timed = |entry: &View| {
             let entry = entry.var.var();
-            self.timeline.has_role(entry) || self.census.width(entry) == 0
+            self.timeline.has_role(entry) || self.occurrences.width(entry) == 0
         };
         if self.timeline.has_role(var)
             || result.var.is_negated()
-            || self.census.width(var) == 0
+            || self.occurrences.width(var) == 0
             || !array.iter().all(is_timed)
         {
             return;

@@ -127,12 +127,12 @@ fn common_order(seed: u64, spelling: &str) -> Model {
 }
 
 #[test]
-fn every_spelling_of_a_common_order_is_one_conveyor() {
+fn every_spelling_of_a_common_order_is_one_sequence() {
     for seed in 0..2 {
         let optima = ["one Boolean", "either-or", "positions", "linked machines"].map(|spelling| {
             let (optimum, schedule) = assert_reached(common_order(seed, spelling));
             let stops: Vec<usize> = schedule
-                .conveyors
+                .same_sequences
                 .iter()
                 .map(|one| one.stops.len())
                 .collect();

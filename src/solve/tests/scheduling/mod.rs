@@ -1,4 +1,4 @@
-//! Models as people write them, with choices, set-ups, pools, sums and odd side constraints, against
+//! Models as people write them, with choices, set-ups, cumuls, sums and odd side constraints, against
 //! brute force. A failure shrinks to a small plan.
 
 mod costs;

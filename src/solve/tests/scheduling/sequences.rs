@@ -191,7 +191,7 @@ fn rectangles_are_packed_whether_global_or_in_pairs() {
         model.goal = Goal::Minimize(height.into());
         let (optimum, schedule) = assert_reached(model);
         assert_eq!(
-            (optimum, schedule.sheets.len(), schedule.sheets[0].up.len()),
+            (optimum, schedule.areas.len(), schedule.areas[0].up.len()),
             (6, 1, sizes.len())
         );
     }

@@ -78,7 +78,7 @@ pub fn spell(plan: &Plan, spelling: Spelling) -> Model {
     };
     (0..plan.jobs.len()).for_each(|job| writer.job(job));
     writer.machines();
-    writer.pool();
+    writer.cumul();
     plan.sides.iter().for_each(|&side| writer.side(side));
     writer.cost();
     numbered(writer.model)
@@ -331,7 +331,7 @@ impl Writer<'_> {
         );
     }
 
-    fn pool(&mut self) {
+    fn cumul(&mut self) {
         if let Some(capacity) = self.plan.capacity.map(View::constant) {
             let (tasks, demands) = self
                 .tasks(None)

@@ -11,8 +11,8 @@ mod blame;
 mod compile;
 mod definitions;
 mod energy;
+mod lazy;
 mod penalties;
-mod sleepers;
 
 pub use blame::Culprit;
 pub use penalties::Penalties;
@@ -119,7 +119,7 @@ enum Filter {
     UnlessAnnulled(u32),
 }
 
-pub struct Formulas<'a> {
+pub struct Invariants<'a> {
     model: &'a Model,
     /// In topological order, but for the elements that recur along a circuit.
     nodes: Vec<Node>,
@@ -149,7 +149,7 @@ pub struct Formulas<'a> {
     pub ticks: u64,
 }
 
-impl Formulas<'_> {
+impl Invariants<'_> {
     #[inline]
     pub fn value(&self, operand: Operand) -> i64 {
         operand.at(self.values[operand.node as usize])

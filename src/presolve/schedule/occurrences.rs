@@ -32,7 +32,7 @@ pub struct Usage {
     pub is_owner: bool,
 }
 
-pub struct Census<'m> {
+pub struct Occurrences<'m> {
     pub model: &'m Model,
     /// By constraint, whether it is a difference that presolve lifted from another.
     is_lifted: Vec<bool>,
@@ -45,7 +45,7 @@ pub struct Census<'m> {
     owners: Vec<Option<Var>>,
 }
 
-impl<'m> Census<'m> {
+impl<'m> Occurrences<'m> {
     pub fn new(model: &'m Model) -> Self {
         let is_lifted = lifted(model);
         let mut mentions = Vec::new();
@@ -62,7 +62,7 @@ impl<'m> Census<'m> {
         let uses = mentions
             .iter()
             .map(|&(index, var)| (var.index(), index as u32));
-        let mut census = Self {
+        let mut occurrences = Self {
             variables: Grouped::new(model.constraints.len(), mentions.iter().copied()),
             uses: Grouped::new(model.variables.len(), uses),
             usage: Vec::new(),
@@ -70,16 +70,16 @@ impl<'m> Census<'m> {
             is_lifted,
             model,
         };
-        census.usage = census.classify_uses();
-        for (index, constraint) in census.stated().collect::<Vec<_>>() {
+        occurrences.usage = occurrences.classify_uses();
+        for (index, constraint) in occurrences.stated().collect::<Vec<_>>() {
             if let Constraint::Linear(linear) = constraint
-                && let Some(owner) = census.find_owner(linear)
+                && let Some(owner) = occurrences.find_owner(linear)
             {
-                census.usage[owner.index()].is_owner = true;
-                census.owners[index as usize] = Some(owner);
+                occurrences.usage[owner.index()].is_owner = true;
+                occurrences.owners[index as usize] = Some(owner);
             }
         }
-        census
+        occurrences
     }
 
     fn classify_uses(&self) -> Vec<Usage> {

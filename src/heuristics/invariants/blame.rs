@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::{Formulas, Function, Operand};
+use super::{Function, Invariants, Operand};
 
 /// A walk along a circuit, or a draw from a sum that is nearly at its best, gives up after this.
 const MOST_STEPS: usize = 256;
@@ -17,7 +17,7 @@ pub struct Culprit {
     pub excess: i64,
 }
 
-impl Formulas<'_> {
+impl Invariants<'_> {
     pub fn blame(&mut self, rng: &mut Rng) -> Option<Culprit> {
         let violated = self
             .penalties

@@ -5,27 +5,27 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::duels::Duel;
 use crate::model::Partition;
-use crate::model::schedule::{Amount, Interval, Moment, Sheet, TimeId};
+use crate::model::schedule::{Amount, Interval, Moment, NoOverlap2d, TimeId};
 
 /// Takes out of `duels` those of rectangles that are too large to lie side by side.
-pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<Sheet> {
+pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<NoOverlap2d> {
     let starts = |duel: &Duel| duel.tasks.each_ref().map(|task| task.start as usize);
-    let on_sheets: FxHashSet<usize> = pairs.iter().flatten().flat_map(starts).collect();
-    duels.retain(|duel| !starts(duel).iter().all(|start| on_sheets.contains(start)));
-    let mut axes = Partition::new(on_sheets.iter().max().map_or(0, |last| last + 1));
+    let on_areas: FxHashSet<usize> = pairs.iter().flatten().flat_map(starts).collect();
+    duels.retain(|duel| !starts(duel).iter().all(|start| on_areas.contains(start)));
+    let mut axes = Partition::new(on_areas.iter().max().map_or(0, |last| last + 1));
     for [a, b] in pairs.iter().flatten().map(starts) {
         axes.unite(a, b);
     }
-    let mut sheets: IndexMap<[usize; 2], Sheet, FxBuildHasher> = IndexMap::default();
+    let mut areas: IndexMap<[usize; 2], NoOverlap2d, FxBuildHasher> = IndexMap::default();
     let mut placed: FxHashSet<TimeId> = FxHashSet::default();
     for pair in pairs {
         let mut sides = pair
             .each_ref()
             .map(|duel| (axes.find(starts(duel)[0]), duel));
         sides.sort_by_key(|side| side.0);
-        let sheet = sheets
+        let area = areas
             .entry(sides.map(|side| side.0))
-            .or_insert_with(|| Sheet {
+            .or_insert_with(|| NoOverlap2d {
                 across: Vec::new(),
                 up: Vec::new(),
             });
@@ -36,12 +36,12 @@ pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<Sheet> {
                 interval(duel, rank ^ usize::from(is_reversed))
             });
             if placed.insert(across.start.time) {
-                sheet.across.push(across);
-                sheet.up.push(up);
+                area.across.push(across);
+                area.up.push(up);
             }
         }
     }
-    sheets.into_values().collect()
+    areas.into_values().collect()
 }
 
 /// One task of a duel, lasting for its gap.

@@ -3,14 +3,14 @@
 use std::iter::zip;
 
 use super::compile::UNDEFINED;
-use super::{Formulas, Function, Operand, narrow};
+use super::{Function, Invariants, Operand, narrow};
 use crate::model::schedule::{Definition, Ranking, Rule};
 use crate::model::{Constraint, Linear, Literal, Relation, SignedVar, Var, View};
 
 /// A key of a table becomes an index if it has at most this many values for each row.
 const SPARSEST_KEY: i128 = 16;
 
-impl Formulas<'_> {
+impl Invariants<'_> {
     /// `forward` collects the arguments that read a variable defined later.
     pub(super) fn define(&mut self, definition: &Definition, forward: &mut Vec<(usize, View)>) {
         let (side, var) = (definition.var, definition.var.var());
@@ -31,12 +31,12 @@ impl Formulas<'_> {
                 offset,
             } => self.rank(ranking, *place).map(1, -narrow(*offset)),
             Rule::Received {
-                relay,
+                dimension,
                 node,
                 offset,
             } => {
-                let predecessor = self.predecessor(&relay.successors, *node);
-                let received = self.element(predecessor, &relay.values, forward);
+                let predecessor = self.predecessor(&dimension.successors, *node);
+                let received = self.element(predecessor, &dimension.values, forward);
                 received
                     .map(1, -narrow(*offset))
                     .map(if side.is_negated() { -1 } else { 1 }, 0)

@@ -1,18 +1,18 @@
 //! Builds the circuit: its inputs, and nodes for views, literals and sums.
 
-use super::{FAR, Formulas, Function, LONGEST, Node, Operand, Penalties, Worklist, narrow};
+use super::{FAR, Function, Invariants, LONGEST, Node, Operand, Penalties, Worklist, narrow};
 use crate::model::schedule::{Amount, Choice, Cost, Interval, Sequence};
 use crate::model::{Grouped, Literal, Model, SignedVar, Var, View};
 
 /// Marks a variable that has no node yet.
 pub(super) const UNDEFINED: Operand = Operand::constant(FAR + 1);
 
-impl<'a> Formulas<'a> {
+impl<'a> Invariants<'a> {
     /// Has nodes for all definitions, and prices the rest. It is yet to be wired.
     pub fn new(model: &'a Model, cost: &Cost) -> Self {
         let schedule = &*model.schedule;
         let fixed = |index| model.fixed(Var::new(index)).map(narrow);
-        let mut formulas = Self {
+        let mut invariants = Self {
             nodes: Vec::new(),
             arguments: Vec::new(),
             tables: Vec::new(),
@@ -35,9 +35,9 @@ impl<'a> Formulas<'a> {
             unit: mean_length(model),
             model,
         };
-        formulas.add_input(View::constant(0), false);
-        formulas.times = (schedule.times.iter())
-            .map(|time| formulas.add_input(time.view, true).node)
+        invariants.add_input(View::constant(0), false);
+        invariants.times = (schedule.times.iter())
+            .map(|time| invariants.add_input(time.view, true).node)
             .collect();
         let choices = schedule.choices.iter().flat_map(|choice| match choice {
             Choice::Value(var) => vec![*var],
@@ -45,34 +45,34 @@ impl<'a> Formulas<'a> {
         });
         let members = schedule.sequences.iter().flat_map(Sequence::views);
         for var in choices.chain(members.map(|view| view.var.var())) {
-            if formulas.variables[var.index()] == UNDEFINED {
-                formulas.add_input(var.into(), false);
+            if invariants.variables[var.index()] == UNDEFINED {
+                invariants.add_input(var.into(), false);
             }
         }
         let mut forward = Vec::new();
         for definition in &schedule.definitions {
-            formulas.define(definition, &mut forward);
+            invariants.define(definition, &mut forward);
         }
         for (place, view) in forward {
-            formulas.arguments[place] = formulas.view(view);
+            invariants.arguments[place] = invariants.view(view);
         }
         if let Some(objective) = model.goal.objective() {
             let is_whole = !cost.has_choices && !cost.has_other_terms;
             let objective = if is_whole {
-                formulas.cost(cost)
+                invariants.cost(cost)
             } else {
-                formulas.view(objective)
+                invariants.view(objective)
             };
-            formulas.objective = formulas.keep(objective);
-            formulas.add_spread();
+            invariants.objective = invariants.keep(objective);
+            invariants.add_spread();
         }
         for &index in &schedule.rest {
             // A resource is dear to price, and is mostly a redundant one.
             if model.constraints[index as usize].0.tasks().next().is_none() {
-                formulas.price(index);
+                invariants.price(index);
             }
         }
-        formulas
+        invariants
     }
 
     /// An input within the bounds of a view, which stands for its variable if that has no node yet.

@@ -6,34 +6,34 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::census::Census;
-use crate::model::schedule::Relay;
+use super::occurrences::Occurrences;
+use crate::model::schedule::Dimension;
 use crate::model::{Constraint, Var, View};
-use crate::tuning::MOST_RELAY_NODES;
+use crate::tuning::MOST_DIMENSION_NODES;
 
 /// An element that reads an array at the successor of a node: that node, its position and its result.
 type Reader = (usize, u32, View);
 
-/// A relay, the entries that it fills in, and the constraints that then hold.
+/// A dimension, the entries that it fills in, and the constraints that then hold.
 pub struct Filling<'m> {
-    pub relay: Arc<Relay>,
+    pub dimension: Arc<Dimension>,
     pub entries: &'m [View],
     pub explained: Vec<u32>,
 }
 
-pub fn find<'m>(census: &Census<'m>, successors: &[View]) -> Vec<Filling<'m>> {
+pub fn find<'m>(occurrences: &Occurrences<'m>, successors: &[View]) -> Vec<Filling<'m>> {
     let mut families: IndexMap<&[View], Vec<Reader>, FxBuildHasher> = IndexMap::default();
-    let is_open = |view: &View| census.model.fixed(*view).is_none();
+    let is_open = |view: &View| occurrences.model.fixed(*view).is_none();
     let nodes = successors.iter().enumerate();
     for (node, successor) in
-        nodes.filter(|node| successors.len() <= MOST_RELAY_NODES && is_open(node.1))
+        nodes.filter(|node| successors.len() <= MOST_DIMENSION_NODES && is_open(node.1))
     {
-        for &user in &census.uses[successor.var.var().index()] {
+        for &user in &occurrences.uses[successor.var.var().index()] {
             if let Constraint::Element {
                 index,
                 array,
                 result,
-            } = census.constraint(user)
+            } = occurrences.constraint(user)
                 && **index == *successor
                 && array.len() == successors.len()
             {
@@ -64,11 +64,11 @@ pub fn find<'m>(census: &Census<'m>, successors: &[View]) -> Vec<Filling<'m>> {
             .for_each(|&(node, _, result)| values[node] = result);
         let mut explained: Vec<u32> = readers.iter().map(|reader| reader.1).collect();
         if results.len() == 1 {
-            explained.extend(echoes(census, entries, successors));
+            explained.extend(echoes(occurrences, entries, successors));
         }
         let successors = successors.to_vec();
         Some(Filling {
-            relay: Arc::new(Relay { successors, values }),
+            dimension: Arc::new(Dimension { successors, values }),
             entries,
             explained,
         })
@@ -77,7 +77,7 @@ pub fn find<'m>(census: &Census<'m>, successors: &[View]) -> Vec<Filling<'m>> {
 }
 
 /// What a model says again of predecessors: that they are a circuit, and lead back.
-fn echoes(census: &Census, predecessors: &[View], successors: &[View]) -> Vec<u32> {
+fn echoes(occurrences: &Occurrences, predecessors: &[View], successors: &[View]) -> Vec<u32> {
     let is_same = |a: &[View], b: &[View]| {
         a.iter()
             .map(|view| view.var)
@@ -85,8 +85,8 @@ fn echoes(census: &Census, predecessors: &[View], successors: &[View]) -> Vec<u3
     };
     let users = predecessors
         .iter()
-        .flat_map(|view| &census.uses[view.var.var().index()]);
-    let is_echo = |&user: &u32| match census.constraint(user) {
+        .flat_map(|view| &occurrences.uses[view.var.var().index()]);
+    let is_echo = |&user: &u32| match occurrences.constraint(user) {
         Constraint::Circuit(views) | Constraint::AllDifferent(views) => {
             is_same(views, predecessors)
         }

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::census::{Census, Row};
+use super::occurrences::{Occurrences, Row};
 use super::pairs::{Axis, EitherOr, PairFinder};
 use super::sequences::{is_read, permutation};
 use super::timeline::Timeline;
-use crate::model::schedule::{Conveyor, Ranking, Sequence};
+use crate::model::schedule::{Ranking, SameSequence, Sequence};
 use crate::model::{Constraint, Literal, Partition, Schedule, Var, View};
 
 /// A bundle has a pair for each machine, and matching its rows takes the square of this.
@@ -40,13 +40,13 @@ pub struct Bundles(Vec<Bundle>);
 
 impl Bundles {
     /// Finds none unless most jobs meet in one.
-    pub fn find(census: &Census, finder: &PairFinder) -> Self {
-        let mut bundles = by_positions(census, finder);
+    pub fn find(occurrences: &Occurrences, finder: &PairFinder) -> Self {
+        let mut bundles = by_positions(occurrences, finder);
         if bundles.is_empty() {
-            bundles = by_booleans(census, finder);
+            bundles = by_booleans(occurrences, finder);
         }
         let bundles = Self(bundles);
-        let mut classes = bundles.jobs(census);
+        let mut classes = bundles.jobs(occurrences);
         let heads = bundles.0.iter().flat_map(|bundle| bundle.axes[0].heads);
         let jobs: FxHashSet<usize> = heads.map(|head| classes.find(head.index())).collect();
         if jobs.len() > 2 && bundles.0.len() >= jobs.len() {
@@ -57,8 +57,8 @@ impl Bundles {
     }
 
     /// The starts that belong to one job.
-    fn jobs(&self, census: &Census) -> Partition {
-        let mut jobs = Partition::new(census.usage.len());
+    fn jobs(&self, occurrences: &Occurrences) -> Partition {
+        let mut jobs = Partition::new(occurrences.usage.len());
         for Bundle { axes, .. } in &self.0 {
             for (axis, side) in axes.iter().flat_map(|axis| [(axis, 0), (axis, 1)]) {
                 jobs.unite(axes[0].heads[side].index(), axis.heads[side].index());
@@ -86,8 +86,8 @@ impl Bundles {
     }
 
     /// The positions, with the start of each job on one machine.
-    pub fn positions(&self, census: &Census, timeline: &Timeline) -> Vec<Positions> {
-        let mut machines = Partition::new(census.usage.len());
+    pub fn positions(&self, occurrences: &Occurrences, timeline: &Timeline) -> Vec<Positions> {
+        let mut machines = Partition::new(occurrences.usage.len());
         for Axis { heads, .. } in self.axes() {
             machines.unite(heads[0].index(), heads[1].index());
         }
@@ -105,30 +105,30 @@ impl Bundles {
             let time = |view: &View| timeline.time_of(starts.get(&view.var.var())?.1);
             let times = views.iter().map(time).collect::<Option<_>>()?;
             Some(Positions {
-                mirrors: mirrors(census, &views)?,
+                mirrors: mirrors(occurrences, &views)?,
                 ranking: Arc::new(Ranking { times, values }),
                 constraint,
                 views,
             })
         };
-        let all = (!starts.is_empty()).then(|| permutations(census));
+        let all = (!starts.is_empty()).then(|| permutations(occurrences));
         all.into_iter().flatten().filter_map(read).collect()
     }
 
     /// The groups of machines that the bundles keep in one order.
-    pub fn conveyors(
+    pub fn same_sequences(
         &self,
-        census: &Census,
+        occurrences: &Occurrences,
         timeline: &Timeline,
         schedule: &Schedule,
-    ) -> Vec<Conveyor> {
-        let mut classes = self.jobs(census);
+    ) -> Vec<SameSequence> {
+        let mut classes = self.jobs(occurrences);
         let is_shared = |bundle: &&Bundle| bundle.axes.len() > 1;
         let axes = self.0.iter().filter(is_shared).flat_map(|one| &one.axes);
         let job_at: FxHashMap<_, _> = (axes.flat_map(|axis| axis.heads))
             .filter_map(|head| Some((timeline.time_of(head)?, classes.find(head.index()))))
             .collect();
-        let mut by_jobs: IndexMap<Vec<usize>, Conveyor, FxBuildHasher> = IndexMap::default();
+        let mut by_jobs: IndexMap<Vec<usize>, SameSequence, FxBuildHasher> = IndexMap::default();
         for (index, machine) in schedule.machines.iter().enumerate() {
             let stays = machine.intervals.iter().zip(0..).map(|(stay, place)| {
                 let job = job_at.get(&stay.start.time);
@@ -143,8 +143,8 @@ impl Bundles {
                 by_jobs.entry(jobs).or_default().stops.push((index, places));
             }
         }
-        let conveyors = by_jobs.into_values();
-        conveyors.filter(|one| one.stops.len() > 1).collect()
+        let same_sequences = by_jobs.into_values();
+        same_sequences.filter(|one| one.stops.len() > 1).collect()
     }
 }
 
@@ -171,7 +171,7 @@ fn bundle(finder: &PairFinder, guards: [Literal; 2], skips: impl Fn(&Row) -> boo
     }
 }
 
-fn by_booleans(census: &Census, finder: &PairFinder) -> Vec<Bundle> {
+fn by_booleans(occurrences: &Occurrences, finder: &PairFinder) -> Vec<Bundle> {
     let has_several = |&guard: &Literal| finder.rows_under(guard).nth(1).is_some();
     // Two Booleans of which one must hold each lead to the same bundle.
     let mut seen = FxHashSet::default();
@@ -179,7 +179,7 @@ fn by_booleans(census: &Census, finder: &PairFinder) -> Vec<Bundle> {
         let rows = bundle.axes.iter().flat_map(|axis| &axis.rows);
         bundle.axes.len() > 1 && seen.insert(rows.map(|row| row.source).min())
     };
-    (0..census.usage.len())
+    (0..occurrences.usage.len())
         .map(|index| View::from(Var::new(index)).at_least(1))
         .map(|literal| [literal, !literal])
         .filter(|guards| guards.iter().all(has_several))
@@ -188,15 +188,15 @@ fn by_booleans(census: &Census, finder: &PairFinder) -> Vec<Bundle> {
         .collect()
 }
 
-fn by_positions(census: &Census, finder: &PairFinder) -> Vec<Bundle> {
+fn by_positions(occurrences: &Occurrences, finder: &PairFinder) -> Vec<Bundle> {
     let mut offsets: FxHashMap<Var, i128> = FxHashMap::default();
-    for (_, views, _) in permutations(census) {
+    for (_, views, _) in permutations(occurrences) {
         offsets.extend(views.iter().map(|view| (view.var.var(), view.offset)));
     }
     // By two positions, a literal that must hold if the first is the lower.
     let mut consequences: FxHashMap<[Var; 2], Literal> = FxHashMap::default();
     let mut bundles = Vec::new();
-    for (_, constraint) in census.stated().filter(|_| !offsets.is_empty()) {
+    for (_, constraint) in occurrences.stated().filter(|_| !offsets.is_empty()) {
         if let Constraint::Difference(order) = constraint
             && let (Some(x), Some(y)) = (offsets.get(&order.x), offsets.get(&order.y))
             && (-1..=0).contains(&(order.bound + x - y))
@@ -216,12 +216,12 @@ fn by_positions(census: &Census, finder: &PairFinder) -> Vec<Bundle> {
 }
 
 /// Each `all_different` over rising views, with its open views and their values.
-fn permutations(census: &Census) -> impl Iterator<Item = (u32, Vec<View>, Vec<i128>)> {
-    census.stated().filter_map(|(index, constraint)| {
+fn permutations(occurrences: &Occurrences) -> impl Iterator<Item = (u32, Vec<View>, Vec<i128>)> {
+    occurrences.stated().filter_map(|(index, constraint)| {
         let Constraint::AllDifferent(views) = constraint else {
             return None;
         };
-        let Sequence::Permutation { views, values } = permutation(census, views)? else {
+        let Sequence::Permutation { views, values } = permutation(occurrences, views)? else {
             return None;
         };
         (views.iter().all(|view| !view.var.is_negated())).then_some((index, views, values))
@@ -230,8 +230,10 @@ fn permutations(census: &Census) -> impl Iterator<Item = (u32, Vec<View>, Vec<i1
 
 /// The variables that share literals for their values with the positions. There are none to speak of
 /// if anything is computed from either, since the positions are then better moved themselves.
-fn mirrors(census: &Census, positions: &[View]) -> Option<Vec<Var>> {
-    let uses = |var: Var| (census.uses[var.index()].iter()).map(|&index| census.constraint(index));
+fn mirrors(occurrences: &Occurrences, positions: &[View]) -> Option<Vec<Var>> {
+    let uses = |var: Var| {
+        (occurrences.uses[var.index()].iter()).map(|&index| occurrences.constraint(index))
+    };
     let as_value = |constraint: &Constraint| match constraint {
         Constraint::IsZero { literal, view } => Some((literal.var.var(), view.var.var())),
         _ => None,
@@ -243,6 +245,6 @@ fn mirrors(census: &Census, positions: &[View]) -> Option<Vec<Var>> {
     mirrors.sort_unstable();
     mirrors.dedup();
     mirrors.retain(|var| !own.contains(var));
-    let is_idle = |&var: &Var| !is_read(census, var);
+    let is_idle = |&var: &Var| !is_read(occurrences, var);
     (own.iter().chain(&mirrors).all(is_idle)).then_some(mirrors)
 }

@@ -1,10 +1,10 @@
 //! Which nodes are kept up to date, and the completion of the others into a checked solution.
 
-use super::{Dependent, Filter, Formulas, Function, Operand, Worklist, narrow};
+use super::{Dependent, Filter, Function, Invariants, Operand, Worklist, narrow};
 use crate::model::{Grouped, Operator, Var};
 use crate::tuning::Weighting;
 
-impl Formulas<'_> {
+impl Invariants<'_> {
     /// Keeps an operand up to date from the next [`Self::wire`] on.
     pub fn keep(&mut self, operand: Operand) -> Operand {
         if operand.node != 0 {

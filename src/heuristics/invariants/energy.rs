@@ -1,12 +1,12 @@
 //! The nodes that the energy reads: the objective, what breaks its ties, and the priced constraints.
 
 use super::definitions::as_linear;
-use super::{FAR, Formulas, Function, LONGEST, Operand, narrow};
+use super::{FAR, Function, Invariants, LONGEST, Operand, narrow};
 use crate::model::schedule::{Cost, Line};
 use crate::model::{Constraint, Literal};
 use crate::tuning;
 
-impl Formulas<'_> {
+impl Invariants<'_> {
     /// A line's shift, or far less while it does not count.
     pub fn shift(&mut self, line: &Line) -> Operand {
         let shift = self.amount(&line.shift);
@@ -79,7 +79,7 @@ impl Formulas<'_> {
         }
     }
 
-    /// The total length of some spans, each given by its absence and the shifts of its two ends.
+    /// The total length of some intervals, each given by its absence and the shifts of its two ends.
     pub fn sum_of_present(&mut self, terms: &[(Operand, [Operand; 2])]) -> Operand {
         let term = |&(absence, [start, end]): &(Operand, [Operand; 2])| {
             let length = match start.fixed() {

@@ -4,31 +4,31 @@
 
 use super::Orders;
 use super::network::Arrow;
-use crate::heuristics::formulas::Formulas;
 use crate::heuristics::frame::Frame;
+use crate::heuristics::invariants::Invariants;
 use crate::model::schedule::ORIGIN;
-use crate::tuning::MOST_LEASH_PASSES;
+use crate::tuning::MOST_MAXIMAL_LAG_PASSES;
 
 impl Orders {
     /// Lets go of all holds, so that the times can fall again.
     pub(super) fn slacken(&mut self) {
-        for &link in &self.leashes {
-            self.network.set_arc(link, Arrow::OFF);
+        for &lag in &self.maximal_lags {
+            self.network.set_arc(lag, Arrow::OFF);
         }
     }
 
     /// Holds times back until no lag is violated. Fails if that does not end, as on a positive cycle.
-    pub(super) fn tighten(&mut self, frame: &Frame, formulas: &Formulas) -> bool {
-        for _ in 0..MOST_LEASH_PASSES {
+    pub(super) fn tighten(&mut self, frame: &Frame, invariants: &Invariants) -> bool {
+        for _ in 0..MOST_MAXIMAL_LAG_PASSES {
             let mark = self.network.changed_arcs.len();
-            for &link in &self.leashes {
+            for &lag in &self.maximal_lags {
                 if let Some((from, to, length)) =
-                    frame.resolve(&self.links[link as usize], formulas)
+                    frame.resolve(&self.lags[lag as usize], invariants)
                     && let length = self.network.times[from as usize] + length
                     && length > self.network.times[to as usize]
                 {
                     self.network.set_arc(
-                        link,
+                        lag,
                         Arrow {
                             from: ORIGIN,
                             to,
@@ -37,7 +37,7 @@ impl Orders {
                     );
                 }
             }
-            self.network.ticks += 2 * self.leashes.len() as u64;
+            self.network.ticks += 2 * self.maximal_lags.len() as u64;
             self.timed = self.network.changed_arcs.len();
             if self.timed == mark {
                 return true;
