@@ -36,6 +36,7 @@
 
 mod algorithms;
 mod api;
+mod bandit;
 mod check;
 mod classify;
 mod cli;

@@ -13,13 +13,11 @@ mod lists;
 mod moves;
 mod orders;
 mod priorities;
-mod roulette;
 mod skyline;
 mod tabu;
 mod worklist;
 
 pub use anneal::Decoding;
-pub use roulette::Roulette;
 
 use std::sync::Arc;
 

@@ -14,7 +14,7 @@ use super::Problem;
 use crate::engine::core::{Lit, Word};
 use crate::engine::encode::Machine;
 use crate::engine::searcher::End;
-use crate::heuristics::Roulette;
+use crate::bandit::Bandit;
 use crate::model::{Literal, SignedVar, Task, Var, View};
 use crate::tuning::{NEIGHBOURHOOD_GROWTH, NEIGHBOURHOOD_SHRINKAGE};
 use links::Links;
@@ -65,7 +65,7 @@ pub struct Neighbourhoods<'a> {
     links: Option<Links>,
     /// The weighted terms of the objective.
     terms: Vec<(i128, SignedVar)>,
-    roulette: Roulette<Recipe>,
+    bandit: Bandit<Recipe>,
     shares: Vec<f64>,
     last: usize,
     /// The gain to ask for. It doubles with success, or a large cost would fall in tiny steps.
@@ -139,7 +139,7 @@ impl<'a> Neighbourhoods<'a> {
             is_start,
             links: None,
             terms,
-            roulette: Roulette::new(&recipes),
+            bandit: Bandit::new(&recipes),
             shares: vec![0.15; recipes.len()],
             last: 0,
             leap: 0,
@@ -149,7 +149,7 @@ impl<'a> Neighbourhoods<'a> {
     /// What to assume near `best`, and the ticks that this took.
     pub fn next<W: Word>(&mut self, best: &[i128], aim: Aim, rng: &mut Rng) -> (Vec<Lit<W>>, u64) {
         let (number, Recipe { kind, is_sparse }) =
-            self.roulette.draw(rng).expect("there are kinds");
+            self.bandit.draw(rng).expect("there are kinds");
         let share = self.shares[number];
         self.last = number;
         let free = self.choose_free(kind, share, best, rng);
@@ -227,8 +227,8 @@ impl<'a> Neighbourhoods<'a> {
     pub fn adapt(&mut self, end: End, gain: i128, ticks: u64) {
         self.leap = (2 * gain).max(self.leap / 2);
         // The root keeps one early stroke of luck from deciding all later draws.
-        self.roulette.note(self.last, (gain as f64).sqrt(), ticks);
-        self.roulette.adapt();
+        self.bandit.note(self.last, (gain as f64).sqrt(), ticks);
+        self.bandit.adapt();
         let factor = match end {
             End::Solution => 1.0,
             End::Blocked => NEIGHBOURHOOD_GROWTH,

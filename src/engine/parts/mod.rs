@@ -11,7 +11,8 @@ use super::core::{Term, Word};
 use super::effort::Effort;
 use super::searcher::{Branching, Dive, End, Searcher};
 use super::{Problem, Settings, Technique, encode};
-use crate::heuristics::{Found, Roulette};
+use crate::bandit::Bandit;
+use crate::heuristics::Found;
 use crate::model::schedule::Rule;
 use crate::model::{Grouped, Model, Stop, Var, Variable};
 use crate::tuning::{
@@ -41,7 +42,7 @@ pub struct Parts<'a> {
     decisions: Vec<Var>,
     /// The times, sorted by their values in the solution with this objective.
     times: (Option<i128>, Vec<Var>),
-    roulette: Roulette<Selector>,
+    bandit: Bandit<Selector>,
     /// By kind, how many decisions it frees.
     sizes: [f64; 4],
     pub ticks: u64,
@@ -110,7 +111,7 @@ impl<'a> Parts<'a> {
                 .map(Var::new)
                 .filter(|var| is_open(var) && !is_defined[var.index()])
                 .collect(),
-            roulette: Roulette::new(&kinds[usize::from(times.is_empty())..]),
+            bandit: Bandit::new(&kinds[usize::from(times.is_empty())..]),
             times: (None, times),
             sizes: [FIRST_PART_SIZE; 4],
             ticks: 20 * (reads.len() + model.constraints.len()) as u64,
@@ -125,7 +126,7 @@ impl<'a> Parts<'a> {
     /// Searches one part of the best solution for a better one.
     pub fn step<W: Word>(&mut self, best: &Found, rng: &mut Rng, stop: &Stop) -> Option<Found> {
         let (number, kind) = self
-            .roulette
+            .bandit
             .draw(rng)
             .filter(|_| !self.decisions.is_empty())?;
         let (ticks, size) = (
@@ -179,8 +180,8 @@ impl<'a> Parts<'a> {
         let gain = found
             .as_ref()
             .map_or(0.0, |found| (best.objective - found.objective) as f64);
-        self.roulette.note(number, gain, self.ticks - ticks);
-        self.roulette.adapt();
+        self.bandit.note(number, gain, self.ticks - ticks);
+        self.bandit.adapt();
         found
     }
 

@@ -14,7 +14,8 @@ use fastrand::Rng;
 use super::invariants::narrow;
 use super::moves::Move;
 use super::priorities::Priorities;
-use super::{Found, Roulette};
+use super::Found;
+use crate::bandit::Bandit;
 use crate::tuning;
 use cooling::Cooling;
 
@@ -24,7 +25,7 @@ pub struct Annealer<'a> {
     priorities: Option<Priorities>,
     cooling: Cooling,
     /// For the exact decoder, and for the rough one.
-    roulettes: [Roulette<Move>; 2],
+    bandits: [Bandit<Move>; 2],
     energy: f64,
     /// The cost to beat, and the nodes' values in the state that last beat it.
     record: Option<i64>,
@@ -44,7 +45,7 @@ impl<'a> Annealer<'a> {
     pub fn new(state: State<'a>) -> Self {
         Self {
             cooling: Cooling::new(tuning::FIRST_STEPS_PER_DECISION * (state.size() as u64 + 10)),
-            roulettes: state.moves().map(|moves| Roulette::new(&moves)),
+            bandits: state.moves().map(|moves| Bandit::new(&moves)),
             priorities: Priorities::new(&state.frame),
             energy: 0.0,
             record: None,
@@ -93,7 +94,7 @@ impl<'a> Annealer<'a> {
             }
             self.choose_decoder(steps as u64 + 1, ticks, rng);
             self.energy = self.state.energy();
-            self.roulette().adapt();
+            self.bandit().adapt();
             if self.cooling.advance(steps as u64 + 1) {
                 // A search that has never been feasible is better off where it is.
                 self.is_loaded = self.record.is_none();
@@ -164,8 +165,8 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    fn roulette(&mut self) -> &mut Roulette<Move> {
-        &mut self.roulettes[usize::from(self.state.is_rough)]
+    fn bandit(&mut self) -> &mut Bandit<Move> {
+        &mut self.bandits[usize::from(self.state.is_rough)]
     }
 
     fn conclude(&mut self, best: Option<&Found>) -> Option<Found> {
@@ -205,7 +206,7 @@ impl<'a> Annealer<'a> {
         let (ticks, cost) = (self.state.invariants.ticks, self.state.cost());
         let smooth_cost = self.energy - self.state.invariants.penalties.total();
         self.state.invariants.ticks += tuning::TICKS_PER_STEP;
-        let Some((number, kind)) = self.roulette().draw(rng) else {
+        let Some((number, kind)) = self.bandit().draw(rng) else {
             return true;
         };
         let ceiling = self.energy - self.cooling.temperature * f64::from(rng.f32().max(1e-9).ln());
@@ -230,7 +231,7 @@ impl<'a> Annealer<'a> {
             None => self.state.undo(),
         }
         let spent = self.state.invariants.ticks - ticks;
-        self.roulette().note(number, gain, spent);
+        self.bandit().note(number, gain, spent);
         self.record.is_none() || self.state.has_objective()
     }
 }
