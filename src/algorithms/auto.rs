@@ -54,7 +54,7 @@ pub fn plan(classification: &Classification<'_>, request: Request) -> Vec<Attemp
         return vec![Attempt::unlimited(Algorithm::Median)];
     }
     let satisfies = model.goal == Goal::Satisfy;
-    let phases = if satisfies && request.follow_annotation {
+    let phases = if request.follow_annotation {
         model.strategy.phases.as_slice()
     } else {
         &[]
@@ -69,7 +69,8 @@ pub fn plan(classification: &Classification<'_>, request: Request) -> Vec<Attemp
         Language::SimpleTemporal => {
             // In whatever order the variables take their least values, the result is the earliest solution.
             let wants_earliest = phases.iter().all(|phase| {
-                matches!(phase.value_choice, ValueChoice::Min | ValueChoice::Split)
+                satisfies
+                    && matches!(phase.value_choice, ValueChoice::Min | ValueChoice::Split)
                     && phase.views.iter().all(|view| !view.var.is_negated())
             });
             vec![Attempt {

@@ -1,6 +1,6 @@
 //! What a caller asks of the specialists, and how they decline.
 
-use crate::model::Origin;
+use crate::model::{Model, Origin};
 
 /// A way to solve.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,6 +67,13 @@ pub struct Request {
     pub enumerate: bool,
     /// Whether the search annotation, if there is one, decides which solutions the user sees.
     pub follow_annotation: bool,
+}
+
+impl Request {
+    /// Whether the model has an annotation, and that decides which solutions the user sees.
+    pub fn is_steered(self, model: &Model) -> bool {
+        self.follow_annotation && !model.strategy.phases.is_empty()
+    }
 }
 
 /// Why a forced algorithm does not solve a model.

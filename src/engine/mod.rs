@@ -50,6 +50,11 @@ pub fn solve(
     if opening.play(model, ticks, stop, &mut herald).is_break() {
         return Status::Stopped;
     }
+    if let (Some(best), Some(objective)) = (&opening.best, model.goal.objective())
+        && best.objective <= model.lower(objective)
+    {
+        return Status::Exhausted;
+    }
     let Some(encoding) = encode::encode(model, settings, stop) else {
         return Status::Stopped;
     };

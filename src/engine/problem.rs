@@ -2,8 +2,8 @@
 
 use num_traits::ToPrimitive;
 
-use super::Settings;
 use super::encode::{Encoding, Post};
+use super::{Guidance, Settings};
 use crate::model::{Model, Task, Var, View};
 use crate::tuning::{LARGEST_COPIED_ENCODING, SLICES_PER_DIVE};
 
@@ -57,7 +57,9 @@ impl<'a> Problem<'a> {
 
     /// How many threads to use. One alone must find solutions in a given order, or each just once.
     pub fn workers(&self) -> usize {
-        if self.enumerates() || self.follows_annotation() {
+        if self.enumerates()
+            || self.follows_annotation() && self.settings.guidance == Guidance::Fixed
+        {
             1
         } else {
             self.settings.threads.max(1)

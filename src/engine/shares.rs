@@ -29,7 +29,7 @@ pub fn shares(problem: &Problem, repertoire: &Repertoire, worker: usize) -> Vec<
         hardness: hardness(&problem.model.schedule),
         shares: Vec::new(),
     };
-    if problem.follows_annotation() {
+    if problem.follows_annotation() && worker == 0 {
         // The relaxation gets one look at the root.
         division.add_bounding(f64::MIN_POSITIVE, 0.0);
         division.add(division.share(Tactic::Annotation, 1.0, 0.0));

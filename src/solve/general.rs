@@ -86,7 +86,7 @@ impl General<'_> {
     }
 
     fn try_flow(&mut self, model: &Model, listener: &mut dyn Listener<Value>) -> Option<Ending> {
-        let status = (self.request.algorithm == Algorithm::Auto)
+        let status = invites_flow(model, self.request)
             .then(|| flow::solve(model, self.stop, listener))??;
         *self.algorithm = FLOW;
         Some(status.into())
@@ -114,8 +114,7 @@ impl General<'_> {
             );
         }
         if has_simplex {
-            let only_refutes = self.request.enumerate
-                || self.request.follow_annotation && !model.strategy.phases.is_empty();
+            let only_refutes = self.request.enumerate || self.request.is_steered(model);
             let (model, settings) = (
                 Arc::clone(model),
                 Settings {
@@ -205,6 +204,11 @@ impl General<'_> {
     }
 }
 
+/// The flow goes straight to the optimum, past the solutions that an annotation would show.
+fn invites_flow(model: &Model, request: Request) -> bool {
+    request.algorithm == Algorithm::Auto && !request.is_steered(model)
+}
+
 /// Whether the simplex takes turns with the search: where sums range over a fine grid, or without bounds.
 fn invites_simplex(model: &Model, fit: Option<GridFit>, request: Request) -> bool {
     request.algorithm == Algorithm::Auto
@@ -219,9 +223,7 @@ fn open_integers(model: &Model) -> Option<OpenVariables> {
 
 /// Makes a report that names the search say what [`General`] would run.
 pub fn amend(report: &mut Report, model: &Model, fit: Option<GridFit>, request: Request) {
-    if request.algorithm == Algorithm::Auto
-        && flow::solve(model, &Stop::default(), &mut Deaf).is_some()
-    {
+    if invites_flow(model, request) && flow::solve(model, &Stop::default(), &mut Deaf).is_some() {
         report.algorithm = FLOW;
     } else if fit == Some(GridFit::Outside) {
         report.algorithm = Algorithm::Simplex.name();

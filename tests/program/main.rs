@@ -15,6 +15,7 @@ mod library;
 mod meta;
 mod minizinc;
 mod oracle;
+mod portfolio;
 #[cfg(unix)]
 mod stops;
 mod support;

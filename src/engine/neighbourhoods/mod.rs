@@ -11,10 +11,10 @@ pub use drift::Drift;
 use fastrand::Rng;
 
 use super::Problem;
+use crate::bandit::Bandit;
 use crate::engine::core::{Lit, Word};
 use crate::engine::encode::Machine;
 use crate::engine::searcher::End;
-use crate::bandit::Bandit;
 use crate::model::{Literal, SignedVar, Task, Var, View};
 use crate::tuning::{NEIGHBOURHOOD_GROWTH, NEIGHBOURHOOD_SHRINKAGE};
 use links::Links;
@@ -148,8 +148,7 @@ impl<'a> Neighbourhoods<'a> {
 
     /// What to assume near `best`, and the ticks that this took.
     pub fn next<W: Word>(&mut self, best: &[i128], aim: Aim, rng: &mut Rng) -> (Vec<Lit<W>>, u64) {
-        let (number, Recipe { kind, is_sparse }) =
-            self.bandit.draw(rng).expect("there are kinds");
+        let (number, Recipe { kind, is_sparse }) = self.bandit.draw(rng).expect("there are kinds");
         let share = self.shares[number];
         self.last = number;
         let free = self.choose_free(kind, share, best, rng);

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow::{self, Continue};
 
 use super::Worker;
+use crate::engine::Problem;
 use crate::engine::bounding::Method;
 use crate::engine::core::{Lit, Word};
 use crate::engine::exchange::Solution;
@@ -11,7 +12,6 @@ use crate::engine::opening::slice_ticks;
 use crate::engine::parts::Parts;
 use crate::engine::restarts::Restarts;
 use crate::engine::searcher::{Branching, End};
-use crate::engine::{Guidance, Problem};
 use crate::heuristics::{Found, Heuristic};
 use crate::model::{Restart, Status, Var, View};
 use crate::tuning::{CONFLICTS_PER_NEIGHBOURHOOD, PACE};
@@ -91,9 +91,7 @@ impl<W: Word> Worker<'_, W> {
         let (objective, domains) = (self.objective?, &self.searcher.engine.domains);
         let gain =
             (self.stride >> 2).min((domains.max(objective) - domains.min(objective) + W::ONE) >> 1);
-        // Under a fixed search, only to end a creep that would never finish.
-        let is_free =
-            self.problem.settings.guidance != Guidance::Fixed || self.stride.wide() > 1 << 10;
+        let is_free = !self.problem.follows_annotation();
         (gain > W::ZERO && domains.level() == 0 && is_free)
             .then(|| objective.at_most(domains.max(objective) - gain))
     }

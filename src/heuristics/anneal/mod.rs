@@ -11,10 +11,10 @@ pub use state::{Decoding, Draft, State};
 
 use fastrand::Rng;
 
+use super::Found;
 use super::invariants::narrow;
 use super::moves::Move;
 use super::priorities::Priorities;
-use super::Found;
 use crate::bandit::Bandit;
 use crate::tuning;
 use cooling::Cooling;

@@ -278,7 +278,7 @@ impl Run<'_, '_> {
                 .aim
                 .filter(|aim| aim.0.holds(&integers))
                 .map_or(1, |aim| 2 * aim.1);
-            self.aim = Some((objective.at_most(value - gain), gain));
+            self.aim = (!self.follows_annotation).then(|| (objective.at_most(value - gain), gain));
         }
         self.best = Some(least);
         Continue(())
