@@ -14,6 +14,7 @@ const MOST_MILESTONES: usize = 4000;
 /// A chart that has been asked for.
 pub struct Chart {
     path: PathBuf,
+    title: String,
     shop: Shop,
     best: Option<Vec<Value>>,
     history: Vec<Milestone>,
@@ -35,9 +36,10 @@ impl Chart {
         }
     }
 
-    pub fn new(path: &Path, shop: Shop) -> Self {
+    pub fn new(path: &Path, title: String, shop: Shop) -> Self {
         Self {
             path: path.to_owned(),
+            title,
             shop,
             best: None,
             history: Vec::new(),
@@ -69,7 +71,7 @@ impl Chart {
             .unwrap_or_default()
             .to_ascii_lowercase();
         let format = match extension.to_str() {
-            Some("html" | "htm") => Format::Html(&self.history),
+            Some("html" | "htm") => Format::Html(&self.title, &self.history),
             _ => Format::Svg,
         };
         match self

@@ -101,6 +101,9 @@ pub struct Flags {
     /// Show the progress line although standard error leads to the terminal only through MiniZinc
     #[arg(long, hide = true)]
     pub progress: bool,
+    /// What to call the model in a chart
+    #[arg(long, hide = true)]
+    pub title: Option<String>,
     /// The folder of the hand-over that started MiniZinc
     #[arg(long, hide = true)]
     pub tether: Option<PathBuf>,

@@ -51,15 +51,20 @@ pub fn run(flags: &Flags, path: &Path) -> ! {
     if in_model.is_none() && tether.is_some_and(|tether| tether.leave(&error, path)) {
         report.fail_quietly()
     }
+    let hint = match in_model.is_none() && is_temporary(path) && error.line().is_some() {
+        true => "\nFor the line of the model, give minizinc `--keep-paths`.",
+        false => "",
+    };
     let place = in_model.unwrap_or_else(|| match error.line() {
         Some(line) => format!("{}:{line}", path.display()),
         None => path.display().to_string(),
     });
-    let hint = match place.contains("mznfile") && error.line().is_some() {
-        true => "\nFor the line of the model, give minizinc `--keep-paths`.",
-        false => "",
-    };
     report.fail(&format!("{place}: {}{hint}", error.message()))
+}
+
+/// Whether MiniZinc wrote this FlatZinc file for one run.
+fn is_temporary(path: &Path) -> bool {
+    path.to_string_lossy().contains("mznfile")
 }
 
 fn start_log(verbose: bool) {
@@ -110,10 +115,8 @@ impl Run<'_> {
             return self.classify(model);
         }
         if let Some(path) = flags.gantt() {
-            report.keep_chart(Chart::new(
-                path,
-                quietly(|| Shop::new(document, &model, stop)),
-            ));
+            let shop = quietly(|| Shop::new(document, &model, stop));
+            report.keep_chart(Chart::new(path, self.title(path), shop));
         }
         let to_explain = flags.explain.then(|| model.clone());
         let (outcome, best) = self.solve(model)?;
@@ -126,6 +129,14 @@ impl Run<'_> {
             self.explain(model, &outcome, best.as_deref());
         }
         report.finish(&outcome)
+    }
+
+    /// The model's name, or the chart's where MiniZinc or a pipe has lost that.
+    fn title(&self, chart: &Path) -> String {
+        let is_nameless = self.path == Path::new("-") || is_temporary(self.path);
+        let file = if is_nameless { chart } else { self.path };
+        let name = || file.file_name().unwrap_or_default().display().to_string();
+        self.flags.title.clone().unwrap_or_else(name)
     }
 
     fn classify(&self, model: Model) -> Result<Infallible, Error> {

@@ -17,7 +17,7 @@ pub struct Milestone {
 /// A window that ends beyond this is one that the model leaves open.
 const OPEN: f64 = 1e30;
 
-pub fn page(plan: &Plan, history: &[Milestone]) -> String {
+pub fn page(plan: &Plan, title: &str, history: &[Milestone]) -> String {
     let number = |value: f64| match value {
         _ if value.abs() > OPEN => json!(null),
         _ if value.fract() == 0.0 && value.abs() < 1e15 => json!(value as i64),
@@ -54,13 +54,15 @@ pub fn page(plan: &Plan, history: &[Milestone]) -> String {
     let history = history
         .iter()
         .map(|milestone| json!([milestone.seconds, milestone.objective, milestone.bound]));
-    let data = json!({"tasks": Vec::from_iter(tasks), "rows": Vec::from_iter(rows), "history": Vec::from_iter(history)});
+    let data = json!({"title": title, "tasks": Vec::from_iter(tasks), "rows": Vec::from_iter(rows), "history": Vec::from_iter(history)});
     // Without a `<`, no name can end the script that holds it.
     let data = data.to_string().replace('<', "\\u003c");
     let script = [
         include_str!("page/plan.js"),
         include_str!("page/draw.js"),
         include_str!("page/history.js"),
+        include_str!("page/viewport.js"),
+        include_str!("page/search.js"),
         include_str!("page/controls.js"),
     ];
     include_str!("page/page.html")

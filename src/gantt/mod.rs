@@ -21,8 +21,8 @@ use plan::Plan;
 pub enum Format<'a> {
     /// A picture for documents.
     Svg,
-    /// A page to explore, with the course of the search.
-    Html(&'a [Milestone]),
+    /// A page to explore, with its title and the course of the search.
+    Html(&'a str, &'a [Milestone]),
 }
 
 /// The chart of a solution, given one value per variable, unless no task takes place in it.
@@ -30,7 +30,7 @@ pub fn draw(shop: &Shop, values: &[Value], format: Format) -> Option<String> {
     let plan = Plan::new(shop, values);
     (!plan.tasks.is_empty()).then(|| match format {
         Format::Svg => svg::Picture::new(&plan).to_string(),
-        Format::Html(history) => html::page(&plan, history),
+        Format::Html(title, history) => html::page(&plan, title, history),
     })
 }
 

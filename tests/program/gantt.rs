@@ -119,7 +119,7 @@ fn a_missing_folder_is_reported_before_solving() {
 }
 
 /// Three tasks on a machine with set-ups, two of them on a pool too, and a cost for being late.
-const KITCHEN: &str = r#"
+pub const KITCHEN: &str = r#"
     var 0..0: a; var 16..16: b; var 3..99: c; var 0..99: late; var int: over;
     var bool: ab; var bool: ba; var bool: ac; var bool: ca; var bool: bc; var bool: cb;
     constraint fzn_disjunctive([a,b,c],[4,5,6]) :: mzn_constraint_name("</script><b>&\"");
@@ -148,44 +148,6 @@ fn a_task_is_on_each_resource_that_it_uses_with_its_setups_and_dates() {
         svg.contains(">&lt;/script&gt;&lt;b&gt;&amp;\"<") && !svg.contains("<b>"),
         "{svg}"
     );
-}
-
-/// Uses the page as a planner would, and leaves what it sees in the title.
-const PLANNER: &str = r#"<script>
-    const seen = [element("summary").textContent];
-    const box = chart.getBoundingClientRect(), [bar] = tasks.find((task) => task.label === "c").bars;
-    const at = { clientX: box.left + xOf(bar.start + 1), clientY: box.top + yOf(bar.y + 9) };
-    for (const kind of ["move", "down", "up"]) chart.dispatchEvent(new PointerEvent("pointer" + kind, at));
-    seen.push(element("tooltip").textContent, element("details").textContent, `chain ${focus.chain.size}`);
-    const before = view.scale;
-    chart.dispatchEvent(new WheelEvent("wheel", { ...at, deltaY: -300, ctrlKey: true }));
-    seen.push(`zoomed ${view.scale > 2 * before}`);
-    element("search").value = "POWER";
-    element("search").dispatchEvent(new Event("input"));
-    draw();
-    seen.push(element("matches").textContent, `bold ${document.querySelectorAll("b").length}`, `plot ${!element("history").hidden}`);
-    document.title = seen.join("|");
-</script>"#;
-
-#[test]
-#[ignore = "needs Chromium"]
-fn the_page_answers_to_the_pointer_and_keeps_names_as_text() {
-    let folder = Folder::new();
-    folder.write("model.fzn", KITCHEN);
-    folder.run(PROGRAM, "--gantt plan.html model.fzn");
-    let page = std::fs::read_to_string(folder.path().join("plan.html")).unwrap();
-    assert!(!page.contains("http") && !page.contains("src="));
-    folder.write("plan.html", page + PLANNER);
-    let shown = folder.run("chromium", "--headless --no-sandbox --disable-background-networking --window-size=1000,700 --dump-dom plan.html");
-    let seen = between(&shown.stdout, "<title>", "</title>").replace('\n', " ");
-    for part in [
-        "3 tasks from 0 to 21, 1 late|c 7 to 13, takes 6 slack 0",
-        "due at 8, late by 5 uses &lt;/script&gt;&lt;b&gt;&amp;\", after a set-up of 3 uses 2 of 9 of power|",
-        "Held back by a (on &lt;/script",
-        "|chain 2|zoomed true|2 found; Enter goes to the next|bold 0|plot true",
-    ] {
-        assert!(seen.contains(part), "{part}: {seen}");
-    }
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Tests of dlrs as users meet it: the program and the library. They share one binary, for build time.
 
+#[cfg(unix)]
+mod browser;
 mod builtins;
 mod cases;
 mod examples;
@@ -16,6 +18,8 @@ mod meta;
 mod minizinc;
 mod oracle;
 mod portfolio;
+#[cfg(unix)]
+mod page;
 #[cfg(unix)]
 mod stops;
 mod support;

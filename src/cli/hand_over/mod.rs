@@ -56,6 +56,12 @@ pub fn run(given: &[OsString]) -> Result<ExitCode, String> {
     let mut tether_flag = OsString::from("--tether=");
     tether_flag.push(folder);
     command.arg("--fzn-flag").arg(tether_flag);
+    let files = given.iter().map(Path::new).filter(|path| {
+        path.extension()
+            .is_some_and(|extension| ["mzn", "dzn", "json"].iter().any(|own| extension == *own))
+    });
+    let names = Vec::from_iter(files.filter_map(|path| path.file_name()?.to_str()));
+    command.args(["--fzn-flag", &format!("--title={}", names.join(", "))]);
     if io::stderr().is_terminal() {
         command.args(["--fzn-flag", "--progress"]);
     }

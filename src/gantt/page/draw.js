@@ -2,13 +2,22 @@
 
 const chart = element("chart");
 // The time at the left edge, pixels per unit of time, and the pixels scrolled out at the top.
-const view = { time: first, scale: 1, top: 0 };
+const view = { time: first, scale: 1, top: 0, isFitted: true };
 const focus = { hovered: null, selected: null, chain: new Set(), matches: null };
 let gutter = 90;
 
 const xOf = (time) => gutter + (time - view.time) * view.scale;
 const yOf = (y) => AXIS + y - view.top;
 const timeAt = (x) => view.time + (x - gutter) / view.scale;
+
+// The thumb of the scrollbar, if the rows do not fit, and its pixels for each pixel that they scroll.
+function scrollbar() {
+  const room = chart.clientHeight - AXIS;
+  if (bottom <= room) return null;
+  const length = Math.max((room * room) / bottom, Math.min(24, room / 2));
+  const share = (room - length) / (bottom - room);
+  return { top: AXIS + view.top * share, length, share };
+}
 
 // A context in CSS pixels on a cleared canvas, with the colours of the current scheme.
 function penFor(canvas) {
@@ -145,8 +154,7 @@ function draw() {
   }
   pen.clearRect(0, 0, width, AXIS);
   ticks.forEach((time) => write(pen, show(time), xOf(time), AXIS / 2, pen.soft, "center"));
-  if (bottom > height - AXIS) {
-    const share = (height - AXIS) / bottom;
-    pen.fillRect(width - 5, AXIS + view.top * share, 4, (height - AXIS) * share);
-  }
+  const thumb = scrollbar();
+  pen.fillStyle = pen.soft;
+  if (thumb) pen.fillRect(width - 9, thumb.top, 6, thumb.length);
 }

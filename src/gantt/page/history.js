@@ -4,7 +4,7 @@ function drawHistory() {
   const canvas = element("history");
   const objectives = data.history.map((step) => step[1]).filter((value) => value !== null);
   canvas.hidden = !objectives.length;
-  if (canvas.hidden) return;
+  if (!canvas.clientWidth) return;
   const pen = penFor(canvas);
   const [seconds, objective, bound] = data.history.at(-1);
   const values = data.history.flatMap((step) => step.slice(1)).filter((value) => value !== null);

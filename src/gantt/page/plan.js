@@ -2,7 +2,7 @@
 
 const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
-const [AXIS, LANE, PROFILE, MARGIN] = [24, 26, 46, 8];
+const [AXIS, LANE, PROFILE, MARGIN, SCROLLBAR] = [24, 26, 46, 8, 16];
 
 const tasks = data.tasks.map(([label, job, [start, end, slack, release, deadline], due, late, critical, holders]) => (
   { label, job, start, end, slack, release, deadline, due, late, critical, holders, bars: [] }
