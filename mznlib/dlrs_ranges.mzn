@@ -2,7 +2,7 @@
 % are written as ranges, and their holes reach dlrs like any constant set: as the ends of its ranges.
 % That covers `var opt 1000..86400000` too, which MiniZinc represents by 0 when it is absent.
 
-mzn_opt_only_range_domains = true;
+include "dlrs_options.mzn";
 
 predicate dlrs_in_ranges(var int: value, array [int] of int: ends);
 predicate dlrs_in_ranges_reif(var int: value, array [int] of int: ends, var bool: holds);
@@ -11,7 +11,7 @@ function array [int] of int: dlrs_ends(set of int: values) =
   let { int: largest = 9223372036854775807 } in
     [if end = infinity then largest elseif end = -infinity then -largest else end endif | end in set_to_ranges(values)];
 
-predicate set_in(var int: value, set of int: values) = dlrs_in_ranges(value, dlrs_ends(values));
+predicate set_in(var int: x, set of int: s) = dlrs_in_ranges(x, dlrs_ends(s));
 
-predicate set_in_reif(var int: value, set of int: values, var bool: holds) =
-  dlrs_in_ranges_reif(value, dlrs_ends(values), holds);
+predicate set_in_reif(var int: x, set of int: s, var bool: b) =
+  dlrs_in_ranges_reif(x, dlrs_ends(s), b);

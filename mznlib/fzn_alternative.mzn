@@ -1,3 +1,4 @@
+include "span.mzn";
 include "dlrs_tasks.mzn";
 
 predicate fzn_alternative(

@@ -1,3 +1,4 @@
+include "span.mzn";
 include "dlrs_tasks.mzn";
 
 predicate fzn_alternative_reif(
@@ -5,5 +6,5 @@ predicate fzn_alternative_reif(
   var int: span_duration,
   array [int] of var opt int: start,
   array [int] of var int: duration,
-  var bool: holds
-) = holds <-> dlrs_one_of(span_start, span_duration, start, duration);
+  var bool: b
+) = b <-> dlrs_one_of(span_start, span_duration, start, duration);

@@ -11,6 +11,6 @@ predicate dlrs_cumulative_opt(
 predicate fzn_cumulative_opt(
   array [int] of var opt int: start,
   array [int] of var int: duration,
-  array [int] of var int: demand,
+  array [int] of var int: resource,
   var int: capacity
-) = dlrs_cumulative_opt(dlrs_starts(start), duration, demand, capacity, dlrs_presences(start));
+) = dlrs_cumulative_opt(dlrs_starts(start), duration, resource, capacity, dlrs_presences(start));

@@ -5,7 +5,7 @@ include "dlrs_tasks.mzn";
 predicate fzn_cumulative_reif(
   array [int] of var int: start,
   array [int] of var int: duration,
-  array [int] of var int: demand,
+  array [int] of var int: resource,
   var int: capacity,
-  var bool: holds
-) = holds <-> dlrs_load_fits(array1d(start), array1d(duration), array1d(demand), capacity, [true | s in start]);
+  var bool: bb
+) = bb <-> dlrs_load_fits(array1d(start), array1d(duration), array1d(resource), capacity, [true | s in start]);

@@ -6,18 +6,18 @@ include "fzn_cumulatives_decomp.mzn";
 predicate fzn_cumulatives(
   array [int] of var int: start,
   array [int] of var int: duration,
-  array [int] of var int: demand,
+  array [int] of var int: resource,
   array [int] of var int: machine,
   array [int] of var int: bound,
   bool: is_upper_bound,
-  int: first_machine
+  int: min_machine
 ) =
-  if is_upper_bound /\ forall (amount in demand ++ bound) (has_bounds(amount) /\ lb(amount) >= 0) then
+  if is_upper_bound /\ forall (amount in resource ++ bound) (has_bounds(amount) /\ lb(amount) >= 0) then
     forall (m in index_set(bound)) (
-      dlrs_cumulative_opt(start, duration, demand, bound[m], [chosen = m | chosen in machine])
+      dlrs_cumulative_opt(start, duration, resource, bound[m], [chosen = m | chosen in machine])
     )
   else
-    fzn_cumulatives_decomp(start, duration, demand, machine, bound, is_upper_bound)
+    fzn_cumulatives_decomp(start, duration, resource, machine, bound, is_upper_bound)
   endif;
 
 predicate fzn_cumulatives_reif(

@@ -9,12 +9,12 @@ predicate dlrs_diffn(
 predicate fzn_diffn(
   array [int] of var int: x,
   array [int] of var int: y,
-  array [int] of var int: width,
-  array [int] of var int: height
+  array [int] of var int: dx,
+  array [int] of var int: dy
 ) =
-  if forall (size in width ++ height) (has_bounds(size) /\ lb(size) >= 0) then
-    dlrs_diffn(x, y, width, height)
+  if forall (size in dx ++ dy) (has_bounds(size) /\ lb(size) >= 0) then
+    dlrs_diffn(x, y, dx, dy)
   else forall (i, j in index_set(x) where i < j) (
-    x[i] + width[i] <= x[j] \/ x[j] + width[j] <= x[i] \/
-    y[i] + height[i] <= y[j] \/ y[j] + height[j] <= y[i]
+    x[i] + dx[i] <= x[j] \/ x[j] + dx[j] <= x[i] \/
+    y[i] + dy[i] <= y[j] \/ y[j] + dy[j] <= y[i]
   ) endif;

@@ -1,3 +1,3 @@
 include "dlrs_values.mzn";
 
-predicate fzn_nvalue(var int: distinct, array [int] of var int: values) = distinct = dlrs_distinct_values(values);
+predicate fzn_nvalue(var int: n, array [int] of var int: xs) = n = dlrs_distinct_values(xs);

@@ -1,4 +1,4 @@
 include "dlrs_values.mzn";
 
-predicate fzn_nvalue_reif(var int: distinct, array [int] of var int: values, var bool: holds) =
-  holds <-> distinct = dlrs_distinct_values(values);
+predicate fzn_nvalue_reif(var int: n, array [int] of var int: xs, var bool: b) =
+  b <-> n = dlrs_distinct_values(xs);

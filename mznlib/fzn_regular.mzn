@@ -1,5 +1,5 @@
 include "dlrs_regular.mzn";
 
 predicate fzn_regular(
-  array [int] of var int: word, int: states, int: symbols, array [int, int] of int: next, int: start, set of int: accepting
-) = dlrs_regular(word, 1, symbols, array1d(next), start, accepting);
+  array [int] of var int: xs, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F
+) = dlrs_regular(xs, 1, S, array1d(d), q0, F);

@@ -1,6 +1,6 @@
 include "dlrs_regular.mzn";
 
 predicate fzn_regular_reif(
-  array [int] of var int: word, int: states, int: symbols, array [int, int] of int: next, int: start, set of int: accepting,
-  var bool: holds
-) = dlrs_accepts(word, 1..symbols, next, start, accepting, holds);
+  array [int] of var int: xs, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F,
+  var bool: b
+) = dlrs_accepts(xs, 1..S, d, q0, F, b);

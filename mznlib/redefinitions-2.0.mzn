@@ -1,9 +1,9 @@
 % These reach dlrs whole, instead of as chains of binary constraints.
 
-predicate array_int_maximum(var int: result, array [int] of var int: values);
-predicate array_int_minimum(var int: result, array [int] of var int: values);
-predicate array_float_maximum(var float: result, array [int] of var float: values);
-predicate array_float_minimum(var float: result, array [int] of var float: values);
+predicate array_int_maximum(var int: m, array [int] of var int: xs);
+predicate array_int_minimum(var int: m, array [int] of var int: xs);
+predicate array_float_maximum(var float: m, array [int] of var float: xs);
+predicate array_float_minimum(var float: m, array [int] of var float: xs);
 
 predicate array_int_maximum_reif(var int: result, array [int] of var int: values, var bool: holds) =
   holds <-> if length(values) = 0 then false else result = max(values) endif;
@@ -17,5 +17,5 @@ predicate array_float_minimum_reif(var float: result, array [int] of var float: 
 % Under its own name, MiniZinc 2.6.4 drops a reified clause that is false although a literal is true.
 predicate dlrs_clause_reif(array [int] of var bool: positive, array [int] of var bool: negative, var bool: holds);
 
-predicate bool_clause_reif(array [int] of var bool: positive, array [int] of var bool: negative, var bool: holds) =
-  dlrs_clause_reif(positive, negative, holds);
+predicate bool_clause_reif(array [int] of var bool: xs, array [int] of var bool: ys, var bool: b) =
+  dlrs_clause_reif(xs, ys, b);

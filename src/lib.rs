@@ -49,6 +49,7 @@ mod flatzinc;
 mod formula;
 mod gantt;
 mod heuristics;
+mod lp;
 mod meta;
 mod model;
 mod names;

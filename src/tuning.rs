@@ -83,6 +83,8 @@ pub const TICKS_PER_RIVAL_STEP: f64 = 0.75;
 pub const TICKS_PER_RIVAL_STEP_WITH_SOLUTION: f64 = 3.0;
 /// A turn is long enough to hide the change of threads and the cold caches.
 pub const SHORTEST_TURN_STEPS: isize = 500_000;
+/// After so many exact pivots in a row, doubles are asked for a basis. Tests ask at once.
+pub const PIVOTS_BEFORE_DOUBLES: usize = if cfg!(test) { 2 } else { 30 };
 /// Exact pivots on a larger model are so slow that turns for the simplex would only hold up the search.
 pub const MOST_CONSTRAINTS_FOR_SIMPLEX_TURNS: usize = 5000;
 /// `treewidth` gives up its turns at about 500 MB of tables, since it may well be working in vain.
@@ -140,6 +142,9 @@ pub struct Pace {
     pub largest_clausal_table: usize,
     /// An index with more values is too dear to have a literal for each.
     pub most_clausal_records: i128,
+    /// What one `all_different` or circuit may take, and all array accesses together. The largest of
+    /// them are propagated on bounds instead.
+    pub most_value_literals: i128,
 }
 
 pub const PACE: Pace = Pace {
@@ -156,6 +161,7 @@ pub const PACE: Pace = Pace {
     longest_rescanned_sum: 12,
     largest_clausal_table: 200,
     most_clausal_records: 1000,
+    most_value_literals: 500_000,
 };
 
 /// At the start of a run, a dive pauses after the ticks of this many turns, so that others get theirs.
@@ -274,8 +280,6 @@ pub const LARGEST_RELAXATION: usize = 300_000;
 /// A condition lifts its inequality by at most this many coefficients. Beyond that its fractions
 /// say nothing, and spoil the precision.
 pub const LARGEST_BIG_M: i128 = 10_000;
-/// A pivot is quadratic in the rows of the simplex.
-pub const MOST_SIMPLEX_ROWS: usize = 1200;
 /// One pass takes in this many violated inequalities, or as many as there are rows.
 pub const FEWEST_ADDED_ROWS: usize = 50;
 /// A row that has not bound in this many solves returns to the pool.
@@ -285,13 +289,17 @@ pub const LONGEST_SIMPLEX_RUN: u64 = 20_000_000;
 /// Doubles cannot tell fractions with larger denominators apart for sure.
 pub const LARGEST_DENOMINATOR: f64 = 1e6;
 /// Cuts with larger coefficients spoil the precision.
-pub const LARGEST_CUT_COEFFICIENT: i128 = 100_000_000;
+pub const LARGEST_CUT_COEFFICIENT: i128 = 1_000_000;
 /// A cut that lies nearer to the point is not worth its row.
 pub const SMALLEST_CUT_DEPTH: f64 = 1e-3;
-/// Cuts by rounding are dense and tail off, so there are few rounds,
-pub const ROUNDING_ROUNDS: u32 = 6;
-/// each from this many fractional columns.
-pub const CUTS_PER_ROUND: usize = 10;
+/// Cuts by rounding end after so many rounds in a row that each add less than
+pub const IDLE_ROUNDING_ROUNDS: u32 = 3;
+/// this share to what all the rounds have gained.
+pub const SMALLEST_ROUND_GAIN: f64 = 0.005;
+/// A round takes this many fractional columns,
+pub const CUTS_PER_ROUND: usize = 100;
+/// and drops the cuts that have more terms than this and a tenth of the columns.
+pub const LONGEST_SPARSE_CUT: usize = 100;
 /// Cuts on machines gain for longer.
 pub const MACHINE_ROUNDS: u32 = 100;
 /// Each solve reads the whole pool, so cuts on tours stop at this many terms.
@@ -368,9 +376,11 @@ pub const LARGEST_INDEX_TABLE: i128 = 10_000;
 pub const LARGEST_OPERATOR_TABLE: i128 = 256;
 /// With more spare values than one for so many variables, a matching seldom finds anything.
 pub const VARIABLES_PER_SPARE_VALUE: usize = 4;
-/// Beyond this many literals, distinct values are kept apart as tasks on a machine,
-pub const MOST_VALUE_LITERALS: i128 = 1_000_000;
-/// as they are beyond this many values per variable.
+/// Bounds say nearly all there is to say of a sorted array, so one this long gets no literals.
+pub const LONGEST_SORTED_TABLE: i128 = 256;
+/// An encoding with more literals and edges than this would take over 4 GB with its engine.
+pub const LARGEST_ENCODING: usize = 40_000_000;
+/// Beyond this many values per variable, distinct values are kept apart as tasks on a machine.
 pub const MOST_VALUES_PER_VARIABLE: i128 = 2_000;
 /// A value choice gets a literal for each value of a domain this wide, since a bound that moves
 /// falsifies them one by one,

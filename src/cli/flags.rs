@@ -191,8 +191,8 @@ impl Flags {
 
     pub fn for_solver(&self) -> solve::Options {
         let guidance = match (self.fixed_search, self.free_search) {
-            (true, _) => Guidance::Fixed,
             (_, true) => Guidance::Free,
+            (true, _) => Guidance::Fixed,
             _ => Guidance::Adaptive,
         };
         let settings = Settings {

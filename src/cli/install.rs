@@ -11,6 +11,9 @@ use crate::algorithms::Algorithm;
 /// The file that tells MiniZinc about the solver.
 pub const CONFIGURATION: &str = "dlrs.msc";
 
+/// The same solver with `--fixed-search`, for the Challenge's fixed class, which passes no flag.
+const FIXED_CONFIGURATION: &str = "dlrs-fixed.msc";
+
 /// The folder of the library, beside the configuration.
 const LIBRARY_FOLDER: &str = "dlrs-mznlib";
 
@@ -23,6 +26,7 @@ macro_rules! embed {
 /// The name and text of each file of the library.
 const LIBRARY: &[(&str, &str)] = embed![
     "dlrs_names.mzn",
+    "dlrs_options.mzn",
     "dlrs_ranges.mzn",
     "dlrs_regular.mzn",
     "dlrs_tasks.mzn",
@@ -85,7 +89,7 @@ pub fn install(chosen: Option<&Path>) -> Result<String, String> {
         None => "Now run".into(),
     };
     Ok(format!(
-        "Wrote {}\nWrote {} files in {}\n{hint}: minizinc --solver dlrs model.mzn data.dzn",
+        "Wrote {} and {FIXED_CONFIGURATION}\nWrote {} files in {}\n{hint}: minizinc --solver dlrs model.mzn data.dzn",
         folder.join(CONFIGURATION).display(),
         LIBRARY.len(),
         folder.join(LIBRARY_FOLDER).display(),
@@ -110,16 +114,28 @@ pub fn write(folder: &Path, id: &str) -> Result<(), String> {
         .ok_or("MiniZinc needs the path of this program to be UTF-8")?;
     remove(folder)?;
     let library = folder.join(LIBRARY_FOLDER);
-    let configuration = format!("{:#}\n", configuration(id, executable));
+    let configuration = configuration(id, executable);
+    let mut fixed = configuration.clone();
+    fixed["id"] = json!(format!("{id}-fixed"));
+    fixed["name"] = json!("dlrs, fixed search");
+    fixed["executable"] = json!([executable, "--fixed-search"]);
+    let configurations = [(CONFIGURATION, configuration), (FIXED_CONFIGURATION, fixed)]
+        .map(|(name, json)| (folder.join(name), format!("{json:#}\n")));
     let files = LIBRARY
         .iter()
-        .map(|&(name, text)| (library.join(name), text));
-    for (path, text) in files.chain([(folder.join(CONFIGURATION), configuration.as_str())]) {
+        .map(|&(name, text)| (library.join(name), text.to_owned()));
+    for (path, text) in files.chain(configurations) {
         let parent = path.parent().unwrap_or(folder);
         fs::create_dir_all(parent).map_err(|error| failure("create", parent, &error))?;
         fs::write(&path, text).map_err(|error| failure("write", &path, &error))?;
     }
     Ok(())
+}
+
+/// For a caller that gives MiniZinc the library's options as flags. The model may then set them too.
+pub fn leave_options_to_model(folder: &Path) -> Result<(), String> {
+    let path = folder.join(LIBRARY_FOLDER).join("dlrs_options.mzn");
+    fs::write(&path, "").map_err(|error| failure("write", &path, &error))
 }
 
 /// Removes an installation, and counts its files.
@@ -128,7 +144,7 @@ fn remove(folder: &Path) -> Result<usize, String> {
     let mut removed = 0;
     let files = LIBRARY.iter().map(|(name, _)| library.join(name));
     for path in files
-        .chain([folder.join(CONFIGURATION)])
+        .chain([CONFIGURATION, FIXED_CONFIGURATION].map(|name| folder.join(name)))
         .filter(|path| path.exists())
     {
         fs::remove_file(&path).map_err(|error| failure("remove", &path, &error))?;

@@ -48,7 +48,7 @@ struct State {
     solving_since: Option<Duration>,
     /// Present if the user asked for them.
     statistics: Option<IndexMap<&'static str, String>>,
-    /// Whether they also follow each solution.
+    /// Whether they also precede each solution.
     streams: bool,
 }
 
@@ -103,10 +103,10 @@ impl Report {
             log::info!("{}", state.progress);
         }
         if print_now {
-            state.print_solution(&text);
             if state.streams {
                 state.print_statistics();
             }
+            state.print_solution(&text);
         } else {
             state.held = Some(text);
         }

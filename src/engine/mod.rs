@@ -32,6 +32,7 @@ pub use settings::{Guidance, Settings, Technique};
 
 use self::core::Word;
 use crate::model::{Listener, Model, Status, Stop};
+use crate::tuning::LARGEST_ENCODING;
 use herald::Herald;
 use opening::Opening;
 use problem::Problem;
@@ -56,6 +57,10 @@ pub fn solve(
         return Status::Exhausted;
     }
     let Some(encoding) = encode::encode(model, settings, stop) else {
+        if !stop.is_requested() {
+            log::warn!("the model needs over {LARGEST_ENCODING} literals, so only local search runs, which proves nothing");
+            let _ = opening.play(model, u64::MAX, stop, &mut herald);
+        }
         return Status::Stopped;
     };
     let problem = Problem::new(model, encoding, settings);

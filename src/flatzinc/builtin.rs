@@ -330,7 +330,7 @@ fn on_restart(name: &str) -> Option<Signature> {
 
 /// What dlrs does with floats, for whoever asks for more.
 pub const FLOAT_SUPPORT: &str = "dlrs supports linear float constraints (plain and reified), \
-    int2float, min, max, abs and element";
+    int2float, min, max, abs, element, and products where one side has at most 1,024 values";
 
 /// What to do about a set variable.
 pub const SET_SUPPORT: &str = "dlrs has no set variables; compile the model with \

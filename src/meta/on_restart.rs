@@ -3,11 +3,11 @@
 
 use fastrand::Rng;
 
-use super::rounds::{Plan, Rounds, beaten, fix};
+use super::rounds::{Plan, Rounds, at_most, beaten, fix};
 use super::subsets::{restricted, witness};
 use crate::engine::Restarts;
 use crate::flatzinc::{Arguments, Atom, Builtin, Document, Kind, OnRestart};
-use crate::model::{Model, Origin, Rational, Status, Value, Var};
+use crate::model::{Model, Origin, Rational, Status, Value, Var, View};
 use crate::solve::Error;
 
 /// The values of MiniZinc's enum `STATUS` that a round can leave.
@@ -53,9 +53,8 @@ impl<'a> Script<'a> {
                 part.post(beaten(&model, objective, best), Origin::Derived);
             }
             let inputs = self.inputs(ending, best, last.as_deref(), &mut random);
-            // With the inputs left open, a refutation holds for every round to come.
             if matches!(ending, Ending::Refuted | Ending::Unknown)
-                && rounds.refutes(&part, round)?
+                && rounds.refutes(&self.after_failures(part.clone(), best), round)?
             {
                 return Ok(Status::Exhausted);
             }
@@ -65,8 +64,12 @@ impl<'a> Script<'a> {
                     .for_each(|(var, value)| fix(&mut model, *var, value));
                 model
             };
+            let part = with_inputs(part);
+            if matches!(ending, Ending::Solution) && rounds.finds_unbounded(&part, round)? {
+                return Ok(Status::Unbounded);
+            }
             ending = match rounds.run(
-                with_inputs(part),
+                part,
                 Plan::one_solution(restarts.next_length()),
             )? {
                 (_, true) => Ending::Solution,
@@ -81,10 +84,48 @@ impl<'a> Script<'a> {
             } else if let Some(steering) = &steering {
                 let mut steering = with_inputs(steering.clone());
                 rounds.resume(&mut steering);
-                last = witness(steering, rounds.stop()).flatten().or(last);
+                if let Some(values) = witness(steering.clone(), rounds.stop()).flatten() {
+                    last = Some(values);
+                    if witness(self.incomplete(steering), rounds.stop()) == Some(None) {
+                        return Ok(Status::Exhausted);
+                    }
+                }
             }
         }
         Ok(Status::Stopped)
+    }
+
+    fn arguments_of(&self, wanted: OnRestart) -> impl Iterator<Item = Arguments<'a>> {
+        let requests = self.requests.iter();
+        requests.filter_map(move |&(request, arguments)| (request == wanted).then_some(arguments))
+    }
+
+    /// What holds in every round from a failed one to the next solution.
+    fn after_failures(&self, mut model: Model, best: Option<&[Value]>) -> Model {
+        for arguments in self.arguments_of(OnRestart::Solution) {
+            let value = best.and_then(|best| self.document.value(arguments.scalar(0), best));
+            if let Some((var, value)) = arguments.scalar(1).var().zip(value) {
+                fix(&mut model, var, &value);
+            }
+        }
+        let statuses = self.arguments_of(OnRestart::Status);
+        for status in statuses.filter_map(|arguments| arguments.scalar(0).var()) {
+            let status = View::from(status);
+            for (view, end) in [(-status, Ending::Unknown), (status, Ending::Refuted)] {
+                let bound = at_most(&model, view, &Value::Integer(end as i128), false);
+                model.post(bound, Origin::Derived);
+            }
+        }
+        model
+    }
+
+    /// Denies every `complete()`.
+    fn incomplete(&self, mut model: Model) -> Model {
+        let markers = self.arguments_of(OnRestart::Complete);
+        for marker in markers.filter_map(|arguments| arguments.scalar(0).var()) {
+            fix(&mut model, marker, &Value::Integer(0));
+        }
+        model
     }
 
     /// The variables to fix for a round. One that has no value yet stays open.
@@ -126,20 +167,19 @@ impl<'a> Script<'a> {
     }
 
     fn is_complete(&self, values: &[Value]) -> bool {
-        self.requests.iter().any(|&(request, arguments)| {
-            request == OnRestart::Complete
-                && self.document.value(arguments.scalar(0), values) == Some(Value::Integer(1))
+        self.arguments_of(OnRestart::Complete).any(|arguments| {
+            self.document.value(arguments.scalar(0), values) == Some(Value::Integer(1))
         })
     }
 
-    /// The constraints that involve nothing of the problem itself, if `last_val` is used.
+    /// The constraints that involve nothing of the problem itself, if `last_val` or `complete` is used.
     ///
     /// A round that fails still gives values to what follows from its inputs, such as the counter of
     /// `round_robin`. These constraints tell which.
     fn steering(&self, model: &Model) -> Option<Model> {
         let document = self.document;
-        let remembers = |request: &(OnRestart, Arguments)| request.0 == OnRestart::LastValue;
-        self.requests.iter().find(|request| remembers(request))?;
+        let readers = self.arguments_of(OnRestart::LastValue);
+        readers.chain(self.arguments_of(OnRestart::Complete)).next()?;
         let mut is_problem = vec![false];
         is_problem.extend(
             document

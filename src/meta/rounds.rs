@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 
 use crate::model::{
-    Constraint, Inequality, Listener, Literal, Model, Origin, Rational, Sort, Status, Stop, Value,
+    Constraint, INFINITY, Inequality, Listener, Literal, Model, Origin, Rational, Sort, Status, Stop, Value,
     Var, View,
 };
 use crate::solve::{self, Error, Summary};
@@ -111,14 +111,33 @@ impl<'a> Rounds<'a> {
 
     /// After 1, 2, 4 and so on rounds, tries to prove that the model has no solution.
     pub fn refutes(&mut self, model: &Model, rounds: u64) -> Result<bool, Error> {
-        if !rounds.is_power_of_two() {
-            return Ok(false);
-        }
+        Ok(self.look_ahead(model, rounds, true)? == Some((Status::Exhausted, false)))
+    }
+
+    /// As seldom, tries to prove that the objective has no limit.
+    pub fn finds_unbounded(&mut self, model: &Model, rounds: u64) -> Result<bool, Error> {
+        let is_open = |objective| model.lower(objective) <= -INFINITY / 2;
+        Ok(model.goal.objective().is_some_and(is_open)
+            && matches!(
+                self.look_ahead(model, rounds, false)?,
+                Some((Status::Unbounded, _))
+            ))
+    }
+
+    /// A search that the listener does not hear.
+    fn look_ahead(
+        &mut self,
+        model: &Model,
+        rounds: u64,
+        ends_at_a_solution: bool,
+    ) -> Result<Option<(Status, bool)>, Error> {
         let plan = Plan {
             is_news: &|_, _| false,
+            ends_at_a_solution,
             ..Plan::one_solution(rounds.saturating_mul(PROOF_CONFLICTS_PER_ROUND))
         };
-        Ok(self.run(model.clone(), plan)? == (Status::Exhausted, false))
+        let is_due = rounds.is_power_of_two();
+        is_due.then(|| self.run(model.clone(), plan)).transpose()
     }
 
     /// Makes the incumbent the solution that a search of the model tries first.

@@ -8,6 +8,12 @@ pub struct Grouped<T> {
     pub items: Vec<T>,
 }
 
+impl<T: Copy> Default for Grouped<T> {
+    fn default() -> Self {
+        Self::new(0, std::iter::empty())
+    }
+}
+
 impl<T: Copy> Grouped<T> {
     pub fn new(keys: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut starts = vec![0u32; keys + 2];

@@ -28,7 +28,7 @@ pub use partition::Partition;
 pub use schedule::Schedule;
 pub use strategy::{Phase, Restart, Strategy, ValueChoice, VariableChoice};
 pub use value::Value;
-pub use view::{Literal, SignedVar, Var, View};
+pub use view::{Literal, SignedVar, Var, View, is_monotone};
 
 /// An exact fraction of any size.
 pub type Rational = num_rational::BigRational;

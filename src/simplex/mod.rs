@@ -7,6 +7,7 @@
 mod optimise;
 mod repair;
 mod row;
+mod suggest;
 mod tableau;
 mod theory;
 

@@ -6,7 +6,7 @@ use super::repair::lowering;
 use super::tableau::{Side, Tableau, column_of, side};
 use crate::exact::{Limit, Number};
 use crate::model::{Abort, Budget};
-use crate::tuning::PIVOTS_BEFORE_BLAND;
+use crate::tuning::{PIVOTS_BEFORE_BLAND, PIVOTS_BEFORE_DOUBLES};
 
 impl Tableau {
     /// The least value of the side of a variable, or `None` if it falls without limit.
@@ -15,7 +15,7 @@ impl Tableau {
         objective: Side,
         budget: &mut Budget,
     ) -> Result<Option<Limit>, Abort> {
-        let mut stalls = 0;
+        let (mut steps, mut stalls) = (0, 0);
         while let Some(entering) = self.improving(objective, stalls >= PIVOTS_BEFORE_BLAND) {
             self.work += 100 * (1 + self.user_count(column_of(entering)));
             budget.spend(std::mem::take(&mut self.work))?;
@@ -31,6 +31,12 @@ impl Tableau {
             if blocker != column_of(entering) {
                 self.pivot(blocker, column_of(entering));
                 budget.count("pivots");
+            }
+            steps += 1;
+            if steps == PIVOTS_BEFORE_DOUBLES {
+                self.jump(budget)?;
+                let contradiction = self.repair(budget)?;
+                debug_assert!(contradiction.is_none(), "the bounds had a solution");
             }
         }
         Ok(Some(self.value(objective)))

@@ -6,7 +6,7 @@ use dashu_int::ops::Abs;
 use super::tableau::{Side, Tableau, column_of, side};
 use crate::exact::{Limit, Number};
 use crate::model::{Abort, Budget};
-use crate::tuning::PIVOTS_BEFORE_BLAND;
+use crate::tuning::{PIVOTS_BEFORE_BLAND, PIVOTS_BEFORE_DOUBLES};
 
 /// Positive weights under which some sides add up to zero, and their bounds to less.
 pub struct Contradiction(pub Vec<(Side, Number)>);
@@ -46,6 +46,9 @@ impl Tableau {
             self.pivot(basic, column_of(entering));
             budget.count("pivots");
             pivots += 1;
+            if pivots == PIVOTS_BEFORE_DOUBLES {
+                self.jump(budget)?;
+            }
         }
         budget.spend(std::mem::take(&mut self.work))?;
         Ok(None)

@@ -72,6 +72,8 @@ pub struct Tableau {
     pub(super) suspects: BTreeSet<usize>,
     /// A side whose latest bound contradicts that of its negation.
     pub(super) crossed: Option<Side>,
+    /// What will be minimised, which guides the choice of a basis.
+    pub(super) objective: Option<Side>,
     /// Steps that no budget has been charged for yet.
     pub(super) work: usize,
 }
@@ -133,6 +135,10 @@ impl Tableau {
             Role::Basic(row) => Some(row),
             _ => None,
         }
+    }
+
+    pub(super) fn definition(&self, column: usize) -> &Terms {
+        &self.columns[column].definition
     }
 
     pub(super) fn user_count(&self, column: usize) -> usize {

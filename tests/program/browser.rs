@@ -52,14 +52,16 @@ impl Browser {
     pub fn value(&mut self, expression: &str) -> Value {
         let frame = "await new Promise(requestAnimationFrame);";
         let expression = format!("(async () => {{ {frame} {frame} return {expression}; }})()");
-        let request = json!({"expression": expression, "awaitPromise": true, "returnByValue": true});
+        let request =
+            json!({"expression": expression, "awaitPromise": true, "returnByValue": true});
         let mut answer = self.call("Runtime.evaluate", request);
         assert!(answer["exceptionDetails"].is_null(), "{answer}");
         answer["result"]["value"].take()
     }
 
     pub fn resize(&mut self, width: u32, height: u32) {
-        let size = json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
+        let size =
+            json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
         self.call("Emulation.setDeviceMetricsOverride", size);
     }
 
@@ -91,7 +93,11 @@ impl Browser {
     /// A drag that goes nowhere is a click.
     pub fn drag(&mut self, from: [f64; 2], to: [f64; 2]) {
         self.point(from);
-        for (kind, [x, y]) in [("mousePressed", from), ("mouseMoved", to), ("mouseReleased", to)] {
+        for (kind, [x, y]) in [
+            ("mousePressed", from),
+            ("mouseMoved", to),
+            ("mouseReleased", to),
+        ] {
             let event = json!({"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1});
             self.call("Input.dispatchMouseEvent", event);
         }
@@ -104,10 +110,18 @@ impl Browser {
 
     /// Puts two fingers down beside a point, and moves them apart to twice their distance.
     pub fn spread_fingers(&mut self, [x, y]: [f64; 2]) {
-        let fingers = |reach| json!([{"id": 0, "x": x - reach, "y": y}, {"id": 1, "x": x + reach, "y": y}]);
-        let steps = [("touchStart", fingers(50.0)), ("touchMove", fingers(100.0)), ("touchEnd", json!([]))];
+        let fingers =
+            |reach| json!([{"id": 0, "x": x - reach, "y": y}, {"id": 1, "x": x + reach, "y": y}]);
+        let steps = [
+            ("touchStart", fingers(50.0)),
+            ("touchMove", fingers(100.0)),
+            ("touchEnd", json!([])),
+        ];
         for (kind, points) in steps {
-            self.call("Input.dispatchTouchEvent", json!({"type": kind, "touchPoints": points}));
+            self.call(
+                "Input.dispatchTouchEvent",
+                json!({"type": kind, "touchPoints": points}),
+            );
         }
     }
 
@@ -129,7 +143,9 @@ impl Browser {
             message["sessionId"] = session.clone();
         }
         let commands = self.process.stdin.as_mut().unwrap();
-        commands.write_all(format!("{message}\0").as_bytes()).unwrap();
+        commands
+            .write_all(format!("{message}\0").as_bytes())
+            .unwrap();
     }
 
     fn receive(&mut self) -> Value {

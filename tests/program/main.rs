@@ -17,9 +17,10 @@ mod library;
 mod meta;
 mod minizinc;
 mod oracle;
-mod portfolio;
 #[cfg(unix)]
 mod page;
+mod portfolio;
+mod protocol;
 #[cfg(unix)]
 mod stops;
 mod support;

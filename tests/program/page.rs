@@ -77,7 +77,8 @@ fn keys_reach_the_search_box_and_the_browser(browser: &mut Browser) {
     browser.press("Tab", 0);
     browser.type_text("a+0-");
     browser.press("Tab", 0);
-    let seen = "[element('search').value, document.activeElement.id, view.isFitted, window.swallowed]";
+    let seen =
+        "[element('search').value, document.activeElement.id, view.isFitted, window.swallowed]";
     assert_eq!(browser.value(seen), json!(["a+0-", "out", true, null]));
     browser.press("+", 0);
     assert_eq!(browser.value(seen), json!(["a+0-", "out", false, "+"]));

@@ -1,5 +1,6 @@
 //! Ways to run the program, and models that several tests need.
 
+use std::env;
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -97,12 +98,18 @@ impl Folder {
     }
 
     /// A program that starts in this folder, takes it for its home, and looks for solvers in it.
+    /// It finds `minizinc` in the folder that `DLRS_TEST_MINIZINC` names, if that is set.
     pub fn command(&self, program: &str, arguments: &str) -> Command {
         let mut command = Command::new(program);
         command
             .current_dir(self.path())
             .env("HOME", self.path())
             .env("MZN_SOLVER_PATH", self.path());
+        if let Some(first) = env::var_os("DLRS_TEST_MINIZINC") {
+            let rest = env::var_os("PATH").unwrap_or_default();
+            let folders = [first.into()].into_iter().chain(env::split_paths(&rest));
+            command.env("PATH", env::join_paths(folders).unwrap());
+        }
         command.args(arguments.split_whitespace());
         command
     }

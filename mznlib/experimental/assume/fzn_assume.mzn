@@ -1,1 +1,1 @@
-predicate fzn_assume(array [int] of var bool: assumptions);
+predicate fzn_assume(array [int] of var bool: b);

@@ -1,1 +1,1 @@
-predicate fzn_on_restart_last_val_bool(var bool: source, var bool: result);
+predicate fzn_on_restart_last_val_bool(var bool: input, var bool: out);

@@ -1,1 +1,1 @@
-predicate fzn_on_restart_last_val_float(var float: source, var float: result);
+predicate fzn_on_restart_last_val_float(var float: input, var float: out);

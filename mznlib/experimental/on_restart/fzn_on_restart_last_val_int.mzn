@@ -1,1 +1,1 @@
-predicate fzn_on_restart_last_val_int(var int: source, var int: result);
+predicate fzn_on_restart_last_val_int(var int: input, var int: out);

@@ -1,1 +1,1 @@
-predicate fzn_on_restart_uniform_float(float: lower, float: upper, var float: result);
+predicate fzn_on_restart_uniform_float(float: low, float: high, var float: out);

@@ -1,1 +1,1 @@
-predicate fzn_on_restart_uniform_int(int: lower, int: upper, var int: result);
+predicate fzn_on_restart_uniform_int(int: low, int: high, var int: out);

@@ -7,6 +7,9 @@ use std::time::Duration;
 const SWITCHES: &str = "afisv";
 const NUMBERED: &str = "nprt";
 
+/// How the names of MiniZinc's flags end whose value is free text, which may look like a flag.
+const TAKE_TEXT: [&str; 7] = ["-flag", "-flags", "-sep", "-separator", "-comma", "-msg", "-data"];
+
 /// The arguments of a hand-over.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Arguments {
@@ -21,7 +24,12 @@ pub struct Arguments {
 impl Arguments {
     pub fn translate(given: &[OsString]) -> Self {
         let mut arguments = Self::default();
-        let mut words = given.iter().flat_map(separate).peekable();
+        let before = [None].into_iter().chain(given.iter().map(Some));
+        let words = before.zip(given).flat_map(|(before, word)| match before {
+            Some(flag) if takes_text(flag) => vec![word.clone()],
+            _ => separate(word),
+        });
+        let mut words = words.peekable();
         while let Some(word) = words.next() {
             let value = words.peek().and_then(|value| value.to_str());
             let milliseconds = value.and_then(|value| value.parse::<i64>().ok());
@@ -43,6 +51,7 @@ impl Arguments {
                     arguments.words.extend(more.iter().map(OsString::from));
                     arguments.words.push(word);
                 }
+                _ if takes_text(&word) => arguments.words.extend([word].into_iter().chain(words.next())),
                 _ => arguments.words.push(word),
             }
         }
@@ -54,6 +63,11 @@ impl Arguments {
         let is_input = |word: &OsString| word == "-" || word == "--input-from-stdin";
         self.words.iter().any(is_input)
     }
+}
+
+fn takes_text(flag: &OsString) -> bool {
+    let name = flag.to_str().and_then(|flag| flag.strip_prefix("--"));
+    name.is_some_and(|name| !name.contains('=') && TAKE_TEXT.iter().any(|end| name.ends_with(end)))
 }
 
 /// Takes `--flag=value` and `-aft100` apart. What is not made of dlrs's flags stays whole, as `-O2` does.
@@ -95,5 +109,12 @@ mod tests {
         assert_eq!(arguments.words, words(expected));
         assert_eq!(arguments.time_limit, Some(Duration::from_millis(500)));
         assert!(!arguments.needs_names);
+    }
+
+    #[test]
+    fn text_that_looks_like_a_flag_stays_whole() {
+        let given = "--fzn-flag --gap=1 --soln-sep --==-- --unsat-msg -v --fzn-flags=-af -af";
+        let expected = "--fzn-flag --gap=1 --soln-sep --==-- --unsat-msg -v --fzn-flags -af -a -f";
+        assert_eq!(Arguments::translate(&words(given)).words, words(expected));
     }
 }

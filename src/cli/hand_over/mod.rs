@@ -23,20 +23,22 @@ const ID: &str = "org.dlrs.handed-over";
 const HOW_TO_GET_MINIZINC: &str = "a .mzn model needs MiniZinc, and there is no `minizinc` on PATH. \
     Install it with `apt install minizinc` or `brew install minizinc`, or from https://www.minizinc.org";
 
-fn is_model(argument: &OsString) -> bool {
-    Path::new(argument)
-        .extension()
-        .is_some_and(|extension| extension == "mzn")
+fn has_extension(argument: &OsString, extensions: &[&str]) -> bool {
+    let found = Path::new(argument).extension();
+    found.is_some_and(|found| extensions.iter().any(|&extension| found == extension))
 }
 
-/// Whether the arguments name a MiniZinc model.
+/// Whether the arguments name a MiniZinc model, or a file of MiniZinc's arguments.
 pub fn is_for_minizinc(arguments: &[OsString]) -> bool {
     let is_for_us = |argument: &OsString| {
         ["install", "uninstall", "-h", "--help"]
             .iter()
             .any(|word| argument == word)
     };
-    arguments.iter().any(is_model) && !arguments.iter().any(is_for_us)
+    let is_input = |word: &OsString| {
+ has_extension(word, &["mzn", "mpc"]) && !word.as_encoded_bytes().starts_with(b"--")
+ };
+    arguments.iter().any(is_input) && !arguments.iter().any(is_for_us)
 }
 
 /// Passes the arguments on, and returns MiniZinc's exit code.
@@ -46,21 +48,19 @@ pub fn run(given: &[OsString]) -> Result<ExitCode, String> {
         .map_err(|error| format!("cannot create a temporary folder: {error}"))?;
     let folder = folder.path();
     install::write(folder, ID)?;
+    install::leave_options_to_model(folder)?;
     let mut arguments = Arguments::translate(given);
     if arguments.needs_names && !arguments.reads_input() {
-        let models = given.iter().filter(|word| is_model(word)).map(Into::into);
-        let names = naming::write(folder, models.collect(), &|| minizinc(folder, &arguments));
+        let models = given.iter().filter(|word| has_extension(word, &["mzn"]));
+        let names = naming::write(folder, models.map(Into::into).collect(), &|| minizinc(folder, &arguments));
         arguments.words.extend(names.map(OsString::from));
     }
     let mut command = minizinc(folder, &arguments);
     let mut tether_flag = OsString::from("--tether=");
     tether_flag.push(folder);
     command.arg("--fzn-flag").arg(tether_flag);
-    let files = given.iter().map(Path::new).filter(|path| {
-        path.extension()
-            .is_some_and(|extension| ["mzn", "dzn", "json"].iter().any(|own| extension == *own))
-    });
-    let names = Vec::from_iter(files.filter_map(|path| path.file_name()?.to_str()));
+    let files = given.iter().filter(|word| has_extension(word, &["mzn", "dzn", "json", "mpc"]));
+    let names = Vec::from_iter(files.filter_map(|path| Path::new(path).file_name()?.to_str()));
     command.args(["--fzn-flag", &format!("--title={}", names.join(", "))]);
     if io::stderr().is_terminal() {
         command.args(["--fzn-flag", "--progress"]);
@@ -98,7 +98,8 @@ fn minizinc(folder: &Path, arguments: &Arguments) -> Command {
     let mut command = Command::new("minizinc");
     command
         .arg("--solver")
-        .arg(folder.join(install::CONFIGURATION));
+        .arg(folder.join(install::CONFIGURATION))
+        .arg("--only-range-domains");
     command.args(&arguments.words);
     command
 }

@@ -225,14 +225,14 @@ impl<W: Word> Engine<W> {
         let row = match self.domains.trail()[position].reason {
             Reason::Arc(arc) => self.graph.row(arc),
             Reason::OffsetEdge { edge, .. } => self.graph.with_offsets.row(edge),
-            Reason::Lazy { propagator, .. } => {
-                self.agenda.propagator(propagator).row(&self.domains)?
+            Reason::Lazy { propagator, tag } => {
+                self.agenda.propagator(propagator).row(tag, &self.domains)?
             }
             _ => return None,
         };
         row.conditions
             .iter()
-            .all(|&lit| self.domains.is_true(lit))
+            .all(|&lit| !self.domains.is_false(lit))
             .then_some(row)
     }
 

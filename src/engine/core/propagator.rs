@@ -38,8 +38,8 @@ pub trait Propagator<W: Word> {
         unreachable!("this propagator stores its reasons")
     }
 
-    /// A linear constraint by which it moves bounds, under conditions that are true now.
-    fn row(&self, _domains: &Domains<W>) -> Option<Row<W>> {
+    /// The linear constraint by which it moved a bound under this tag. At most one condition is open.
+    fn row(&self, _tag: u32, _domains: &Domains<W>) -> Option<Row<W>> {
         None
     }
 

@@ -119,15 +119,21 @@ impl<W: Word> Row<W> {
         })
     }
 
-    /// Narrows the bounds by a row whose conditions hold. The first terms get the best reasons.
+    /// Narrows the bounds, or denies the one open condition of a row that cannot hold. The first terms get the best reasons.
     pub fn enforce(&self, domains: &mut Domains<W>) -> Outcome {
         domains.ticks += 6 * self.terms.len() as u64;
         let Some(slack) = self.slack(domains) else {
             return Ok(());
         };
-        if slack < 0 {
-            let causes = self.causes(None, -(slack + 1), domains);
-            return domains.fail(causes);
+        let mut open = self.conditions.iter().filter(|&&lit| !domains.is_true(lit));
+        match (open.next(), open.next()) {
+            (condition, None) if slack < 0 => {
+                let mut causes = self.causes(None, -(slack + 1), domains);
+                causes.retain(|cause| Some(cause) != condition);
+                return domains.imply(!*condition.unwrap_or(&Lit::TRUE), causes);
+            }
+            (Some(_), _) => return Ok(()),
+            _ => {}
         }
         let (mut narrowed, mut shared) = (0, None);
         for (index, &(coefficient, quantity)) in self.terms.iter().enumerate() {

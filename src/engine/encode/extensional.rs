@@ -1,9 +1,11 @@
 //! Tables and array accesses.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::{Encoder, Post, Support, Tally};
-use crate::model::{Literal, View};
+use crate::model::{Literal, View, is_monotone};
+use crate::tuning::LONGEST_SORTED_TABLE;
 
 impl Encoder<'_> {
     pub(super) fn table(&mut self, views: &[View], cells: &[i128]) {
@@ -83,12 +85,23 @@ impl Encoder<'_> {
         }
     }
 
-    pub(super) fn element(&mut self, index: View, array: &[View], result: View) {
+    pub(super) fn is_long_and_sorted(&self, index: View, array: &[View]) -> bool {
+        self.size(index).min(array.len() as i128) > LONGEST_SORTED_TABLE && is_monotone(array)
+    }
+
+    pub(super) fn element(&mut self, index: View, array: &Arc<[View]>, result: View) {
         if array.is_empty() {
             return self.clause([]);
         }
         self.restrict(index, &[(0, array.len() as i128 - 1)]);
         if self.look_up(index, array, result) || self.post_record(index, array) {
+            return;
+        }
+        if self.size(index) > self.indices.longest_access || self.is_long_and_sorted(index, array) {
+            // The range may have emptied, which has already made the model unsatisfiable.
+            if self.lower(index) >= 0 && self.upper(index) < array.len() as i128 {
+                self.long_arrays.entry(array.clone()).or_default().push((index, result));
+            }
             return;
         }
         let reachable: Vec<(i128, View)> = (0..)

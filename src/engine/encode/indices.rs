@@ -12,6 +12,8 @@ pub(super) struct Indices<'m> {
     bypassed: FxHashMap<Var, &'m Linear>,
     /// The variables whose values have literals, and so must follow those of their coordinates.
     tabulated: FxHashSet<Var>,
+    /// An index with more values than this gets no literals.
+    pub(super) longest_access: i128,
 }
 
 impl<'m> Encoder<'m> {
@@ -22,6 +24,7 @@ impl<'m> Encoder<'m> {
             match constraint {
                 Constraint::Element { index, array, .. } => {
                     match array.iter().all(|&entry| self.fixed(entry).is_some()) {
+                        true if self.is_long_and_sorted(**index, array) => continue,
                         true => lookups.insert(index.var.var()),
                         false => tabulated.insert(index.var.var()),
                     };
@@ -33,7 +36,7 @@ impl<'m> Encoder<'m> {
             }
         }
         let mut bypassed = FxHashMap::default();
-        for constraint in all {
+        for constraint in all.clone() {
             if let Constraint::Linear(linear) = constraint
                 && self.labels.makes_index(linear)
                 && let Some((index, count)) =
@@ -50,7 +53,24 @@ impl<'m> Encoder<'m> {
                 .into_iter()
                 .filter(|var| !bypassed.contains_key(var)),
         );
+        let sizes = all.filter_map(|constraint| match constraint {
+            Constraint::Element { index, array, .. }
+                if !bypassed.contains_key(&index.var.var()) && !self.records.has(**index) =>
+            {
+                Some(self.size(**index).min(array.len() as i128))
+            }
+            _ => None,
+        });
+        let mut sizes = Vec::from_iter(sizes);
+        sizes.sort_unstable();
+        let mut left = self.pace.most_value_literals;
+        let too_long = sizes.into_iter().find(|size| {
+            left -= size;
+            left < 0
+        });
+        let shortest_spared = self.pace.largest_clausal_table.min(16) as i128;
         self.indices = Indices {
+            longest_access: too_long.map_or(i128::MAX, |size| shortest_spared.max(size - 1)),
             bypassed,
             tabulated,
         };
@@ -110,6 +130,7 @@ impl<'m> Encoder<'m> {
         if terms.len() <= 3
             && let Some((index, ..=LARGEST_INDEX_TABLE)) =
                 self.index_in(terms, |var| self.indices.tabulated.contains(&var))
+            && self.size(index.into()) <= self.indices.longest_access
         {
             let (views, rows) = self.solutions(terms, sum, index);
             self.clausal_table(&views, &rows);

@@ -29,6 +29,9 @@ mod values;
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
 pub use arithmetic::power;
 pub use bit_table::BitTable;
 pub use post::{Machine, Post, Support};
@@ -41,8 +44,8 @@ use self::labels::Labels;
 use self::orderings::Orderings;
 use super::core::Edge;
 use super::{Settings, Technique};
-use crate::model::{Constraint, Literal, Model, Stop, Var, Variable, View};
-use crate::tuning::Pace;
+use crate::model::{Constraint, Literal, Model, Stop, Task, Var, Variable, View};
+use crate::tuning::{LARGEST_ENCODING, Pace};
 
 /// A model's variables and more, under constraints that the engine knows.
 #[derive(Default)]
@@ -103,7 +106,7 @@ impl Encoding {
     }
 }
 
-/// Encodes a presolved integer model, unless asked to stop.
+/// Encodes a presolved integer model, unless asked to stop or the encoding grows too large.
 pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encoding> {
     let mut encoder = Encoder::new(model, Orderings::survey(model), settings.pace);
     encoder.labels = Labels::survey(model);
@@ -127,7 +130,9 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
     };
     for current in 0..=4 {
         for (constraint, _) in &model.constraints {
-            if stop.is_requested() {
+            if stop.is_requested()
+                || encoder.out.clause_literals.len() + 2 * encoder.out.edges.len() > LARGEST_ENCODING
+            {
                 return None;
             }
             if stage(constraint) == current {
@@ -140,6 +145,9 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
             encoder.bridge_all_holes();
             encoder.survey_indices();
         }
+    }
+    for (array, accesses) in std::mem::take(&mut encoder.long_arrays) {
+        encoder.post(Post::Element { array, accesses });
     }
     encoder.combine_periods();
     if settings.uses(Technique::Energy) {
@@ -161,6 +169,10 @@ struct Encoder<'m> {
     largest_channelled: i128,
     orderings: Orderings,
     largest_ordered_machine: usize,
+    /// The tasks of each of the model's cumulatives.
+    shared_tasks: FxHashSet<&'m [Task]>,
+    /// By array, the indices and results of the accesses that get no literals.
+    long_arrays: IndexMap<Arc<[View]>, Vec<(View, View)>, FxBuildHasher>,
 }
 
 impl<'m> Encoder<'m> {
@@ -185,6 +197,13 @@ impl<'m> Encoder<'m> {
             indices: Default::default(),
             orderings,
             largest_ordered_machine: resources::largest_ordered_machine(model),
+            shared_tasks: (model.constraints.iter())
+                .filter_map(|entry| match &entry.0 {
+                    Constraint::Cumulative(resource) => Some(&resource.tasks[..]),
+                    _ => None,
+                })
+                .collect(),
+            long_arrays: IndexMap::default(),
         }
     }
 

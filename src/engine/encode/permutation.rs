@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Encoder, Machine, Post};
 use crate::model::{Literal, Task, View};
-use crate::tuning::{MOST_VALUE_LITERALS, MOST_VALUES_PER_VARIABLE, VARIABLES_PER_SPARE_VALUE};
+use crate::tuning::{MOST_VALUES_PER_VARIABLE, VARIABLES_PER_SPARE_VALUE};
 
 impl Encoder<'_> {
     pub(super) fn all_different(&mut self, views: &[View]) {
@@ -15,7 +15,7 @@ impl Encoder<'_> {
         };
         let tasks: Vec<Task> = views.iter().map(as_task).collect();
         let literals: i128 = views.iter().map(|&view| self.size(view)).sum();
-        if literals > MOST_VALUE_LITERALS.min(MOST_VALUES_PER_VARIABLE * views.len() as i128) {
+        if literals > (MOST_VALUES_PER_VARIABLE * views.len() as i128).min(self.pace.most_value_literals) {
             return self.disjunctive(&tasks);
         }
         let values = self.distinct_values(views);
@@ -85,6 +85,11 @@ impl Encoder<'_> {
             .any(|&successor| self.lower(successor) < 0 || self.upper(successor) > last)
         {
             return;
+        }
+        let arcs: i128 = successors.iter().map(|&view| self.size(view)).sum();
+        if arcs > self.pace.most_value_literals {
+            self.all_different(successors);
+            return self.post(Post::OneCycle(successors.to_vec()));
         }
         self.distinct_values(successors);
         let arcs_of = |&successor: &View| {

@@ -49,6 +49,15 @@ pub enum Post {
     /// By node, its possible successors with their literals. One cycle has all the nodes that
     /// are not their own successors.
     Circuit(Vec<Vec<(usize, Literal)>>),
+    /// The same for successors that have no literals.
+    OneCycle(Vec<View>),
+    /// `result = array[index]`, for each index and result.
+    Element {
+        array: Arc<[View]>,
+        accesses: Vec<(View, View)>,
+    },
+    /// No task starts inside another. A profile cannot see that of one that takes no time.
+    Instants(Vec<Task>),
     /// Redundant reasoning on distinct values: by variable, the numbers of its values with their literals.
     Matching(Vec<Vec<(usize, Literal)>>),
     /// Redundant reasoning on a whole machine.
@@ -119,6 +128,12 @@ impl Post {
             Self::Circuit(arcs) | Self::Matching(arcs) => {
                 arcs.iter().flatten().map(|arc| arc.1.var.into()).collect()
             }
+            Self::OneCycle(successors) => successors.clone(),
+            Self::Element { array, accesses } => {
+                let own = accesses.iter().flat_map(|&(index, result)| [index, result]);
+                own.chain(array.iter().copied()).collect()
+            }
+            Self::Instants(tasks) => of_tasks(tasks),
             Self::Apart(rectangles) => {
                 [of_tasks(&rectangles.across), of_tasks(&rectangles.up)].concat()
             }

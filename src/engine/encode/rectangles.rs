@@ -2,7 +2,7 @@
 //! and along each axis a resource that the other axis supplies.
 
 use super::{Encoder, Post};
-use crate::model::{Constraint, Cumulative, Literal, Rectangles, Task, View};
+use crate::model::{Cumulative, Literal, Rectangles, Task, View};
 use crate::tuning::MOST_FIRST_PAIRS;
 
 impl Encoder<'_> {
@@ -21,9 +21,8 @@ impl Encoder<'_> {
             self.post(Post::Apart(rectangles.clone()));
         }
         for (tasks, crosswise) in [(across, up), (up, across)] {
-            let is_stated = |(constraint, _): &(Constraint, _)| matches!(constraint, Constraint::Cumulative(resource) if resource.tasks == *tasks);
             if let Some(capacity) = self.extent(crosswise)
-                && !self.model.constraints.iter().any(is_stated)
+                && !self.shared_tasks.contains(&tasks[..])
             {
                 let demands = crosswise.iter().map(|task| task.duration).collect();
                 self.share(Cumulative {

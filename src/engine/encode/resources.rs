@@ -35,31 +35,22 @@ impl Encoder<'_> {
         let count = tasks.len();
         let ordered =
             count <= self.largest_ordered_machine && self.orderings.pairs() <= MOST_FIRST_PAIRS;
-        // A profile cannot see a task of duration zero inside another.
-        let may_vanish = |task: &Task| {
-            self.lower(task.duration) == 0 && task.present != task.duration.at_least(1)
-        };
-        let needs_pairs: Vec<bool> = tasks
-            .iter()
-            .map(|task| ordered || may_vanish(task))
-            .collect();
-        let ids: Vec<usize> = tasks
-            .iter()
-            .map(|&task| self.orderings.enrol(task))
-            .collect();
         let mut before = vec![Literal::FALSE; if ordered { count * count } else { 0 }];
-        for first in (0..count).filter(|&first| needs_pairs[first]) {
-            for second in (0..count).filter(|&second| first < second || !needs_pairs[second]) {
-                let pair = self.order(ids[first], ids[second]);
-                if ordered {
-                    [
-                        before[first * count + second],
-                        before[second * count + first],
-                    ] = pair;
+        if ordered {
+            let ids = Vec::from_iter(tasks.iter().map(|&task| self.orderings.enrol(task)));
+            for first in 0..count {
+                for second in first + 1..count {
+                    [before[first * count + second], before[second * count + first]] =
+                        self.order(ids[first], ids[second]);
                 }
             }
-        }
-        if !ordered {
+        } else {
+            let may_vanish = |task: &Task| {
+                self.lower(task.duration) == 0 && task.present != task.duration.at_least(1)
+            };
+            if tasks.iter().any(may_vanish) {
+                self.post(Post::Instants(tasks.clone()));
+            }
             let one = View::constant(1);
             self.put_off_pairs(&tasks);
             self.post(Post::Cumulative(Cumulative {

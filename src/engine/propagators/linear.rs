@@ -74,7 +74,7 @@ impl<W: Word> Propagator<W> for AtMost<W> {
         Ok(())
     }
 
-    fn row(&self, _domains: &Domains<W>) -> Option<Row<W>> {
+    fn row(&self, _tag: u32, _domains: &Domains<W>) -> Option<Row<W>> {
         let terms = self.terms.iter().map(|&(a, x)| (a.wide(), x));
         Some(Row::new(self.condition, terms, self.bound.wide()))
     }

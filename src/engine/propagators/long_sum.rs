@@ -138,7 +138,7 @@ impl<W: Word> Propagator<W> for LongSum<W> {
         Ok(())
     }
 
-    fn row(&self, _domains: &Domains<W>) -> Option<Row<W>> {
+    fn row(&self, _tag: u32, _domains: &Domains<W>) -> Option<Row<W>> {
         let terms = self.terms.iter().map(|t| (t.coefficient.wide(), t.var));
         Some(Row::new(self.condition, terms, self.bound))
     }

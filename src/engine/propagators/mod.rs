@@ -6,11 +6,14 @@ mod circuit;
 mod cumulative;
 mod distances;
 mod edge_finding;
+mod element;
 mod energy;
+mod instants;
 mod linear;
 mod long_sum;
 mod matching;
 mod not_equal;
+mod one_cycle;
 mod power;
 mod supported;
 mod table;
@@ -84,6 +87,11 @@ pub fn instantiate<W: Word>(
             Post::Times(views) => Box::new(times::Times(views.map(Term::from))),
             Post::Power(views) => Box::new(power::Power(views.map(Term::from))),
             Post::Circuit(arcs) => Box::new(circuit::Circuit::new(arcs)),
+            Post::OneCycle(successors) => Box::new(one_cycle::OneCycle(
+                successors.iter().map(|&view| view.into()).collect(),
+            )),
+            Post::Element { array, accesses } => Box::new(element::Element::new(array, accesses)),
+            Post::Instants(tasks) => Box::new(instants::Instants::new(tasks)),
             Post::Machine(machine)
                 if machine.tasks.len() > MOST_EDGE_FINDING_TASKS
                     || !settings.uses(Technique::EdgeFinding) =>

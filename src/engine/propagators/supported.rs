@@ -99,7 +99,7 @@ impl<W: Word> Propagator<W> for Supported<W> {
     }
 
     /// With one support left, the result is at most that.
-    fn row(&self, domains: &Domains<W>) -> Option<Row<W>> {
+    fn row(&self, _tag: u32, domains: &Domains<W>) -> Option<Row<W>> {
         let needed = domains.min(self.result);
         let mut candidates = self
             .supports

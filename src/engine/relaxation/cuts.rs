@@ -5,7 +5,7 @@ use super::exact::{Combination, Multiples};
 use super::program::{Column, Program, Sum};
 use crate::engine::core::{Domains, Word};
 use crate::model::{Literal, Task, View};
-use crate::tuning::{LARGEST_CUT_COEFFICIENT, SMALLEST_CUT_DEPTH};
+use crate::tuning::{LARGEST_CUT_COEFFICIENT, LONGEST_SPARSE_CUT, SMALLEST_CUT_DEPTH};
 
 impl<W: Word> Program<'_, W> {
     /// Posts `sum <= bound` if its numbers are small and it lies well clear of the point.
@@ -104,14 +104,33 @@ impl<W: Word> Program<'_, W> {
             let factor = rounded(factor.checked_mul(sign)?)?.checked_mul(-sign)?;
             self.accumulate(&mut cut, (index, factor), bound)?;
         }
+        self.coarsen(&mut cut, domains)?;
         let mut sum = Sum::default();
-        sum.terms.extend(
-            cut.coefficients
-                .into_iter()
-                .zip(0..)
-                .filter(|term| term.0 != 0),
-        );
+        let terms = cut.coefficients.into_iter().zip(0..);
+        sum.terms.extend(terms.filter(|term| term.0 != 0));
+        domains.ticks += 6 * self.columns.len() as u64;
+        (sum.terms.len() <= LONGEST_SPARSE_CUT + self.columns.len() / 10).then_some(())?;
         self.post_cut(sum, cut.bound, point)
+    }
+
+    /// Makes large coefficients small. What rounding changes goes into the bound.
+    fn coarsen(&self, cut: &mut Combination, domains: &Domains<W>) -> Option<()> {
+        let common = (cut.coefficients.iter()).fold(0u128, |common, a| num_integer::gcd(common, a.unsigned_abs()));
+        let largest = cut.coefficients.iter().map(|a| a.unsigned_abs()).max()?;
+        if largest.checked_div(common)? <= LARGEST_CUT_COEFFICIENT as u128 {
+            return Some(());
+        }
+        let unit = (largest / LARGEST_CUT_COEFFICIENT as u128) as i128 + 1;
+        let terms = cut.coefficients.iter_mut().zip(&self.quantities);
+        for (coefficient, quantity) in terms.filter(|term| *term.0 != 0) {
+            let rounded = coefficient.checked_add(unit / 2)?.div_euclid(unit);
+            let lost = *coefficient - rounded.checked_mul(unit)?;
+            let (lower, upper) = quantity.root_bounds(domains);
+            let least = lost.checked_mul(if lost > 0 { lower } else { upper })?;
+            (*coefficient, cut.bound) = (rounded, cut.bound.checked_sub(least)?);
+        }
+        cut.bound = cut.bound.div_euclid(unit);
+        Some(())
     }
 
     fn value_at(&mut self, point: &[f64], add: impl FnOnce(&mut Self, &mut Sum)) -> f64 {

@@ -10,18 +10,18 @@ mod guide;
 mod linearize;
 mod program;
 mod separate;
-mod simplex;
 
 use fastrand::Rng;
 
 use self::guide::{Gains, Split};
 use self::program::{Column, Program};
-use self::simplex::{Simplex, Verdict};
+use self::separate::Rounds;
 use super::core::{Domains, Lit, Outcome, Word};
 use super::encode::{Encoding, Post};
+use crate::lp::{Simplex, Verdict};
 use crate::model::SignedVar;
 use crate::tuning::{
-    FEWEST_ADDED_ROWS, LARGEST_RELAXATION, LONGEST_SIMPLEX_RUN, MOST_SIMPLEX_ROWS, SOLVES_PER_PURGE,
+    FEWEST_ADDED_ROWS, LARGEST_RELAXATION, LONGEST_SIMPLEX_RUN, SOLVES_PER_PURGE,
 };
 
 /// An inequality in the simplex.
@@ -54,8 +54,7 @@ pub struct Relaxation<'a, W> {
     /// The last split, with the level at which it was chosen.
     split: Option<(u32, Split)>,
     solves: u64,
-    /// How many rounds of cuts there were on machines, and by rounding.
-    cut_rounds: [u32; 2],
+    rounds: Rounds,
     /// The objective's variable is at least this by the relaxation alone.
     pub root_bound: f64,
 }
@@ -105,7 +104,7 @@ impl<'a, W: Word> Relaxation<'a, W> {
             all_gains: Gains::default(),
             split: None,
             solves: 0,
-            cut_rounds: [0; 2],
+            rounds: Rounds::default(),
             root_bound: f64::MIN,
             encoding,
             program,
@@ -151,7 +150,7 @@ impl<'a, W: Word> Relaxation<'a, W> {
         while verdict == Verdict::Optimal && domains.ticks < deadline && self.cut(domains) {
             verdict = self.solve(domains);
         }
-        self.is_current = verdict == Verdict::Optimal;
+        self.is_current = verdict == Verdict::Optimal && (domains.ticks < deadline || domains.level() > 0);
         self.is_untried = true;
         self.record_gain(domains);
         if self.is_current {
@@ -185,12 +184,9 @@ impl<'a, W: Word> Relaxation<'a, W> {
     }
 
     /// By place in the pool, the multiples of the inequalities that isolate a basic variable.
-    fn multipliers(&self, variable: usize, sign: f64) -> Option<Vec<(usize, f64)>> {
-        let line = self
-            .simplex
-            .multipliers(variable)?
-            .iter()
-            .zip(&self.members);
+    fn multipliers(&mut self, variable: usize, sign: f64) -> Option<Vec<(usize, f64)>> {
+        let line = self.simplex.multipliers(variable)?;
+        let line = line.iter().zip(&self.members);
         let unscaled = |(multiplier, member): (&f64, &Member)| {
             (
                 member.index,
@@ -204,10 +200,10 @@ impl<'a, W: Word> Relaxation<'a, W> {
         )
     }
 
-    /// Solves, and takes in violated inequalities, until there are none or no room for them.
+    /// Solves, and takes in violated inequalities, until there are none.
     fn solve(&mut self, domains: &mut Domains<W>) -> Verdict {
         self.solves += 1;
-        if self.solves.is_multiple_of(SOLVES_PER_PURGE) || self.members.len() >= MOST_SIMPLEX_ROWS {
+        if self.solves.is_multiple_of(SOLVES_PER_PURGE) {
             self.purge();
         }
         let cutoff = self.set_column_bounds(domains);
@@ -220,14 +216,13 @@ impl<'a, W: Word> Relaxation<'a, W> {
                 .zip(values)
                 .for_each(|(own, value)| *own = value);
             for (row, member) in self.members.iter_mut().enumerate() {
-                member.has_bound_lately |=
-                    self.simplex.multipliers(self.point.len() + row).is_none();
+                member.has_bound_lately |= !self.simplex.is_basic(self.point.len() + row);
             }
             if verdict != Verdict::Optimal || !self.admit_violated(domains) {
                 break verdict;
             }
         };
-        domains.ticks += std::mem::take(&mut self.simplex.ticks);
+        domains.ticks += self.simplex.take_ticks();
         verdict
     }
 
@@ -276,8 +271,8 @@ impl<'a, W: Word> Relaxation<'a, W> {
     }
 
     /// Takes in the most violated inequalities that hold, and notes those that are not known to.
-    fn admit_violated(&mut self, domains: &Domains<W>) -> bool {
-        self.simplex.ticks += (self.program.size + 2 * self.program.pool.len()) as u64;
+    fn admit_violated(&mut self, domains: &mut Domains<W>) -> bool {
+        domains.ticks += (self.program.size + 2 * self.program.pool.len()) as u64;
         self.threats.clear();
         let mut violated = Vec::new();
         for (index, inequality) in self.program.pool.iter().enumerate() {
@@ -293,11 +288,7 @@ impl<'a, W: Word> Relaxation<'a, W> {
             }
         }
         violated.sort_by(|a, b| b.0.total_cmp(&a.0));
-        violated.truncate(
-            FEWEST_ADDED_ROWS
-                .max(self.members.len())
-                .min(MOST_SIMPLEX_ROWS - self.members.len()),
-        );
+        violated.truncate(FEWEST_ADDED_ROWS.max(self.members.len()));
         for &(_, index) in &violated {
             let terms = self.program.pool[index].scaled.clone();
             let loosest = terms
@@ -324,7 +315,7 @@ impl<'a, W: Word> Relaxation<'a, W> {
     fn purge(&mut self) {
         let mut idle = Vec::new();
         for row in (0..self.members.len()).rev() {
-            let is_basic = self.simplex.multipliers(self.point.len() + row).is_some();
+            let is_basic = self.simplex.is_basic(self.point.len() + row);
             if !std::mem::take(&mut self.members[row].has_bound_lately) && is_basic {
                 self.program.pool[self.members.swap_remove(row).index].is_in_simplex = false;
                 idle.push(row);

@@ -1,5 +1,7 @@
 //! The conflict-driven loop: propagate, then learn and jump back, or decide.
 
+use rustc_hash::FxHashSet;
+
 use super::Searcher;
 use crate::engine::branching::dispatch;
 use crate::engine::core::{Analysis, Lit, Word};
@@ -258,15 +260,23 @@ impl<W: Word> Searcher<'_, W> {
     /// At a solution, rules out its values on `outputs`. The next dive goes on from there.
     pub fn exclude_solution(&mut self, outputs: &[Var]) {
         let domains = &self.engine.domains;
-        let fixings = outputs
-            .iter()
-            .flat_map(|var| [var.positive(), var.negative()])
-            .map(|var| domains.current(var));
+        let decisions = (0..domains.level()).map(|level| &domains.trail()[domains.trail_length_at(level)]);
+        let mut fixings = Vec::from_iter(decisions.map(|event| Lit::new(event.var, event.new)));
+        // Decisions on outputs alone say the same, and keep the order of a depth-first search.
+        let is_output = |lit: &Lit<W>| {
+            outputs.binary_search(&self.problem.encoding.values.owner(lit.var.var())).is_ok()
+        };
+        if !fixings.iter().all(is_output) {
+            let sides = outputs.iter().flat_map(|var| [var.positive(), var.negative()]);
+            fixings = sides.map(|side| domains.current(side)).collect();
+        }
         let mut fixings: Vec<(usize, Lit<W>)> = fixings
+            .into_iter()
             .filter_map(|lit| Some((domains.position_of(lit)?, lit)))
             .collect();
         fixings.sort_unstable_by(|a, b| b.cmp(a));
-        fixings.dedup();
+        let mut seen = FxHashSet::default();
+        fixings.retain(|fixing| seen.insert(fixing.1.var));
         self.pending = self
             .engine
             .forbid(&fixings.iter().map(|&(_, lit)| !lit).collect::<Vec<_>>());

@@ -23,6 +23,7 @@ pub const RESTLESS: Pace = Pace {
     longest_rescanned_sum: 1,
     largest_clausal_table: 1,
     most_clausal_records: 1,
+    most_value_literals: 7,
     ..PACE
 };
 

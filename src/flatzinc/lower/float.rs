@@ -2,6 +2,7 @@
 
 use num_traits::{One, Zero};
 
+use super::few_values::FewValues;
 use super::{Guard, Lowering};
 use crate::flatzinc::builtin::FLOAT_SUPPORT;
 use crate::flatzinc::{Arguments, Atom, Builtin, Comparison, Kind, Operation};
@@ -99,28 +100,52 @@ impl Lowering<'_> {
         operation: Operation,
         [left, right, result]: [Atom; 3],
     ) -> Result<(), String> {
-        let constant = |atom| self.document.rational(atom);
-        let mut terms = match (operation, constant(left), constant(right)) {
-            (Operation::Minimum, ..) => {
-                self.float_minimum(result, &[left, right]);
-                return Ok(());
+        match operation {
+            Operation::Minimum => self.float_minimum(result, &[left, right]),
+            Operation::Maximum => self.float_maximum(result, &[left, right]),
+            Operation::Plus => {
+                let sum = self.sum([(unit(1), left), (unit(1), right), (unit(-1), result)]);
+                self.compare_with_zero(sum, Comparison::Equal, Guard::ALWAYS);
             }
-            (Operation::Maximum, ..) => {
-                self.float_maximum(result, &[left, right]);
-                return Ok(());
+            Operation::Times => self.float_product(left, right, result)?,
+            Operation::Divide => {
+                let divisor = self.sum([(unit(1), right)]);
+                self.compare_with_zero(divisor, Comparison::NotEqual, Guard::ALWAYS);
+                self.float_product(right, result, left)?;
             }
-            (Operation::Divide, _, Some(divisor)) if divisor.is_zero() => {
-                self.clause([]);
-                return Ok(());
+            _ => return Err(format!("is not linear: {FLOAT_SUPPORT}")),
+        }
+        Ok(())
+    }
+
+    /// Takes a case for each value of the factor that has fewer.
+    fn float_product(&mut self, left: Atom, right: Atom, product: Atom) -> Result<(), String> {
+        let values = [left, right].map(|atom| match (left.var(), right.var()) {
+            (Some(_), Some(_)) => (self.few_values)
+                .get_or_insert_with(|| FewValues::new(self.document, &self.model))
+                .of(atom),
+            _ => self.document.rational(atom).map(|value| vec![value]),
+        });
+        let splits = values.into_iter().zip([(left, right), (right, left)]);
+        let (values, (factor, other)) = splits
+            .filter_map(|(values, split)| Some((values?, split)))
+            .min_by_key(|split| split.0.len())
+            .ok_or_else(|| format!("is not linear here: {FLOAT_SUPPORT}"))?;
+        let mut cases = Vec::new();
+        for value in &values {
+            let case = match values.len() {
+                1 => Literal::TRUE,
+                _ => self.model.add_boolean(),
+            };
+            let mut is_taken = self.sum([(unit(1), factor)]);
+            is_taken.bound += value;
+            let is_product = self.sum([(value.clone(), other), (unit(-1), product)]);
+            for sum in [is_taken, is_product] {
+                self.compare_with_zero(sum, Comparison::Equal, Guard::implied_by(case));
             }
-            (Operation::Plus, ..) => vec![(unit(1), left), (unit(1), right)],
-            (Operation::Times, Some(factor), _) => vec![(factor, right)],
-            (Operation::Times, _, Some(factor)) => vec![(factor, left)],
-            (Operation::Divide, _, Some(divisor)) => vec![(divisor.recip(), left)],
-            _ => return Err(format!("is not linear here: {FLOAT_SUPPORT}")),
-        };
-        terms.push((unit(-1), result));
-        self.compare_with_zero(self.sum(terms), Comparison::Equal, Guard::ALWAYS);
+            cases.push(case);
+        }
+        self.clause(cases);
         Ok(())
     }
 

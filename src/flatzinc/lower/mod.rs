@@ -5,6 +5,7 @@
 
 mod automaton;
 mod boolean;
+mod few_values;
 mod float;
 mod global;
 mod integer;
@@ -30,6 +31,7 @@ pub fn lower(document: &Document) -> Result<Model, Fault> {
         terms: Vec::new(),
         arrays: FxHashMap::default(),
         accessed_variables: 0,
+        few_values: None,
     };
     lowering.model.constraints.reserve(document.calls.len());
     for declaration in &document.declarations {
@@ -140,6 +142,8 @@ struct Lowering<'a> {
     arrays: FxHashMap<*const [Atom], Arc<[View]>>,
     /// The total length of the arrays of variables, each counted for every access.
     accessed_variables: usize,
+    /// Found at the first product of two floats.
+    few_values: Option<few_values::FewValues<'a>>,
 }
 
 impl Lowering<'_> {

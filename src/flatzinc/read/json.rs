@@ -46,18 +46,29 @@ impl<'a> JsonReader<'a> {
             return Err(format!("the member \"{key}\" is given twice"));
         }
         let variables = self.part(&file, "variables", Object::new)?.0;
+        let mut with_gaps = Vec::new();
         for &(name, variable) in &variables {
-            self.variable(name, variable)?;
+            with_gaps.extend(self.variable(name, variable)?.map(|ends| (name, variable, ends)));
+        }
+        for (name, variable, ends) in with_gaps {
+            self.visit(variable)?;
+            self.float_in_ranges(name, &ends)?;
         }
         // A variable may equal one that is declared after it.
-        for (position, &(name, variable)) in variables.iter().enumerate() {
+        for &(name, variable) in &variables {
             if let Some(value) = Object::new(self.visit(variable)?)?.get("rhs") {
-                self.define(position, name, value)?;
+                self.define(name, value)?;
             }
         }
         for (name, array) in self.part(&file, "arrays", Object::new)?.0 {
             let elements = Object::new(self.visit(array)?)?.need("a")?;
-            list(elements)?;
+            let is_set = |&element: &Json| {
+                string(element).is_ok_and(|name| self.reader.set_variables.contains(name))
+            };
+            if list(elements)?.iter().any(is_set) {
+                self.reader.set_variables.insert(name.to_owned());
+                continue;
+            }
             let symbol = self.argument(elements)?;
             self.reader.declare(checked_name(name)?, symbol)?;
         }
@@ -88,7 +99,8 @@ impl<'a> JsonReader<'a> {
             .map_or(Ok(T::default()), |part| read(self.visit(part)?))
     }
 
-    fn variable(&mut self, name: &str, json: Json<'a>) -> Result<(), String> {
+    /// Declares a variable. If it is a float of several ranges, their ends are left to the caller.
+    fn variable(&mut self, name: &str, json: Json<'a>) -> Result<Option<Vec<Atom>>, String> {
         let variable = Object::new(self.visit(json)?)?;
         let ends = variable
             .get("domain")
@@ -106,15 +118,19 @@ impl<'a> JsonReader<'a> {
             ("int", None) => (Kind::Int, Domain::Range(None, None)),
             ("int", Some(ends)) => (Kind::Int, Domain::Set(reader.set_of_ranges(ends)?)),
             ("float", None) => (Kind::Float, Domain::Float(None, None)),
-            ("float", Some(&[lower, upper]))
-                if lower.kind() != Kind::Bool && upper.kind() != Kind::Bool =>
-            {
-                (Kind::Float, Domain::Float(Some(lower), Some(upper)))
+            ("float", Some(ends)) if ends.iter().all(|end| end.kind() != Kind::Bool) => {
+                let value = |end: &&Atom| reader.document.rational(**end);
+                let lower = ends.iter().step_by(2).min_by_key(value).copied();
+                let upper = ends.iter().skip(1).step_by(2).max_by_key(value).copied();
+                (Kind::Float, Domain::Float(lower, upper))
             }
             (kind @ ("bool" | "float"), _) => {
-                return Err(format!(
-                    "the domain of `{name}` must be one range of `{kind}`"
-                ));
+                return Err(format!("the domain of `{name}` must be of `{kind}`"));
+            }
+            ("set of int", _) if variable.get("rhs").is_none() => {
+                // It is refused wherever it is used, but in an annotation.
+                reader.set_variables.insert(name.to_owned());
+                return Ok(None);
             }
             ("set of int", _) => return Err(SET_SUPPORT.into()),
             (other, _) => return Err(format!("`{other}` is not a type of variable")),
@@ -125,11 +141,31 @@ impl<'a> JsonReader<'a> {
             .is_some_and(|flag| flag.get() == "true");
         let known = reader.document.declarations.len() - 1;
         reader.note_declaration(known, is_introduced, &variable.annotations()?);
-        reader.declare(checked_name(name)?, Symbol::Scalar(atom))
+        reader.declare(checked_name(name)?, Symbol::Scalar(atom))?;
+        Ok(ends.filter(|ends| kind == Kind::Float && ends.len() != 2))
     }
 
-    fn define(&mut self, position: usize, name: &str, value: Json<'a>) -> Result<(), String> {
-        let (value, Symbol::Scalar(variable)) = (self.atom(value)?, self.reader.symbol(name)?)
+    fn float_in_ranges(&mut self, name: &str, ends: &[Atom]) -> Result<(), String> {
+        let reader = &mut self.reader;
+        let mut is_in_range = Vec::new();
+        for (number, range) in ends.chunks(2).enumerate() {
+            let known = reader.document.declarations.len();
+            let holds = reader.variable(Kind::Bool, Domain::Bool, None);
+            reader.note_declaration(known, true, &[]);
+            reader.declare(&format!("{name} in range {number}"), Symbol::Scalar(holds))?;
+            let rest = [range[0], range[1], holds].map(Symbol::Scalar);
+            reader.arguments = [reader.symbol(name)?].into_iter().chain(rest).collect();
+            reader.add_call("float_in_reif", &[])?;
+            is_in_range.push(holds);
+        }
+        let start = reader.document.atoms.len();
+        reader.document.atoms.extend(is_in_range);
+        reader.arguments = vec![Symbol::Array(reader.span_from(start)?)];
+        reader.add_call("array_bool_or", &[])
+    }
+
+    fn define(&mut self, name: &str, value: Json<'a>) -> Result<(), String> {
+        let (value, Symbol::Scalar(variable @ Atom::Var(_, var))) = (self.atom(value)?, self.reader.symbol(name)?)
         else {
             unreachable!("it was declared as a variable")
         };
@@ -140,7 +176,7 @@ impl<'a> JsonReader<'a> {
         };
         self.reader
             .check_value(name, expected, Symbol::Scalar(value))?;
-        match self.reader.document.declarations[position]
+        match self.reader.document.declarations[var.index() - 1]
             .definition
             .replace(value)
         {

@@ -38,7 +38,9 @@ pub fn substitute_equations(presolved: &mut Presolved) -> Result<bool, Halt> {
             continue;
         }
         let (mut terms, constant) = definitions.expand(&row.terms, -&row.bound);
-        if let Some(position) = pivot(model, &terms, &constant, &links, &partners) {
+        // Along a chain of balances, each definition would hold all those before it.
+        let is_short = terms.len() <= 2 * row.terms.len() + 4 || terms.iter().all(|term| term.0.is_integer());
+        if let Some(position) = pivot(model, &terms, &constant, &links, &partners).filter(|_| is_short) {
             let (coefficient, var) = terms.remove(position);
             let factor = -coefficient.recip();
             terms.iter_mut().for_each(|term| term.0 *= &factor);

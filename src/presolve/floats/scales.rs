@@ -13,6 +13,9 @@ use super::shape::Shape;
 use crate::model::{Inequality, Model, Origin, Rational, Variable};
 use crate::presolve::{Halt, LIMIT};
 
+/// A warm start makes the grid at most this much finer. Beyond that, its values are rounded.
+const FINEST_WARM_START: u32 = 1_000_000;
+
 /// Steps in one unit of the floats and of an objective that stands for a sum, and in one coarse step.
 pub struct Scales {
     pub floats: i128,
@@ -46,6 +49,14 @@ impl Scales {
                 if !coarse.is_multiple_of(number.denom()) {
                     coarse = narrow(coarse.lcm(number.denom()))?.into();
                 }
+            }
+        }
+        let hints = model.strategy.warm_start.iter();
+        let finest = &coarse * FINEST_WARM_START;
+        for (_, value) in hints.filter(|hint| is_float(model, hint.0.var.var())) {
+            let finer = coarse.lcm(value.denom());
+            if finer <= finest {
+                coarse = finer;
             }
         }
         // `x + y = 1` with `x = y` has a corner at one half, and so has `x - y = y - x + 1`.

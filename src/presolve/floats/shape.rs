@@ -2,13 +2,14 @@
 //!
 //! Apart from any terms on integers, a row may hold one float, or the difference or the sum of two. A
 //! *gap* is a float that is compared only with constants and with one difference, as in `abs(x - y)`.
-//! The objective may stand for any sum.
+//! Or else the floats are flows in a network. The objective may stand for any sum.
 
 use num_traits::{One, Signed};
+use rustc_hash::FxHashSet;
 
 use super::row::{floats, is_float, opposite, rows};
 use crate::model::{Goal, Grouped, Inequality, Literal, Model, Var};
-use crate::tuning::NARROWEST_SLOW_DOMAIN;
+use crate::tuning::{MOST_CONSTRAINTS_FOR_SIMPLEX_TURNS, NARROWEST_SLOW_DOMAIN};
 
 /// How well a grid suits the floats of a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,10 +113,12 @@ impl Shape {
             }
         }
 
-        for &(_, row) in ties.iter().filter(|tie| !is_accepted[tie.0]) {
-            if !is_plain(row) {
-                return None;
-            }
+        let rest = ties.iter().filter(|tie| !is_accepted[tie.0]).map(|tie| tie.1);
+        if !rest.clone().all(is_plain) {
+            shape.has_sums = true;
+            return (!shape.has_gaps && suits_grid(model) && is_network(model, rest)).then_some(shape);
+        }
+        for row in rest {
             shape.has_sums |= floats(model, &row.terms)
                 .filter(|term| term.0.is_negative())
                 .count()
@@ -123,6 +126,32 @@ impl Shape {
         }
         Some(shape)
     }
+}
+
+/// Flows gain from a grid only by the cuts on their integers. The simplex must still get its turns,
+/// and the argument for strict rows does not cover flows.
+fn suits_grid(model: &Model) -> bool {
+    let mut terms = rows(model).flat_map(|(_, row)| &row.terms);
+    model.constraints.len() <= MOST_CONSTRAINTS_FOR_SIMPLEX_TURNS
+        && rows(model).all(|(_, row)| !row.strict)
+        && terms.any(|term| !is_float(model, term.1))
+}
+
+/// Whether each float is in at most two distinct sums, with a coefficient of 1 or -1. That is a
+/// bidirected network, whose corners are half-integral (Edmonds and Johnson).
+fn is_network<'m>(model: &Model, rows: impl Iterator<Item = &'m Inequality>) -> bool {
+    let (mut sums, mut uses) = (FxHashSet::default(), vec![0; model.variables.len()]);
+    for row in rows {
+        let terms = Vec::from_iter(floats(model, &row.terms));
+        let sum = terms.iter().map(|term| (term.1, term.0 == terms[0].0));
+        if sums.insert(Vec::from_iter(sum)) {
+            terms.iter().for_each(|term| uses[term.1.index()] += 1);
+        }
+        if terms.iter().any(|term| uses[term.1.index()] > 2 || !term.0.abs().is_one()) {
+            return false;
+        }
+    }
+    true
 }
 
 fn definition(

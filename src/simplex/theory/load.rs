@@ -28,6 +28,9 @@ impl<'m> Theory<'m> {
         for var in &variables {
             tableau.add_variable(hints.get(var).map(from_rational).unwrap_or_default());
         }
+        tableau.objective = model.goal.objective().map(|view| {
+            side(variables.partition_point(|&var| var < view.var.var()), view.var.is_negated())
+        });
         let mut sums = FxHashMap::default();
         let mut guard = |row: &Inequality| {
             let (terms, factor) = primitive_terms(row, &variables);

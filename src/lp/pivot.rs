@@ -18,7 +18,7 @@ impl Simplex {
             value - value.min(upper).max(lower)
         };
         let steepness =
-            |&(place, excess): &(usize, f64)| excess * excess / self.inverse.norms[place];
+            |&(place, excess): &(usize, f64)| excess * excess / self.weights[place];
         let violated = self
             .basis
             .iter()
@@ -83,19 +83,6 @@ impl Simplex {
         ))
     }
 
-    fn column(&self, variable: usize) -> Vec<(u32, f64)> {
-        match variable.checked_sub(self.columns.len()) {
-            Some(row) => vec![(row as u32, -1.0)],
-            None => self.columns[variable].clone(),
-        }
-    }
-
-    fn move_basics(&mut self, product: &[f64], step: f64) {
-        for (&variable, &rate) in self.basis.iter().zip(product) {
-            self.variables[variable].value -= rate * step;
-        }
-    }
-
     fn flip(&mut self, flips: &[usize]) {
         let mut residuals = vec![0.0; self.rows.len()];
         for &index in flips {
@@ -107,24 +94,40 @@ impl Simplex {
                 variable.lower
             };
             let step = variable.value - old;
-            for (row, coefficient) in self.column(index) {
+            for &(row, coefficient) in &self.columns[index] {
                 residuals[row as usize] += coefficient * step;
             }
         }
-        self.shift_basics(&residuals);
+        let shifts = self.factor().solve(residuals);
+        self.move_basics(&shifts, 1.0);
+    }
+
+    /// Forrest and Goldfarb's update, from the leaving row of the inverse and the entering column.
+    fn reweigh(&mut self, place: usize, line: Vec<f64>, product: &[f64]) {
+        let own: f64 = line.iter().map(|entry| entry * entry).sum();
+        let overlaps = self.factor().solve(line);
+        for (other, &entry) in product.iter().enumerate().filter(|pair| *pair.1 != 0.0) {
+            let ratio = entry / product[place];
+            let weight = self.weights[other] + ratio * (ratio * own - 2.0 * overlaps[other]);
+            self.weights[other] = weight.max(1e-4 * self.weights[other]).max(1e-8);
+        }
+        self.weights[place] = (own / product[place].powi(2)).max(1e-8);
     }
 
     /// Exchanges two variables, unless the row and the column disagree on the pivot.
     pub(super) fn pivot(
         &mut self,
-        place: usize,
-        excess: f64,
+        (place, excess): (usize, f64),
+        line: Vec<f64>,
         (entering, entry): (usize, f64),
         flips: &[usize],
     ) -> bool {
-        let column = self.column(entering);
-        let product = self.inverse.times(&column);
-        if (product[place] / entry - 1.0).abs() > 1e-3 {
+        let mut column = vec![0.0; self.rows.len()];
+        for &(row, coefficient) in &self.columns[entering] {
+            column[row as usize] = coefficient;
+        }
+        let product = self.factor().solve(column);
+        if (product[place] / entry - 1.0).abs() > 1e-4 {
             return false;
         }
         if !flips.is_empty() {
@@ -149,8 +152,9 @@ impl Simplex {
         let variable = &mut self.variables[entering];
         (variable.value, variable.place) = (variable.value + step, place as u32);
         self.basis[place] = entering;
-        let changed = self.inverse.pivot(place, &product);
-        self.ticks += (self.rows.len() * (2 + column.len() + changed / 4)) as u64;
+        self.reweigh(place, line, &product);
+        self.factor().update(place, &product);
+        self.ticks += 2 * self.rows.len() as u64;
         true
     }
 }

@@ -1,12 +1,15 @@
-//! A dual simplex in doubles, warm-started from its last basis. It only suggests: see `exact`.
+//! A sparse dual simplex in doubles, warm-started from its last basis. It only suggests: its callers
+//! confirm what they use in exact arithmetic.
 //!
 //! The variables are the columns, and then each row's activity. All have finite bounds, so any
 //! basis is dual feasible once each other variable sits at the bound that its cost prefers.
 
-mod inverse;
+mod factor;
 mod pivot;
+#[cfg(test)]
+mod tests;
 
-use self::inverse::{Inverse, NOISE, add_multiple, dot};
+use self::factor::{Entry, Factor, NOISE, dot};
 
 const NOT_BASIC: u32 = u32::MAX;
 const COST_TOLERANCE: f64 = 1e-9;
@@ -34,16 +37,21 @@ pub struct Variable {
 /// A linear program with its basis.
 pub struct Simplex {
     pub variables: Vec<Variable>,
-    rows: Vec<Vec<(u32, f64)>>,
-    columns: Vec<Vec<(u32, f64)>>,
+    rows: Vec<Vec<Entry>>,
+    /// By variable. That of an activity is -1 in its own row.
+    columns: Vec<Vec<Entry>>,
     basis: Vec<usize>,
-    inverse: Inverse,
+    /// By place, the squared length of its row of the inverse, for dual steepest edge.
+    weights: Vec<f64>,
+    /// Made when it is needed.
+    factor: Option<Factor>,
     /// The entries of one row of the tableau.
     tableau: Vec<(usize, f64)>,
+    /// A zero for each column that is no activity.
     scratch: Vec<f64>,
     /// By how much a bound may be missed. It grows with the numbers.
     pub tolerance: f64,
-    pub ticks: u64,
+    ticks: u64,
 }
 
 impl Simplex {
@@ -58,7 +66,8 @@ impl Simplex {
             rows: Vec::new(),
             columns: vec![Vec::new(); variables.len()],
             basis: Vec::new(),
-            inverse: Inverse::default(),
+            weights: Vec::new(),
+            factor: None,
             tableau: Vec::new(),
             scratch: vec![0.0; variables.len()],
             tolerance: 0.0,
@@ -67,29 +76,48 @@ impl Simplex {
         }
     }
 
-    fn place(&self, variable: usize) -> Option<usize> {
-        let place = self.variables[variable].place;
-        (place != NOT_BASIC).then_some(place as usize)
+    /// The work since the last call.
+    pub fn take_ticks(&mut self) -> u64 {
+        self.collect_ticks();
+        std::mem::take(&mut self.ticks)
+    }
+
+    fn collect_ticks(&mut self) {
+        if let Some(factor) = &mut self.factor {
+            self.ticks += std::mem::take(&mut factor.ticks);
+        }
+    }
+
+    fn activity(&self, row: usize) -> usize {
+        self.scratch.len() + row
+    }
+
+    pub fn is_basic(&self, variable: usize) -> bool {
+        self.variables[variable].place != NOT_BASIC
     }
 
     /// The multiples of the rows that isolate a variable, if it is basic.
-    pub fn multipliers(&self, variable: usize) -> Option<&[f64]> {
-        Some(&self.inverse.lines[self.place(variable)?])
+    pub fn multipliers(&mut self, variable: usize) -> Option<Vec<f64>> {
+        self.factor();
+        let mut unit = vec![0.0; self.rows.len()];
+        *unit.get_mut(self.variables[variable].place as usize)? = 1.0;
+        Some(self.factor().solve_transposed(unit))
     }
 
-    pub fn add_row(&mut self, terms: Vec<(u32, f64)>) {
+    pub fn add_row(&mut self, terms: Vec<Entry>) {
         let row = self.rows.len() as u32;
-        let basic = terms
-            .iter()
-            .filter_map(|&(column, a)| Some((self.place(column as usize)?, a)));
-        let basic: Vec<_> = basic.collect();
-        self.ticks += (terms.len() + (basic.len() / 4 + 1) * self.rows.len()) as u64;
-        self.inverse.add_row(basic.into_iter());
+        self.forget_factor();
+        self.ticks += 2 * terms.len() as u64;
+        let mut weight = 1.0;
         for &(column, coefficient) in &terms {
             self.columns[column as usize].push((row, coefficient));
+            let own = self.weights.get(self.variables[column as usize].place as usize);
+            weight += own.map_or(0.0, |own| own * coefficient * coefficient);
         }
+        self.columns.push(vec![(row, -1.0)]);
         self.rows.push(terms);
         self.basis.push(self.variables.len());
+        self.weights.push(weight);
         self.variables.push(Variable {
             place: row,
             ..Variable::default()
@@ -98,76 +126,101 @@ impl Simplex {
 
     /// Removes rows whose activities are basic, given in falling order. The last row fills each gap.
     pub fn remove_rows(&mut self, rows: &[usize]) {
+        self.forget_factor();
         for &row in rows {
-            let activity = self.columns.len() + row;
-            let place = self.place(activity).expect("the activity is basic");
-            self.inverse.remove_row(row, place);
-            self.basis.swap_remove(place);
-            if let Some(&moved) = self.basis.get(place) {
-                self.variables[moved].place = place as u32;
+            let activity = self.activity(row);
+            let place = self.variables[activity].place;
+            self.basis.swap_remove(place as usize);
+            self.weights.swap_remove(place as usize);
+            if let Some(&moved) = self.basis.get(place as usize) {
+                self.variables[moved].place = place;
             }
             self.rows.swap_remove(row);
+            self.columns.pop();
             self.variables.swap_remove(activity);
-            if let Some(place) = (row < self.rows.len())
-                .then(|| self.place(activity))
-                .flatten()
-            {
-                self.basis[place] = activity;
+            if row < self.rows.len() && self.is_basic(activity) {
+                self.basis[self.variables[activity].place as usize] = activity;
             }
         }
-        self.columns.iter_mut().for_each(Vec::clear);
+        self.columns[..self.scratch.len()].iter_mut().for_each(Vec::clear);
         for (terms, row) in self.rows.iter().zip(0..) {
-            self.ticks += (terms.len() + rows.len()) as u64;
-            terms
-                .iter()
-                .for_each(|&(column, a)| self.columns[column as usize].push((row, a)));
+            self.ticks += 2 * terms.len() as u64;
+            for &(column, coefficient) in terms {
+                self.columns[column as usize].push((row, coefficient));
+            }
         }
     }
 
     /// Pivots until the clock passes `deadline`, or a variable times a sign passes its `cutoff`.
     pub fn solve(&mut self, cutoff: Option<(usize, f64, f64)>, deadline: u64) -> Verdict {
         if !self.refresh() {
-            self.forget_basis();
+            self.forget_factor();
             self.refresh();
         }
         while let Some((place, excess)) = self.leaving() {
             let is_cut_off = cutoff
                 .is_some_and(|(variable, sign, most)| sign * self.variables[variable].value > most);
+            self.collect_ticks();
             if is_cut_off || self.ticks > deadline {
                 return Verdict::Unfinished;
             }
-            self.combine_rows(&self.inverse.lines[place].clone());
+            let line = self.multipliers(self.basis[place]).unwrap_or_default();
+            self.combine_rows(&line);
             let Some((entering, flips)) = self.entering(excess) else {
                 return Verdict::Infeasible(self.basis[place], -excess.signum());
             };
-            if !self.pivot(place, excess, entering, &flips) {
+            let is_fresh = self.factor().is_fresh();
+            let is_sound = self.pivot((place, excess), line, entering, &flips);
+            if !is_sound && is_fresh {
                 self.forget_basis();
                 return Verdict::Unfinished;
+            }
+            if !is_sound || self.factor().is_worn() {
+                self.forget_factor();
+                self.refresh();
             }
         }
         Verdict::Optimal
     }
 
+    fn forget_factor(&mut self) {
+        self.collect_ticks();
+        self.factor = None;
+    }
+
     fn forget_basis(&mut self) {
-        self.variables
-            .iter_mut()
-            .for_each(|variable| (variable.place, variable.value) = (NOT_BASIC, 0.0));
-        self.inverse = Inverse::default();
+        self.forget_factor();
+        self.weights.fill(1.0);
+        self.variables.iter_mut().for_each(|variable| variable.place = NOT_BASIC);
         for row in 0..self.rows.len() {
-            self.inverse.add_row(std::iter::empty());
-            self.basis[row] = self.columns.len() + row;
+            self.basis[row] = self.activity(row);
             self.variables[self.basis[row]].place = row as u32;
         }
     }
 
-    /// Computes reduced costs and values anew, and says whether the inverse is still accurate.
-    fn refresh(&mut self) -> bool {
-        let mut prices = vec![0.0; self.rows.len()];
-        for (&variable, line) in self.basis.iter().zip(&self.inverse.lines) {
-            if self.variables[variable].cost != 0.0 {
-                add_multiple(&mut prices, self.variables[variable].cost, line);
+    /// Where the basis is singular, activities take the place of its spare columns.
+    fn factor(&mut self) -> &mut Factor {
+        while self.factor.is_none() {
+            let columns = Vec::from_iter(self.basis.iter().map(|&basic| &self.columns[basic][..]));
+            match Factor::new(&columns) {
+                Ok(factor) => self.factor = Some(factor),
+                Err(singular) => {
+                    for (place, row) in singular.places.into_iter().zip(singular.rows) {
+                        self.variables[self.basis[place]].place = NOT_BASIC;
+                        (self.basis[place], self.weights[place]) = (self.activity(row), 1.0);
+                        self.variables[self.basis[place]].place = place as u32;
+                    }
+                }
             }
         }
+        self.factor.as_mut().expect("the loop has made it")
+    }
+
+    /// Computes reduced costs and values anew, and says whether the factors are still accurate.
+    fn refresh(&mut self) -> bool {
+        self.factor();
+        let costs = self.basis.iter().map(|&basic| self.variables[basic].cost).collect();
+        let prices = self.factor().solve_transposed(costs);
         self.combine_rows(&prices);
         self.variables
             .iter_mut()
@@ -192,7 +245,7 @@ impl Simplex {
             };
             largest = largest.max(variable.value.abs());
         }
-        self.ticks += (3 * self.variables.len() + self.rows.len().pow(2) / 8) as u64;
+        self.ticks += 3 * self.variables.len() as u64;
         self.tolerance = 1e-7 + 2e-14 * largest;
         // A second pass removes the error of the first.
         (0..4).any(|_| self.correct_values() <= self.tolerance)
@@ -200,29 +253,24 @@ impl Simplex {
 
     /// Moves the basic variables so that the rows hold, and returns by how much they failed.
     fn correct_values(&mut self) -> f64 {
-        let activities = &self.variables[self.columns.len()..];
-        let residual = |(terms, activity): (&Vec<(u32, f64)>, &Variable)| {
+        let values = Vec::from_iter(self.variables.iter().map(|variable| variable.value));
+        let residual = |(terms, activity): (&Vec<Entry>, &f64)| {
             self.ticks += terms.len() as u64;
-            let values = terms
-                .iter()
-                .map(|&(column, a)| a * self.variables[column as usize].value);
-            values.sum::<f64>() - activity.value
+            dot(&values, terms) - activity
         };
+        let activities = &values[self.scratch.len()..];
         let residuals: Vec<f64> = self.rows.iter().zip(activities).map(residual).collect();
-        let error = residuals
-            .iter()
-            .map(|residual| residual.abs())
-            .max_by(f64::total_cmp);
-        if error.is_some_and(|error| error > self.tolerance / 100.0) {
-            self.shift_basics(&residuals);
+        let error = residuals.iter().fold(0.0, |error, residual| residual.abs().max(error));
+        if error > self.tolerance / 100.0 {
+            let shifts = self.factor().solve(residuals);
+            self.move_basics(&shifts, 1.0);
         }
-        error.unwrap_or(0.0)
+        error
     }
 
-    fn shift_basics(&mut self, residuals: &[f64]) {
-        self.ticks += self.rows.len().pow(2) as u64 / 8;
-        for (&variable, line) in self.basis.iter().zip(&self.inverse.lines) {
-            self.variables[variable].value -= dot(line, residuals);
+    fn move_basics(&mut self, rates: &[f64], step: f64) {
+        for (&variable, &rate) in self.basis.iter().zip(rates).filter(|pair| *pair.1 != 0.0) {
+            self.variables[variable].value -= rate * step;
         }
     }
 
@@ -242,7 +290,7 @@ impl Simplex {
                 }
                 *entry += multiplier * coefficient;
             }
-            self.tableau.push((self.columns.len() + row, -multiplier));
+            self.tableau.push((self.scratch.len() + row, -multiplier));
         }
         self.tableau.retain_mut(|(variable, entry)| {
             if let Some(sum) = self.scratch.get_mut(*variable) {
