@@ -53,6 +53,7 @@ mod lp;
 mod meta;
 mod model;
 mod names;
+mod portfolio;
 mod presolve;
 mod simplex;
 mod solve;

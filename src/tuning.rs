@@ -112,7 +112,7 @@ pub const FLOW_STEPS_PER_EDGE: usize = 20_000;
 
 // ---- Search: pace ----
 
-/// How often the search restarts, forgets and changes tactic. It is a value, so that a small model
+/// How often the search restarts, forgets and changes subsolver. It is a value, so that a small model
 /// can be made to do all three.
 #[derive(Clone, Copy, Debug)]
 pub struct Pace {
@@ -122,7 +122,7 @@ pub struct Pace {
     pub slice_conflicts: u64,
     /// A turn of local search lasts at least this long.
     pub slice_ticks: u64,
-    /// A new tactic has the benefit of the doubt for this long.
+    /// A new subsolver has the benefit of the doubt for this long.
     pub trial_ticks: f64,
     /// The learnt clauses are halved when there are this many, a limit that slowly grows.
     pub first_clause_limit: usize,
@@ -166,7 +166,7 @@ pub const PACE: Pace = Pace {
 
 /// At the start of a run, a dive pauses after the ticks of this many turns, so that others get theirs.
 pub const SLICES_PER_DIVE: u64 = 50;
-/// With more items than this, further engines for cores and drifting would take too much memory.
+/// With more items than this, further engines for bounds and LNS would take too much memory.
 pub const LARGEST_COPIED_ENCODING: usize = 2_000_000;
 
 // ---- Search: clauses ----
@@ -175,7 +175,7 @@ pub const LARGEST_COPIED_ENCODING: usize = 2_000_000;
 pub const GENERAL_RESTART_HASTE: u64 = 3;
 /// From here on the limit on learnt clauses hardly grows, so that memory and speed level off.
 pub const AMPLE_CLAUSE_LIMIT: usize = 30_000;
-/// The engines of cores and drift make short searches, and get so little time that they would grow for hours.
+/// The engines of bounds and LNS make short searches, and get so little time that they would grow for hours.
 pub const AMPLE_SPARE_CLAUSE_LIMIT: usize = 6000;
 /// Crediting the reasons of a learnt clause stops at this many literals, where it says little and costs much.
 pub const MOST_CREDITED_REASONS: usize = 1000;
@@ -320,11 +320,11 @@ pub const WIDEST_WAITING_TERM: i128 = 16;
 /// Cores are eager while they would close the gap within this many times the search so far.
 pub const CORE_HORIZON: f64 = 3.0;
 
-// ---- Search: bounding tactics ----
+// ---- Search: subsolvers for bounds ----
 
 /// Their first turn is dear, so where much of a model is not linear, the others get this many trials first.
 pub const LATE_BOUNDING_TRIALS: f64 = 8.0;
-/// The weight of a bounding tactic that gains nothing, beside 1 for the complete search.
+/// The weight of one that gains nothing, beside 1 for the complete search.
 pub const IDLE_BOUNDING_SHARE: f64 = 0.025;
 /// What is added to that while it gains.
 pub const EAGER_BOUNDING_SHARE: f64 = 1.5;
@@ -429,39 +429,39 @@ pub const LONGEST_LINKING_CONSTRAINT: usize = 16;
 /// What it takes to copy, encode and load one term.
 pub const TICKS_PER_TERM_OF_PART: u64 = 30;
 
-// ---- Search: drifting ----
+// ---- Search: LNS with annealing ----
 
 /// It pays where the others are stuck, so they get this many trials first,
-pub const LATE_DRIFT_TRIALS: f64 = 20.0;
+pub const LATE_LNS_ANNEALING_TRIALS: f64 = 20.0;
 /// and then it keeps this weight beside 1 for the complete search, since its rounds pay at their ends.
-pub const IDLE_DRIFT_SHARE: f64 = 0.4;
+pub const IDLE_LNS_ANNEALING_SHARE: f64 = 0.4;
 /// The other steps go down.
 pub const SHARE_OF_STEPS_ASIDE: f64 = 0.4;
 /// Any step aside will do, so a hard one is soon given up.
 pub const CONFLICTS_PER_STEP_ASIDE: u64 = 30;
 /// The first round has so many steps, and each is this much longer, so that any time limit has a good one.
-pub const FIRST_DRIFT_STEPS: f64 = 300.0;
-pub const DRIFT_ROUND_GROWTH: f64 = 1.1;
+pub const FIRST_LNS_STEPS: f64 = 300.0;
+pub const LNS_ROUND_GROWTH: f64 = 1.1;
 /// Rounds start at these multiples of a typical gain in turn. The first stays on a plateau.
-pub const DRIFT_HEATS: [f64; 4] = [0.0, 1.0, 0.3, 3.0];
+pub const LNS_HEATS: [f64; 4] = [0.0, 1.0, 0.3, 3.0];
 /// How far one gain moves the logarithm of the typical gain,
-pub const DRIFT_SCALE_STEP: f64 = 0.1;
+pub const LNS_SCALE_STEP: f64 = 0.1;
 /// and how far it rises with each warm step that is still at the best objective.
-pub const DRIFT_SCALE_CREEP: f64 = 0.01;
+pub const LNS_SCALE_RISE: f64 = 0.01;
 
 // ---- Heuristics: their turns ----
 
 /// Before the model is encoded they get this long for each variable, enough to mend a greedy
 /// schedule, and for each entry of large arrays.
-pub const OPENING_TICKS_PER_VARIABLE: u64 = 200;
+pub const INITIAL_TICKS_PER_VARIABLE: u64 = 200;
 /// Before the engine is loaded they get this long for each item of the encoding, a few times what
 /// loading takes, so that a model too large to prove is not left without a good solution.
-pub const OPENING_TICKS_PER_ITEM: u64 = 1000;
+pub const INITIAL_TICKS_PER_ITEM: u64 = 1000;
 /// So many items load in no time, and do not count.
 pub const SMALL_ENCODING: usize = 50_000;
 /// A turn ends with a check of the whole model, so it lasts at least this long for each of its items.
 pub const SLICE_TICKS_PER_ITEM: u64 = 300;
-/// A tactic keeps this share of its credit when another finds a solution.
+/// A subsolver keeps this share of its credit when another finds a solution.
 pub const CREDIT_MEMORY: f64 = 0.8;
 
 /// A proof takes about a second where there are so many pairs to order: under a makespan, and under
@@ -474,7 +474,7 @@ pub const LARGEST_ANNEALING_BASE: f64 = 1.5;
 pub const ANNEALING_BESIDE_TABU: f64 = 0.1;
 /// Without tasks to order it has this weight, and earns the rest,
 pub const IDLE_ANNEALING_SHARE: f64 = 0.02;
-/// but before a first solution it is often the only tactic that can find one.
+/// but before a first solution it is often the only subsolver that can find one.
 pub const SCOUTING_ANNEALING_SHARE: f64 = 0.3;
 /// That share lasts this many times as long as hope does. It must fade, or it would slow every refutation.
 pub const SCOUTING_PATIENCE: f64 = 30.0;

@@ -114,8 +114,12 @@ fn technique_parser() -> impl TypedValueParser<Value = Option<Technique>> {
     let names = Technique::NAMED
         .iter()
         .map(|named| PossibleValue::new(named.1));
-    PossibleValuesParser::new(names.chain([PossibleValue::new("").hide(true)]))
-        .map(|name| Some(Technique::NAMED.iter().find(|named| named.1 == name)?.0))
+    let hidden = Technique::ALIASES.iter().map(|alias| alias.1).chain([""]);
+    PossibleValuesParser::new(names.chain(hidden.map(|name| PossibleValue::new(name).hide(true))))
+        .map(|name| {
+            let mut known = Technique::NAMED.iter().chain(Technique::ALIASES);
+            Some(known.find(|named| named.1 == name)?.0)
+        })
 }
 
 fn percentage(text: &str) -> Result<f64, &'static str> {

@@ -1,4 +1,4 @@
-//! Counters of work, which add up over the engines of a worker and over the workers.
+//! Counters of work, which add up over the subsolvers of a worker and over the workers.
 
 use std::ops::{Add, Sub};
 

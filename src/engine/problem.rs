@@ -50,7 +50,7 @@ impl<'a> Problem<'a> {
             && self.objective.is_none_or(|view| view.var.var() != var)
     }
 
-    /// Whether a tactic may load the encoding once more, for itself.
+    /// Whether a subsolver may load the encoding once more, for itself.
     pub fn affords_spare_engines(&self) -> bool {
         self.encoding.size() <= LARGEST_COPIED_ENCODING
     }

@@ -11,9 +11,13 @@ pub enum Technique {
     /// Simulated annealing on orders and choices, with the construction that it starts from.
     Annealing,
     /// Large-neighbourhood search.
-    Neighbourhoods,
-    /// The same from solutions that are not the best.
-    Drift,
+    Lns,
+    /// The same from solutions that are not the best, with the acceptance of annealing.
+    LnsAnnealing,
+    /// The same with a small model for each neighbourhood.
+    SmallModels,
+    /// Search upward from the bound of the objective.
+    FromBelow,
     /// Edge-finding on machines, and that or a matching on `all_different`.
     EdgeFinding,
     /// Energy on shared resources, and bounds on a makespan by the load of each resource.
@@ -39,8 +43,10 @@ impl Technique {
     pub const NAMED: &[(Self, &str)] = &[
         (Self::Tabu, "tabu"),
         (Self::Annealing, "annealing"),
-        (Self::Neighbourhoods, "neighbourhoods"),
-        (Self::Drift, "drift"),
+        (Self::Lns, "lns"),
+        (Self::LnsAnnealing, "lns-annealing"),
+        (Self::SmallModels, "small-models"),
+        (Self::FromBelow, "from-below"),
         (Self::EdgeFinding, "edge-finding"),
         (Self::Energy, "energy"),
         (Self::Cycles, "cycles"),
@@ -51,6 +57,15 @@ impl Technique {
         (Self::Cores, "cores"),
         (Self::Minimization, "minimization"),
     ];
+
+    /// Names that were once offered, and still work.
+    pub const ALIASES: &[(Self, &str)] =
+        &[(Self::Lns, "neighbourhoods"), (Self::LnsAnnealing, "drift")];
+
+    pub fn name(self) -> &'static str {
+        let named = Self::NAMED.iter().find(|named| named.0 == self);
+        named.expect("each has a name").1
+    }
 }
 
 /// How far to follow the model's search annotation.

@@ -55,7 +55,7 @@ pub enum Heuristic {
 
 /// What can be run on a model.
 pub struct Repertoire<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     shop: Option<Shop>,
     pub heuristics: Vec<Heuristic>,
 }
@@ -143,9 +143,10 @@ fn decoding(model: &Model) -> Decoding {
     }
 }
 
-/// One thread's heuristics. Each is set up when it first runs.
-pub struct Heuristics<'a> {
-    pub repertoire: &'a Repertoire<'a>,
+/// One heuristic on one thread. It is set up when it first runs.
+pub struct LocalSearch<'a> {
+    pub heuristic: Heuristic,
+    repertoire: &'a Repertoire<'a>,
     annealer: Option<Annealer<'a>>,
     /// Turns the schedules of tabu search into solutions.
     mender: Option<Annealer<'a>>,
@@ -153,9 +154,10 @@ pub struct Heuristics<'a> {
     rng: Rng,
 }
 
-impl<'a> Heuristics<'a> {
-    pub fn new(repertoire: &'a Repertoire, seed: u64) -> Self {
+impl<'a> LocalSearch<'a> {
+    pub fn new(repertoire: &'a Repertoire, heuristic: Heuristic, seed: u64) -> Self {
         Self {
+            heuristic,
             repertoire,
             annealer: None,
             mender: None,
@@ -178,20 +180,14 @@ impl<'a> Heuristics<'a> {
             .is_some_and(|annealer| std::mem::take(&mut annealer.has_come_nearer))
     }
 
-    /// Runs one for about `ticks`, and returns a solution better than `best` if it finds one. No
+    /// Runs for about `ticks`, and returns a solution better than `best` if it finds one. No
     /// solution is below `lower`.
-    pub fn run(
-        &mut self,
-        heuristic: Heuristic,
-        ticks: u64,
-        best: Option<&Found>,
-        lower: i128,
-    ) -> Option<Found> {
+    pub fn search(&mut self, ticks: u64, best: Option<&Found>, lower: i128) -> Option<Found> {
         let Repertoire { model, shop, .. } = self.repertoire;
         let (rng, set_up) = (&mut self.rng, |decoding| {
             Annealer::new(State::new(model, decoding))
         });
-        let shop = match heuristic {
+        let shop = match self.heuristic {
             Heuristic::Annealing(decoding) => {
                 return self
                     .annealer

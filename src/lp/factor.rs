@@ -79,7 +79,9 @@ fn subtract(vector: &mut [f64], factor: f64, entries: &[Entry]) -> u64 {
 }
 
 pub fn dot(vector: &[f64], entries: &[Entry]) -> f64 {
-    let products = entries.iter().map(|&(index, entry)| entry * vector[index as usize]);
+    let products = entries
+        .iter()
+        .map(|&(index, entry)| entry * vector[index as usize]);
     products.sum()
 }
 
@@ -87,7 +89,9 @@ impl Factor {
     pub fn new(columns: &[&[Entry]]) -> Result<Self, Singular> {
         let size = columns.len();
         let entries = (0..).zip(columns).flat_map(|(place, column)| {
-            column.iter().map(move |&(row, value)| (row as usize, (place, value)))
+            column
+                .iter()
+                .map(move |&(row, value)| (row as usize, (place, value)))
         });
         let mut active = Active {
             rows: Grouped::new(size, entries),
@@ -106,7 +110,8 @@ impl Factor {
             });
         }
         let entries = factor.upper.iter().flat_map(|(pivot, rest)| {
-            rest.iter().map(move |&(place, value)| (place as usize, (pivot.row, value)))
+            rest.iter()
+                .map(move |&(place, value)| (place as usize, (pivot.row, value)))
         });
         factor.upper_by_place = Grouped::new(size, entries);
         factor.ticks += 12 * (size + factor.upper.entries.len()) as u64;
@@ -121,7 +126,10 @@ impl Factor {
         let mut rows = Vec::from_iter((0..size).filter(|&row| widths[row] == 1));
         loop {
             let single = if let Some(place) = places.pop() {
-                let entry = active.column(place).next().filter(|_| active.has_place[place]);
+                let entry = active
+                    .column(place)
+                    .next()
+                    .filter(|_| active.has_place[place]);
                 entry.map(|(row, value)| (row, place as u32, value))
             } else if let Some(row) = rows.pop() {
                 let entry = active.row(row).next().filter(|_| active.has_row[row]);
@@ -132,7 +140,10 @@ impl Factor {
             let Some((row, place, value)) = single.filter(|single| single.2.abs() > NOISE) else {
                 continue;
             };
-            (active.has_row[row as usize], active.has_place[place as usize]) = (false, false);
+            (
+                active.has_row[row as usize],
+                active.has_place[place as usize],
+            ) = (false, false);
             for (other, _) in active.row(row as usize) {
                 heights[other as usize] -= 1;
                 places.extend((heights[other as usize] == 1).then_some(other as usize));
@@ -141,8 +152,12 @@ impl Factor {
                 widths[other as usize] -= 1;
                 rows.extend((widths[other as usize] == 1).then_some(other as usize));
             }
-            self.upper.push(Pivot { row, place, value }, active.row(row as usize));
-            let mut multiples = active.column(place as usize).map(|(other, entry)| (other, entry / value)).peekable();
+            self.upper
+                .push(Pivot { row, place, value }, active.row(row as usize));
+            let mut multiples = active
+                .column(place as usize)
+                .map(|(other, entry)| (other, entry / value))
+                .peekable();
             if multiples.peek().is_some() {
                 self.lower.push(row, multiples);
             }
@@ -155,7 +170,9 @@ impl Factor {
         let (mut rows, mut columns) = (vec![Vec::new(); size], vec![Vec::new(); size]);
         for row in (0..size).filter(|&row| active.has_row[row]) {
             rows[row] = active.row(row).collect();
-            rows[row].iter().for_each(|entry: &Entry| columns[entry.0 as usize].push(row));
+            rows[row]
+                .iter()
+                .for_each(|entry: &Entry| columns[entry.0 as usize].push(row));
         }
         let mut heights = Vec::from_iter(columns.iter().map(Vec::len));
         let open = (0..size).filter(|&place| active.has_place[place]);
@@ -170,8 +187,12 @@ impl Factor {
                 let position = rows[row].iter().position(|entry| entry.0 as usize == place);
                 column.extend(position.map(|position| (row, rows[row].swap_remove(position).1)));
             }
-            let largest = column.iter().fold(0.0, |largest, entry| entry.1.abs().max(largest));
-            let stable = column.iter().filter(|entry| entry.1.abs() > NOISE.max(STABILITY * largest));
+            let largest = column
+                .iter()
+                .fold(0.0, |largest, entry| entry.1.abs().max(largest));
+            let stable = column
+                .iter()
+                .filter(|entry| entry.1.abs() > NOISE.max(STABILITY * largest));
             let Some(&(row, value)) = stable.min_by_key(|entry| rows[entry.0].len()) else {
                 continue;
             };
@@ -180,7 +201,8 @@ impl Factor {
             column.retain(|entry| entry.0 != row && entry.1.abs() > NOISE * value.abs());
             for &(other, entry) in &column {
                 self.ticks += 3 * (rest.len() + rows[other].len()) as u64;
-                rest.iter().for_each(|&(place, a)| spread[place as usize] = -a * entry / value);
+                rest.iter()
+                    .for_each(|&(place, a)| spread[place as usize] = -a * entry / value);
                 for own in &mut rows[other] {
                     own.1 += std::mem::take(&mut spread[own.0 as usize]);
                 }
@@ -198,7 +220,12 @@ impl Factor {
                 queue.push(Reverse((heights[place as usize], place as usize)));
             }
             let (row, place) = (row as u32, place as u32);
-            self.lower.push(row, column.iter().map(|&(other, entry)| (other as u32, entry / value)));
+            self.lower.push(
+                row,
+                column
+                    .iter()
+                    .map(|&(other, entry)| (other as u32, entry / value)),
+            );
             self.upper.push(Pivot { row, place, value }, rest);
         }
     }
@@ -233,7 +260,8 @@ impl Factor {
             if vector[row as usize].abs() > NOISE * NOISE {
                 let factor = vector[row as usize] / value;
                 solved[place as usize] = factor;
-                self.ticks += 2 + subtract(&mut vector, factor, &self.upper_by_place[place as usize]);
+                self.ticks +=
+                    2 + subtract(&mut vector, factor, &self.upper_by_place[place as usize]);
             }
         }
         for ((place, value), rest) in self.updates.iter() {
@@ -278,10 +306,16 @@ struct Active<'a> {
 
 impl Active<'_> {
     fn row(&self, row: usize) -> impl Iterator<Item = Entry> {
-        self.rows[row].iter().copied().filter(|entry| self.has_place[entry.0 as usize])
+        self.rows[row]
+            .iter()
+            .copied()
+            .filter(|entry| self.has_place[entry.0 as usize])
     }
 
     fn column(&self, place: usize) -> impl Iterator<Item = Entry> {
-        self.columns[place].iter().copied().filter(|entry| self.has_row[entry.0 as usize])
+        self.columns[place]
+            .iter()
+            .copied()
+            .filter(|entry| self.has_row[entry.0 as usize])
     }
 }

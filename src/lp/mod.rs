@@ -111,7 +111,9 @@ impl Simplex {
         let mut weight = 1.0;
         for &(column, coefficient) in &terms {
             self.columns[column as usize].push((row, coefficient));
-            let own = self.weights.get(self.variables[column as usize].place as usize);
+            let own = self
+                .weights
+                .get(self.variables[column as usize].place as usize);
             weight += own.map_or(0.0, |own| own * coefficient * coefficient);
         }
         self.columns.push(vec![(row, -1.0)]);
@@ -142,7 +144,9 @@ impl Simplex {
                 self.basis[self.variables[activity].place as usize] = activity;
             }
         }
-        self.columns[..self.scratch.len()].iter_mut().for_each(Vec::clear);
+        self.columns[..self.scratch.len()]
+            .iter_mut()
+            .for_each(Vec::clear);
         for (terms, row) in self.rows.iter().zip(0..) {
             self.ticks += 2 * terms.len() as u64;
             for &(column, coefficient) in terms {
@@ -191,7 +195,9 @@ impl Simplex {
     fn forget_basis(&mut self) {
         self.forget_factor();
         self.weights.fill(1.0);
-        self.variables.iter_mut().for_each(|variable| variable.place = NOT_BASIC);
+        self.variables
+            .iter_mut()
+            .for_each(|variable| variable.place = NOT_BASIC);
         for row in 0..self.rows.len() {
             self.basis[row] = self.activity(row);
             self.variables[self.basis[row]].place = row as u32;
@@ -219,7 +225,11 @@ impl Simplex {
     /// Computes reduced costs and values anew, and says whether the factors are still accurate.
     fn refresh(&mut self) -> bool {
         self.factor();
-        let costs = self.basis.iter().map(|&basic| self.variables[basic].cost).collect();
+        let costs = self
+            .basis
+            .iter()
+            .map(|&basic| self.variables[basic].cost)
+            .collect();
         let prices = self.factor().solve_transposed(costs);
         self.combine_rows(&prices);
         self.variables
@@ -260,7 +270,9 @@ impl Simplex {
         };
         let activities = &values[self.scratch.len()..];
         let residuals: Vec<f64> = self.rows.iter().zip(activities).map(residual).collect();
-        let error = residuals.iter().fold(0.0, |error, residual| residual.abs().max(error));
+        let error = residuals
+            .iter()
+            .fold(0.0, |error, residual| residual.abs().max(error));
         if error > self.tolerance / 100.0 {
             let shifts = self.factor().solve(residuals);
             self.move_basics(&shifts, 1.0);

@@ -17,8 +17,7 @@ impl Simplex {
             } = self.variables[index];
             value - value.min(upper).max(lower)
         };
-        let steepness =
-            |&(place, excess): &(usize, f64)| excess * excess / self.weights[place];
+        let steepness = |&(place, excess): &(usize, f64)| excess * excess / self.weights[place];
         let violated = self
             .basis
             .iter()

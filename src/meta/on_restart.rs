@@ -68,10 +68,8 @@ impl<'a> Script<'a> {
             if matches!(ending, Ending::Solution) && rounds.finds_unbounded(&part, round)? {
                 return Ok(Status::Unbounded);
             }
-            ending = match rounds.run(
-                part,
-                Plan::one_solution(restarts.next_length()),
-            )? {
+            ending = match rounds.run(part, Plan::one_solution(restarts.next_length()))? {
+                (Status::Unbounded, _) => return Ok(Status::Unbounded),
                 (_, true) => Ending::Solution,
                 (Status::Exhausted, _) => Ending::Refuted,
                 _ => Ending::Unknown,
@@ -179,7 +177,9 @@ impl<'a> Script<'a> {
     fn steering(&self, model: &Model) -> Option<Model> {
         let document = self.document;
         let readers = self.arguments_of(OnRestart::LastValue);
-        readers.chain(self.arguments_of(OnRestart::Complete)).next()?;
+        readers
+            .chain(self.arguments_of(OnRestart::Complete))
+            .next()?;
         let mut is_problem = vec![false];
         is_problem.extend(
             document

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 
 use crate::model::{
-    Constraint, INFINITY, Inequality, Listener, Literal, Model, Origin, Rational, Sort, Status, Stop, Value,
-    Var, View,
+    Constraint, INFINITY, Inequality, Listener, Literal, Model, Origin, Rational, Sort, Status,
+    Stop, Value, Var, View,
 };
 use crate::solve::{self, Error, Summary};
 use crate::tuning::PROOF_CONFLICTS_PER_ROUND;

@@ -30,7 +30,9 @@ impl Tableau {
         let resting = Vec::from_iter(resting_side.iter().flatten().copied());
         for leaving in resting.iter().map(|&side| column_of(side)) {
             let terms = self.row(leaving).into_iter().flat_map(|row| &row.terms);
-            let comers = terms.map(|term| term.0).filter(|&term| resting_side[term].is_none());
+            let comers = terms
+                .map(|term| term.0)
+                .filter(|&term| resting_side[term].is_none());
             if let Some(entering) = comers.min_by_key(|&term| self.user_count(term)) {
                 self.pivot(leaving, entering);
                 budget.count("pivots");
@@ -38,9 +40,19 @@ impl Tableau {
             }
         }
         for side in resting {
-            let is_outside = |side| self.room(side).is_some_and(|room| room < Default::default());
-            let side = if self.bound(side).is_none() && is_outside(-side) { -side } else { side };
-            if let Some(room) = self.room(side).filter(|_| self.row(column_of(side)).is_none()) {
+            let is_outside = |side| {
+                self.room(side)
+                    .is_some_and(|room| room < Default::default())
+            };
+            let side = if self.bound(side).is_none() && is_outside(-side) {
+                -side
+            } else {
+                side
+            };
+            if let Some(room) = self
+                .room(side)
+                .filter(|_| self.row(column_of(side)).is_none())
+            {
                 self.raise(side, &room);
             }
         }
@@ -50,11 +62,17 @@ impl Tableau {
     /// The program of the variables and of the sums that have a bound, and the column of each.
     fn in_doubles(&self) -> (Simplex, Vec<usize>) {
         let limit = |side: Side| self.bound(side).map(|bound| bound.limit.real.to_f64_fast());
-        let is_bounded = |column| [false, true].iter().any(|&sign| self.bound(side(column, sign)).is_some());
+        let is_bounded = |column| {
+            [false, true]
+                .iter()
+                .any(|&sign| self.bound(side(column, sign)).is_some())
+        };
         let (mut columns, sums): (Vec<usize>, Vec<usize>) =
             (0..self.sides() / 2).partition(|&column| self.definition(column).is_empty());
         let cost = |&column: &usize| match self.objective {
-            Some(objective) if column_of(objective) == column => 1.0 - 2.0 * f64::from(objective.is_negated()),
+            Some(objective) if column_of(objective) == column => {
+                1.0 - 2.0 * f64::from(objective.is_negated())
+            }
             // Tiny costs break the ties on which the dual simplex would stall.
             _ => 1e-7 * (1.0 + (column as f64 * 0.618).fract()),
         };
@@ -62,13 +80,18 @@ impl Tableau {
         let mut scales = vec![1.0; columns.len()];
         for sum in sums.into_iter().filter(|&sum| is_bounded(sum)) {
             let terms = self.definition(sum).iter();
-            let terms = terms.map(|(column, a)| (*column as u32, Number::from(a.clone()).to_f64_fast()));
-            let scale = terms.clone().fold(f64::MAX, |scale, term| term.1.abs().recip().min(scale));
+            let terms =
+                terms.map(|(column, a)| (*column as u32, Number::from(a.clone()).to_f64_fast()));
+            let scale = terms
+                .clone()
+                .fold(f64::MAX, |scale, term| term.1.abs().recip().min(scale));
             program.add_row(terms.map(|(column, a)| (column, a * scale)).collect());
             columns.push(sum);
             scales.push(scale);
         }
-        let ends = |index: usize| [true, false].map(|sign| Some(limit(side(columns[index], sign))? * scales[index]));
+        let ends = |index: usize| {
+            [true, false].map(|sign| Some(limit(side(columns[index], sign))? * scales[index]))
+        };
         let sizes = (0..columns.len()).flat_map(ends).flatten().map(f64::abs);
         let far = FAR * sizes.fold(FAR, f64::max);
         for (index, variable) in program.variables.iter_mut().enumerate() {

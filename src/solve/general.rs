@@ -10,6 +10,7 @@ use crate::algorithms::{self, Algorithm, Attempt, Deaf, Request, first_turn_step
 use crate::classify::Report;
 use crate::engine::{self, Settings};
 use crate::model::{Budget, Listener, Model, Origin, Stop, Value};
+use crate::portfolio;
 use crate::presolve::{self, GridFit, Halt, OpenVariables, Presolved, Source};
 use crate::tuning::MOST_CONSTRAINTS_FOR_SIMPLEX_TURNS;
 
@@ -183,7 +184,7 @@ impl General<'_> {
             .then(|| self.try_flow(&model, &mut from_grid))
             .flatten();
         let mut search = |model: &Model, listener: &mut dyn Listener<Value>| {
-            engine::solve(
+            portfolio::solve(
                 model,
                 &self.settings,
                 self.stop,

@@ -93,7 +93,10 @@ fn json_takes_floats_of_several_ranges_and_sets_in_annotations() {
 #[ignore = "needs MiniZinc"]
 fn the_hand_over_takes_a_file_of_arguments_and_a_model_that_sets_options() {
     let folder = Folder::new();
-    folder.write("model.mzn", "mzn_opt_only_range_domains = false; var 2..2: x :: add_to_output;");
+    folder.write(
+        "model.mzn",
+        "mzn_opt_only_range_domains = false; var 2..2: x :: add_to_output;",
+    );
     folder.write("run.mpc", r#"{"model": "model.mzn"}"#);
     assert_eq!(folder.run(PROGRAM, "run.mpc").last("x"), 2.0);
 }
@@ -102,7 +105,10 @@ fn the_hand_over_takes_a_file_of_arguments_and_a_model_that_sets_options() {
 #[ignore = "needs MiniZinc"]
 fn the_fixed_configuration_follows_the_annotation_without_a_flag() {
     let folder = Folder::new();
-    folder.write("model.mzn", "var 0..40: x; solve :: int_search([x], input_order, indomain_min) maximize x;");
+    folder.write(
+        "model.mzn",
+        "var 0..40: x; solve :: int_search([x], input_order, indomain_min) maximize x;",
+    );
     folder.run(PROGRAM, "install --dir .");
     let count = |flags| folder.run("minizinc", flags).solutions().len();
     assert_eq!(count("--solver dlrs-fixed -i model.mzn"), 41);
@@ -113,9 +119,13 @@ fn the_fixed_configuration_follows_the_annotation_without_a_flag() {
 fn brought(file: &str, libraries: &[&Path]) -> BTreeSet<String> {
     let (mut seen, mut pending) = (BTreeSet::new(), vec![file.to_owned()]);
     while let Some(file) = pending.pop() {
-        let text = libraries.iter().find_map(|library| fs::read_to_string(library.join(&file)).ok());
+        let text = libraries
+            .iter()
+            .find_map(|library| fs::read_to_string(library.join(&file)).ok());
         let text = text.filter(|_| seen.insert(file)).unwrap_or_default();
-        let includes = text.lines().filter_map(|line| line.strip_prefix("include \""));
+        let includes = text
+            .lines()
+            .filter_map(|line| line.strip_prefix("include \""));
         pending.extend(includes.filter_map(|rest| Some(rest.split_once('"')?.0.to_owned())));
     }
     seen.retain(|file| !file.starts_with("fzn_"));
@@ -130,13 +140,26 @@ fn each_file_of_the_library_brings_and_names_what_the_standard_one_does() {
     let places: serde_json::Value = serde_json::from_str(&places).unwrap();
     let standard = PathBuf::from(places["mznStdlibDir"].as_str().unwrap()).join("std");
     let own = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/mznlib"));
-    let files = fs::read_dir(own).unwrap().map(|entry| entry.unwrap().file_name());
-    for file in files.filter_map(|name| name.into_string().ok()).filter(|name| name.starts_with("fzn_")) {
-        let (expected, found) = (brought(&file, &[&standard]), brought(&file, &[own, &standard]));
+    let files = fs::read_dir(own)
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name());
+    for file in files
+        .filter_map(|name| name.into_string().ok())
+        .filter(|name| name.starts_with("fzn_"))
+    {
+        let (expected, found) = (
+            brought(&file, &[&standard]),
+            brought(&file, &[own, &standard]),
+        );
         assert_eq!(expected.difference(&found).next(), None, "{file}");
     }
     if minizinc_version() >= (2, 10) {
         folder.write("model.mzn", "include \"globals.mzn\";");
-        assert_eq!(folder.run(PROGRAM, "--warn-non-authoritative-names model.mzn").stderr, "");
+        assert_eq!(
+            folder
+                .run(PROGRAM, "--warn-non-authoritative-names model.mzn")
+                .stderr,
+            ""
+        );
     }
 }

@@ -8,7 +8,15 @@ const SWITCHES: &str = "afisv";
 const NUMBERED: &str = "nprt";
 
 /// How the names of MiniZinc's flags end whose value is free text, which may look like a flag.
-const TAKE_TEXT: [&str; 7] = ["-flag", "-flags", "-sep", "-separator", "-comma", "-msg", "-data"];
+const TAKE_TEXT: [&str; 7] = [
+    "-flag",
+    "-flags",
+    "-sep",
+    "-separator",
+    "-comma",
+    "-msg",
+    "-data",
+];
 
 /// The arguments of a hand-over.
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -51,7 +59,9 @@ impl Arguments {
                     arguments.words.extend(more.iter().map(OsString::from));
                     arguments.words.push(word);
                 }
-                _ if takes_text(&word) => arguments.words.extend([word].into_iter().chain(words.next())),
+                _ if takes_text(&word) => arguments
+                    .words
+                    .extend([word].into_iter().chain(words.next())),
                 _ => arguments.words.push(word),
             }
         }

@@ -36,8 +36,8 @@ pub fn is_for_minizinc(arguments: &[OsString]) -> bool {
             .any(|word| argument == word)
     };
     let is_input = |word: &OsString| {
- has_extension(word, &["mzn", "mpc"]) && !word.as_encoded_bytes().starts_with(b"--")
- };
+        has_extension(word, &["mzn", "mpc"]) && !word.as_encoded_bytes().starts_with(b"--")
+    };
     arguments.iter().any(is_input) && !arguments.iter().any(is_for_us)
 }
 
@@ -52,16 +52,22 @@ pub fn run(given: &[OsString]) -> Result<ExitCode, String> {
     let mut arguments = Arguments::translate(given);
     if arguments.needs_names && !arguments.reads_input() {
         let models = given.iter().filter(|word| has_extension(word, &["mzn"]));
-        let names = naming::write(folder, models.map(Into::into).collect(), &|| minizinc(folder, &arguments));
+        let names = naming::write(folder, models.map(Into::into).collect(), &|| {
+            minizinc(folder, &arguments)
+        });
         arguments.words.extend(names.map(OsString::from));
     }
     let mut command = minizinc(folder, &arguments);
     let mut tether_flag = OsString::from("--tether=");
     tether_flag.push(folder);
     command.arg("--fzn-flag").arg(tether_flag);
-    let files = given.iter().filter(|word| has_extension(word, &["mzn", "dzn", "json", "mpc"]));
+    let files = given
+        .iter()
+        .filter(|word| has_extension(word, &["mzn", "dzn", "json"]));
     let names = Vec::from_iter(files.filter_map(|path| Path::new(path).file_name()?.to_str()));
-    command.args(["--fzn-flag", &format!("--title={}", names.join(", "))]);
+    if !names.is_empty() {
+        command.args(["--fzn-flag", &format!("--title={}", names.join(", "))]);
+    }
     if io::stderr().is_terminal() {
         command.args(["--fzn-flag", "--progress"]);
     }

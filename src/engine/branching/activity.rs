@@ -4,6 +4,8 @@
 //! that stands for the threshold last seen in it. A variable gets its candidates at its first
 //! conflict, so untouched domains cost nothing.
 
+use fastrand::Rng;
+
 use super::heap::Heap;
 use crate::engine::core::{Domains, Lit, Word};
 use crate::model::Var;
@@ -12,9 +14,9 @@ use crate::tuning::{CANDIDATES_PER_VARIABLE_LOG, IDLE_SURVIVAL, LEARNING_RATE_ST
 /// How conflicts turn into scores.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scoring {
-    /// Each conflict adds to its literals, and this much of all scores survives it.
+    /// VSIDS: each conflict adds to its literals, and this much of all scores survives it.
     Decaying(f32),
-    /// The share of conflicts that a literal took part in while it was decided, smoothed over
+    /// LRB: the share of conflicts that a literal took part in while it was decided, smoothed over
     /// its assignments (Liang et al., "Learning Rate Based Branching Heuristic").
     LearningRate,
 }
@@ -49,10 +51,12 @@ pub struct Activity<W> {
     eras: Vec<(usize, u32)>,
     /// Open candidates taken out of the heap, with the level at which they were needless.
     shelved: Vec<(u32, usize)>,
+    /// Breaks the first ties, so that searches with other seeds go other ways.
+    rng: Rng,
 }
 
 impl<W: Word> Activity<W> {
-    pub fn new(scoring: Scoring, branchable: impl Iterator<Item = bool>) -> Self {
+    pub fn new(scoring: Scoring, branchable: impl Iterator<Item = bool>, seed: u64) -> Self {
         let variables = branchable.map(|yes| {
             if yes {
                 Candidates::NotYet
@@ -69,6 +73,7 @@ impl<W: Word> Activity<W> {
             increment: 1.0,
             eras: vec![(0, 0)],
             shelved: Vec::new(),
+            rng: Rng::with_seed(seed),
         }
     }
 
@@ -95,6 +100,12 @@ impl<W: Word> Activity<W> {
                 aged: 0,
             }));
         self.heap.grow(self.candidates.len());
+        if let Candidates::Ranges { first, .. } = self.variables[var.index()] {
+            for index in first as usize..self.candidates.len() {
+                self.heap
+                    .set_score(index, 1e-4 * self.increment * self.rng.f32());
+            }
+        }
     }
 
     #[inline]

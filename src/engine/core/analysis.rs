@@ -12,7 +12,7 @@ pub struct Analysis<W> {
     pub clause: Vec<Lit<W>>,
     /// The level at which the clause asserts.
     pub level: u32,
-    /// The number of levels among its literals.
+    /// The number of levels among its literals: its LBD.
     pub glue: u32,
     /// Every literal that took part.
     pub involved: Vec<Lit<W>>,

@@ -97,10 +97,14 @@ impl Encoder<'_> {
         if self.look_up(index, array, result) || self.post_record(index, array) {
             return;
         }
-        if self.size(index) > self.indices.longest_access || self.is_long_and_sorted(index, array) {
+        if self.indices.too_wide.contains(&index.var.var()) || self.is_long_and_sorted(index, array)
+        {
             // The range may have emptied, which has already made the model unsatisfiable.
             if self.lower(index) >= 0 && self.upper(index) < array.len() as i128 {
-                self.long_arrays.entry(array.clone()).or_default().push((index, result));
+                self.long_arrays
+                    .entry(array.clone())
+                    .or_default()
+                    .push((index, result));
             }
             return;
         }

@@ -12,8 +12,8 @@ pub(super) struct Indices<'m> {
     bypassed: FxHashMap<Var, &'m Linear>,
     /// The variables whose values have literals, and so must follow those of their coordinates.
     tabulated: FxHashSet<Var>,
-    /// An index with more values than this gets no literals.
-    pub(super) longest_access: i128,
+    /// The indices that have too many values for literals.
+    pub(super) too_wide: FxHashSet<Var>,
 }
 
 impl<'m> Encoder<'m> {
@@ -57,20 +57,25 @@ impl<'m> Encoder<'m> {
             Constraint::Element { index, array, .. }
                 if !bypassed.contains_key(&index.var.var()) && !self.records.has(**index) =>
             {
-                Some(self.size(**index).min(array.len() as i128))
+                Some((self.size(**index).min(array.len() as i128), index.var.var()))
             }
             _ => None,
         });
         let mut sizes = Vec::from_iter(sizes);
         sizes.sort_unstable();
         let mut left = self.pace.most_value_literals;
-        let too_long = sizes.into_iter().find(|size| {
-            left -= size;
+        let too_long = sizes.iter().find(|size| {
+            left -= size.0;
             left < 0
         });
-        let shortest_spared = self.pace.largest_clausal_table.min(16) as i128;
+        let spared = self.pace.largest_clausal_table.min(16) as i128;
+        let least = too_long.map_or(i128::MAX, |size| size.0.max(spared + 1));
         self.indices = Indices {
-            longest_access: too_long.map_or(i128::MAX, |size| shortest_spared.max(size - 1)),
+            too_wide: sizes
+                .iter()
+                .filter(|size| size.0 >= least)
+                .map(|size| size.1)
+                .collect(),
             bypassed,
             tabulated,
         };
@@ -130,7 +135,7 @@ impl<'m> Encoder<'m> {
         if terms.len() <= 3
             && let Some((index, ..=LARGEST_INDEX_TABLE)) =
                 self.index_in(terms, |var| self.indices.tabulated.contains(&var))
-            && self.size(index.into()) <= self.indices.longest_access
+            && !self.indices.too_wide.contains(&index)
         {
             let (views, rows) = self.solutions(terms, sum, index);
             self.clausal_table(&views, &rows);

@@ -131,7 +131,8 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
     for current in 0..=4 {
         for (constraint, _) in &model.constraints {
             if stop.is_requested()
-                || encoder.out.clause_literals.len() + 2 * encoder.out.edges.len() > LARGEST_ENCODING
+                || encoder.out.clause_literals.len() + 2 * encoder.out.edges.len()
+                    > LARGEST_ENCODING
             {
                 return None;
             }

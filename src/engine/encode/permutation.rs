@@ -15,7 +15,9 @@ impl Encoder<'_> {
         };
         let tasks: Vec<Task> = views.iter().map(as_task).collect();
         let literals: i128 = views.iter().map(|&view| self.size(view)).sum();
-        if literals > (MOST_VALUES_PER_VARIABLE * views.len() as i128).min(self.pace.most_value_literals) {
+        if literals
+            > (MOST_VALUES_PER_VARIABLE * views.len() as i128).min(self.pace.most_value_literals)
+        {
             return self.disjunctive(&tasks);
         }
         let values = self.distinct_values(views);

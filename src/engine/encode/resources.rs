@@ -40,8 +40,10 @@ impl Encoder<'_> {
             let ids = Vec::from_iter(tasks.iter().map(|&task| self.orderings.enrol(task)));
             for first in 0..count {
                 for second in first + 1..count {
-                    [before[first * count + second], before[second * count + first]] =
-                        self.order(ids[first], ids[second]);
+                    [
+                        before[first * count + second],
+                        before[second * count + first],
+                    ] = self.order(ids[first], ids[second]);
                 }
             }
         } else {

@@ -253,21 +253,31 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
     /// A task that was pushed starts after the first end among some that fill the resource. That is one
     /// precedence, for as long as it starts before the others end.
     fn row(&self, tag: u32, domains: &Domains<W>) -> Option<Row<W>> {
-        let Inference { position, task, from, to, premises } = self.inferences[tag as usize];
+        let Inference {
+            position,
+            task,
+            from,
+            to,
+            premises,
+        } = self.inferences[tag as usize];
         let (own, demand) = self.tasks[task?];
         let moved = domains.trail()[position].var;
-        let direction = [-own.start.var, own.start.var].iter().position(|&side| side == moved)?;
+        let direction = [-own.start.var, own.start.var]
+            .iter()
+            .position(|&side| side == moved)?;
         let from = [from, -to][direction];
         let stretch = |task: Interval<W>| {
             let length = domains.min(task.duration);
             (task.start_in(direction, length), length)
         };
-        let mut covering = Vec::from_iter(self.tasks.iter().enumerate().filter_map(|(index, &(other, demand))| {
-            let (start, length) = stretch(other);
-            let is_there = domains.is_true(other.present) && domains.max(start) <= from;
-            (Some(index) != task && is_there && domains.min(start) + length > from)
-                .then(|| (domains.min(start) + length, other, demand))
-        }));
+        let mut covering = Vec::from_iter(self.tasks.iter().enumerate().filter_map(
+            |(index, &(other, demand))| {
+                let (start, length) = stretch(other);
+                let is_there = domains.is_true(other.present) && domains.max(start) <= from;
+                (Some(index) != task && is_there && domains.min(start) + length > from)
+                    .then(|| (domains.min(start) + length, other, demand))
+            },
+        ));
         covering.sort_unstable_by_key(|other| -other.0);
         let mut room = domains.max(self.capacity) - domains.min(demand);
         let count = 1 + covering.iter().position(|other| {
@@ -278,17 +288,32 @@ impl<W: Word> Propagator<W> for TimeTable<W> {
         let (first, first_length) = stretch(covering[count - 1].1);
         let bound = start.offset - first.offset - first_length;
         let mut row = Row::new(own.present, [(1, first.var), (1, -start.var)], bound.wide());
-        let lasting = [own.duration.at_least(length), start.at_least(from - length + W::ONE)];
+        let lasting = [
+            own.duration.at_least(length),
+            start.at_least(from - length + W::ONE),
+        ];
         row.conditions.extend(lasting.into_iter().chain(premises));
-        row.conditions.extend([domains.current(-demand.var), domains.current(self.capacity.var)]);
+        row.conditions.extend([
+            domains.current(-demand.var),
+            domains.current(self.capacity.var),
+        ]);
         let cap = count.checked_sub(2).map(|before| covering[before].0);
         for (place, &(_, other, demand)) in covering[..count].iter().enumerate() {
             let (start, length) = stretch(other);
-            let holding = [other.present, other.duration.at_least(length), domains.current(-demand.var)];
+            let holding = [
+                other.present,
+                other.duration.at_least(length),
+                domains.current(-demand.var),
+            ];
             let end = cap.filter(|_| place + 1 < count).unwrap_or(from + W::ONE);
-            row.conditions.extend(holding.into_iter().chain([start.at_most(from), start.at_least(end - length)]));
+            row.conditions.extend(
+                holding
+                    .into_iter()
+                    .chain([start.at_most(from), start.at_least(end - length)]),
+            );
         }
-        row.conditions.extend(cap.map(|cap| start.at_most(cap - W::ONE)));
+        row.conditions
+            .extend(cap.map(|cap| start.at_most(cap - W::ONE)));
         Some(row).filter(|_| first.var.var() != start.var.var() && first.var.var() != Var::ZERO)
     }
 

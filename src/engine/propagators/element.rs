@@ -25,7 +25,10 @@ impl<W: Word> Element<W> {
         let is_constant = array.iter().all(|entry| entry.var.var() == Var::ZERO);
         Self {
             array: array.iter().map(|&entry| entry.into()).collect(),
-            accesses: accesses.iter().map(|&(index, result)| (index.into(), result.into())).collect(),
+            accesses: accesses
+                .iter()
+                .map(|&(index, result)| (index.into(), result.into()))
+                .collect(),
             is_monotone: is_monotone(array),
             readers: vec![Vec::new(); if is_constant { 0 } else { array.len() }],
             due: (0..accesses.len() as u32).collect(),
@@ -40,11 +43,23 @@ impl<W: Word> Element<W> {
     }
 
     /// Moves one end of the index past the entries that the result cannot equal.
-    fn trim(&self, (index, result): (Term<W>, Term<W>), step: isize, domains: &mut Domains<W>) -> Outcome {
+    fn trim(
+        &self,
+        (index, result): (Term<W>, Term<W>),
+        step: isize,
+        domains: &mut Domains<W>,
+    ) -> Outcome {
         let [first, last] = ends(index, domains);
         let (least, most) = (domains.min(result), domains.max(result));
-        let misses = |at: usize| domains.max(self.array[at]) < least || domains.min(self.array[at]) > most;
-        let nth = |count: usize| if step > 0 { first + count } else { last - count };
+        let misses =
+            |at: usize| domains.max(self.array[at]) < least || domains.min(self.array[at]) > most;
+        let nth = |count: usize| {
+            if step > 0 {
+                first + count
+            } else {
+                last - count
+            }
+        };
         if !misses(nth(0)) {
             return Ok(());
         }
@@ -65,13 +80,20 @@ impl<W: Word> Element<W> {
                 false => above = above.max(Some(-edge)),
             }
             if entry.var.var() != Var::ZERO {
-                causes.push(if is_low { entry.at_most(edge) } else { entry.at_least(edge) });
+                causes.push(if is_low {
+                    entry.at_most(edge)
+                } else {
+                    entry.at_least(edge)
+                });
             }
         }
         causes.extend(below.map(|edge| result.at_least(edge + W::ONE)));
         causes.extend(above.map(|edge| result.at_most(-edge - W::ONE)));
         domains.ticks += 2 * count as u64;
-        domains.imply(bound_at(index, nth(0) as isize + step * count, step), causes)
+        domains.imply(
+            bound_at(index, nth(0) as isize + step * count, step),
+            causes,
+        )
     }
 
     fn narrow(&mut self, access: u32, domains: &mut Domains<W>) -> Outcome {
@@ -79,11 +101,17 @@ impl<W: Word> Element<W> {
         self.trim((index, result), 1, domains)?;
         self.trim((index, result), -1, domains)?;
         let [first, last] = ends(index, domains);
-        let within = [bound_at(index, first as isize, 1), bound_at(index, last as isize, -1)];
+        let within = [
+            bound_at(index, first as isize, 1),
+            bound_at(index, last as isize, -1),
+        ];
         if self.is_monotone {
             let (low, high) = (self.array[first].offset, self.array[last].offset);
             let rises = self.array[0].offset <= self.array[self.array.len() - 1].offset;
-            domains.imply(result.at_least(low.min(high)), [within[usize::from(!rises)]])?;
+            domains.imply(
+                result.at_least(low.min(high)),
+                [within[usize::from(!rises)]],
+            )?;
             return domains.imply(result.at_most(low.max(high)), [within[usize::from(rises)]]);
         }
         if last - first >= LONGEST_SCAN {
@@ -119,7 +147,11 @@ fn ends<W: Word>(index: Term<W>, domains: &Domains<W>) -> [usize; 2] {
 /// That the index lies at a place, or beyond it in the direction of `step`.
 fn bound_at<W: Word>(index: Term<W>, place: isize, step: isize) -> Lit<W> {
     let place = W::narrow(place as i128);
-    if step > 0 { index.at_least(place) } else { index.at_most(place) }
+    if step > 0 {
+        index.at_least(place)
+    } else {
+        index.at_most(place)
+    }
 }
 
 impl<W: Word> Propagator<W> for Element<W> {
@@ -128,7 +160,9 @@ impl<W: Word> Propagator<W> for Element<W> {
     }
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
-        let own = (1..).zip(&self.accesses).flat_map(|(tag, access)| [(tag, access.0), (tag, access.1)]);
+        let own = (1..)
+            .zip(&self.accesses)
+            .flat_map(|(tag, access)| [(tag, access.0), (tag, access.1)]);
         for (tag, term) in own.chain((1 + self.accesses.len()..).zip(self.array.iter().copied())) {
             subscriptions.tagged(term.var, tag);
             subscriptions.tagged(-term.var, tag);

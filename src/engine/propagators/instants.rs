@@ -39,7 +39,10 @@ impl<W: Word> Propagator<W> for Instants<W> {
             {
                 let covers = [other.start.at_most(from), other.start.at_least(to - length)];
                 let rest = [other.present, other.duration.at_least(length), task.present];
-                let causes = covers.into_iter().chain(rest).chain([task.start.at_least(from + W::ONE)]);
+                let causes = covers
+                    .into_iter()
+                    .chain(rest)
+                    .chain([task.start.at_least(from + W::ONE)]);
                 domains.imply(task.start.at_least(to), causes)?;
             }
         }

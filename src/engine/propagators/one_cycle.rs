@@ -12,7 +12,9 @@ impl<W: Word> Propagator<W> for OneCycle<W> {
     }
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
-        self.0.iter().for_each(|successor| subscriptions.fixing(successor.var.var()));
+        self.0
+            .iter()
+            .for_each(|successor| subscriptions.fixing(successor.var.var()));
     }
 
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
@@ -20,7 +22,9 @@ impl<W: Word> Propagator<W> for OneCycle<W> {
         domains.ticks += 4 * count as u64;
         let next = |node: usize| {
             let successor = self.0[node];
-            let next = domains.is_fixed(successor.var).then(|| domains.min(successor).wide() as usize);
+            let next = domains
+                .is_fixed(successor.var)
+                .then(|| domains.min(successor).wide() as usize);
             next.filter(|&next| next != node)
         };
         let mut reached_from = vec![usize::MAX; count];
@@ -36,7 +40,9 @@ impl<W: Word> Propagator<W> for OneCycle<W> {
             return Ok(());
         };
         let (mut is_member, mut causes) = (vec![false; count], Vec::new());
-        for node in std::iter::successors(Some(first), |&node| next(node).filter(|&next| next != first)) {
+        for node in std::iter::successors(Some(first), |&node| {
+            next(node).filter(|&next| next != first)
+        }) {
             is_member[node] = true;
             causes.extend([self.0[node].var, -self.0[node].var].map(|side| domains.current(side)));
         }

@@ -115,7 +115,9 @@ impl<W: Word> Program<'_, W> {
 
     /// Makes large coefficients small. What rounding changes goes into the bound.
     fn coarsen(&self, cut: &mut Combination, domains: &Domains<W>) -> Option<()> {
-        let common = (cut.coefficients.iter()).fold(0u128, |common, a| num_integer::gcd(common, a.unsigned_abs()));
+        let common = (cut.coefficients.iter()).fold(0u128, |common, a| {
+            num_integer::gcd(common, a.unsigned_abs())
+        });
         let largest = cut.coefficients.iter().map(|a| a.unsigned_abs()).max()?;
         if largest.checked_div(common)? <= LARGEST_CUT_COEFFICIENT as u128 {
             return Some(());

@@ -20,9 +20,7 @@ use super::core::{Domains, Lit, Outcome, Word};
 use super::encode::{Encoding, Post};
 use crate::lp::{Simplex, Verdict};
 use crate::model::SignedVar;
-use crate::tuning::{
-    FEWEST_ADDED_ROWS, LARGEST_RELAXATION, LONGEST_SIMPLEX_RUN, SOLVES_PER_PURGE,
-};
+use crate::tuning::{FEWEST_ADDED_ROWS, LARGEST_RELAXATION, LONGEST_SIMPLEX_RUN, SOLVES_PER_PURGE};
 
 /// An inequality in the simplex.
 struct Member {
@@ -45,6 +43,8 @@ pub struct Relaxation<'a, W> {
     point: Vec<f64>,
     /// Whether the point is optimal under the bounds as they were last seen.
     is_current: bool,
+    /// Whether the last call at the root ran out of time while it still had pivots or cuts to make.
+    pub was_cut_short: bool,
     /// Whether the point has yet to be tried as a solution.
     is_untried: bool,
     /// The conditions of the inequalities that the point breaks, with a rank.
@@ -98,6 +98,7 @@ impl<'a, W: Word> Relaxation<'a, W> {
             members: Vec::new(),
             point: vec![0.0; columns],
             is_current: false,
+            was_cut_short: false,
             is_untried: false,
             threats: Vec::new(),
             gains: vec![Gains::default(); columns],
@@ -150,7 +151,8 @@ impl<'a, W: Word> Relaxation<'a, W> {
         while verdict == Verdict::Optimal && domains.ticks < deadline && self.cut(domains) {
             verdict = self.solve(domains);
         }
-        self.is_current = verdict == Verdict::Optimal && (domains.ticks < deadline || domains.level() > 0);
+        self.was_cut_short = domains.ticks >= deadline && domains.level() == 0;
+        self.is_current = verdict == Verdict::Optimal && !self.was_cut_short;
         self.is_untried = true;
         self.record_gain(domains);
         if self.is_current {

@@ -28,7 +28,11 @@ impl Rounds {
         let (first, last) = self.bounds.unwrap_or((bound, bound));
         self.bounds = Some((first, bound));
         let has_gained = bound - last > 1e-6 + SMALLEST_ROUND_GAIN * (bound - first);
-        self.idle = if has_gained && self.idle <= IDLE_ROUNDING_ROUNDS { 0 } else { self.idle + 1 };
+        self.idle = if has_gained && self.idle <= IDLE_ROUNDING_ROUNDS {
+            0
+        } else {
+            self.idle + 1
+        };
         self.idle <= IDLE_ROUNDING_ROUNDS
     }
 }
@@ -112,11 +116,7 @@ impl<W: Word> Relaxation<'_, W> {
             let multiples = exact::round(&multipliers, divisor);
             let is_cut = (self.program).round_off(multiples, divisor as i128, &self.point, domains);
             // Where that is too dense, one inequality alone may do.
-            for &(index, _) in multipliers
-                .iter()
-                .filter(|_| is_cut.is_none())
-                .take(10)
-            {
+            for &(index, _) in multipliers.iter().filter(|_| is_cut.is_none()).take(10) {
                 let inequality = &self.program.pool[index];
                 let sign = if inequality.upper.is_some() { 1 } else { -1 };
                 let own = inequality

@@ -130,12 +130,14 @@ impl<W: Word> Searcher<'_, W> {
         }
     }
 
-    /// At the root, lets the relaxation propagate once, and decides nothing.
-    pub fn relax_root(&mut self) -> End {
+    /// At the root, lets the relaxation propagate once, and says whether it has come to its end there.
+    pub fn relax_root(&mut self) -> bool {
         if self.pending.is_ok() && self.engine.is_at_rest() {
             self.relax();
         }
-        End::Paused
+        self.relaxation
+            .as_ref()
+            .is_none_or(|relaxation| !relaxation.was_cut_short)
     }
 
     /// Lets the relaxation propagate, and says whether that changed anything.
@@ -260,14 +262,19 @@ impl<W: Word> Searcher<'_, W> {
     /// At a solution, rules out its values on `outputs`. The next dive goes on from there.
     pub fn exclude_solution(&mut self, outputs: &[Var]) {
         let domains = &self.engine.domains;
-        let decisions = (0..domains.level()).map(|level| &domains.trail()[domains.trail_length_at(level)]);
+        let decisions =
+            (0..domains.level()).map(|level| &domains.trail()[domains.trail_length_at(level)]);
         let mut fixings = Vec::from_iter(decisions.map(|event| Lit::new(event.var, event.new)));
         // Decisions on outputs alone say the same, and keep the order of a depth-first search.
         let is_output = |lit: &Lit<W>| {
-            outputs.binary_search(&self.problem.encoding.values.owner(lit.var.var())).is_ok()
+            outputs
+                .binary_search(&self.problem.encoding.values.owner(lit.var.var()))
+                .is_ok()
         };
         if !fixings.iter().all(is_output) {
-            let sides = outputs.iter().flat_map(|var| [var.positive(), var.negative()]);
+            let sides = outputs
+                .iter()
+                .flat_map(|var| [var.positive(), var.negative()]);
             fixings = sides.map(|side| domains.current(side)).collect();
         }
         let mut fixings: Vec<(usize, Lit<W>)> = fixings

@@ -13,10 +13,10 @@ pub use simplex::solve_with_simplex;
 use fastrand::Rng;
 
 use super::branching::{Activity, Annotation, Completion, Polarity, Scoring, Threats};
+use super::configuration::Configuration;
 use super::core::{Analysis, Engine, Lit, Outcome, Word};
 use super::effort::Effort;
 use super::encode::Registry;
-use super::profile::Profile;
 use super::propagators::Clashes;
 use super::relaxation::Relaxation;
 use super::walk::Walk;
@@ -28,7 +28,7 @@ use crate::tuning::{
 
 /// The engine with its heuristics.
 pub struct Searcher<'a, W> {
-    problem: &'a Problem<'a>,
+    pub problem: &'a Problem<'a>,
     pub engine: Engine<W>,
     /// Made when the engine first grows.
     registry: Option<Registry<'a>>,
@@ -65,6 +65,8 @@ pub struct Searcher<'a, W> {
     simplified_at: u64,
     /// Short learnt clauses, for other threads if there are any.
     pub exports: Option<Vec<Vec<Lit<W>>>>,
+    /// By signed variable, the bound at the root that they have heard of, and when that was.
+    exported: (Vec<W>, u64),
     /// After a strict dive was blocked, weakened assumptions that cannot all hold.
     pub core: Vec<Lit<W>>,
     pub conflicts: u64,
@@ -72,27 +74,37 @@ pub struct Searcher<'a, W> {
 }
 
 impl<'a, W: Word> Searcher<'a, W> {
-    pub fn new(problem: &'a Problem, profile: &Profile, seed: u64, stop: &Stop) -> Self {
-        let mut searcher = Self::unaudited(problem, profile, seed, stop);
+    pub fn new(
+        problem: &'a Problem,
+        configuration: &Configuration,
+        seed: u64,
+        stop: &Stop,
+    ) -> Self {
+        let mut searcher = Self::unaudited(problem, configuration, seed, stop);
         if cfg!(debug_assertions)
             && let Some(known) = &problem.settings.known_solution
             && let Some(solution) =
-                Self::unaudited(problem, profile, seed, stop).extend_solution(known)
+                Self::unaudited(problem, configuration, seed, stop).extend_solution(known)
         {
             searcher.engine.expect(solution);
         }
         searcher
     }
 
-    /// A further searcher for a tactic that needs its own, at the root.
+    /// A further searcher for a subsolver that needs its own, at the root.
     pub fn spare(problem: &'a Problem, seed: u64, stop: &Stop) -> Self {
-        let mut searcher = Self::new(problem, &Profile::new(problem, 0), seed, stop);
+        let mut searcher = Self::new(problem, &Configuration::new(problem, 0), seed, stop);
         searcher.ample_clause_limit = AMPLE_SPARE_CLAUSE_LIMIT;
         searcher.restart();
         searcher
     }
 
-    fn unaudited(problem: &'a Problem, profile: &Profile, seed: u64, stop: &Stop) -> Self {
+    fn unaudited(
+        problem: &'a Problem,
+        configuration: &Configuration,
+        seed: u64,
+        stop: &Stop,
+    ) -> Self {
         let Problem {
             encoding, settings, ..
         } = problem;
@@ -118,8 +130,8 @@ impl<'a, W: Word> Searcher<'a, W> {
         }
         Self {
             analysis: Analysis::new(settings.uses(Technique::Minimization)),
-            activity: Activity::new(profile.scoring, branchable.clone()),
-            other_activity: Activity::new(Scoring::Decaying(SCORE_SURVIVAL), branchable),
+            activity: Activity::new(configuration.scoring, branchable.clone(), seed),
+            other_activity: Activity::new(Scoring::Decaying(SCORE_SURVIVAL), branchable, seed),
             annotation: Annotation::new(&problem.model.strategy.phases, encoding),
             polarity,
             resources: problem.resources(),
@@ -138,14 +150,15 @@ impl<'a, W: Word> Searcher<'a, W> {
             ample_clause_limit: AMPLE_CLAUSE_LIMIT,
             pace: settings.pace,
             is_in_neighbourhood: false,
-            is_contrary: profile.is_contrary,
+            is_contrary: configuration.is_contrary,
             simplified_at: 0,
             exports: None,
+            exported: (engine.domains.uppers().to_vec(), 0),
             conflicts: 0,
             decisions: 0,
             registry: None,
             walk: walks.then(|| Walk::new(encoding)),
-            threats: (profile.scoring == Scoring::LearningRate
+            threats: (configuration.scoring == Scoring::LearningRate
                 && settings.uses(Technique::Threats))
             .then(|| Threats::new(encoding))
             .flatten(),
@@ -183,6 +196,7 @@ impl<'a, W: Word> Searcher<'a, W> {
             decisions: self.decisions,
             conflicts: self.conflicts,
             propagations: self.engine.propagations,
+            ticks: self.engine.domains.ticks,
             ..Effort::default()
         }
     }

@@ -78,19 +78,49 @@ impl<W: Word> Searcher<'_, W> {
         self.import(clause);
     }
 
-    /// At the root, takes over the bounds that another searcher of the problem has proved.
-    pub fn take_facts_of(&mut self, other: &Searcher<W>) {
-        if other.is_refuted() {
-            return self.conclude(Vec::new());
-        }
-        let sides = 2 * self.encoded_variables();
-        self.engine.domains.ticks += sides as u64;
-        for side in (0..sides).map(SignedVar::new) {
-            let fact = Lit::new(side, other.engine.domains.root_upper(side));
-            if !self.engine.domains.is_true(fact) {
-                self.conclude(vec![fact]);
+    /// The short clauses learnt since the last call, and now and then the bounds at the root that have moved.
+    pub fn take_exports(&mut self) -> Vec<Vec<Lit<W>>> {
+        let Some(mut clauses) = self.exports.as_mut().map(std::mem::take) else {
+            return Vec::new();
+        };
+        let ((known, since), domains) = (&mut self.exported, &self.engine.domains);
+        if domains.ticks - *since >= SEARCH_PER_COMPACTION * known.len() as u64 {
+            *since = domains.ticks;
+            for (side, known) in (0..).map(SignedVar::new).zip(known) {
+                if std::mem::replace(known, domains.root_upper(side)) != *known {
+                    clauses.push(vec![Lit::new(side, *known)]);
+                }
             }
         }
+        clauses
+    }
+
+    /// At the root, takes over the bounds that another searcher of the problem has proved.
+    pub fn take_facts_of(&mut self, other: &Searcher<W>) {
+        for fact in self.news_of(other) {
+            self.conclude(Vec::from_iter(fact));
+        }
+    }
+
+    /// The same from a searcher that may want fewer solutions than this one did.
+    pub fn trust_facts_of(&mut self, other: &Searcher<W>) {
+        for fact in self.news_of(other) {
+            self.import(Vec::from_iter(fact));
+        }
+    }
+
+    /// The bounds at another's root that are tighter than here. `None` stands for a contradiction.
+    fn news_of(&mut self, other: &Searcher<W>) -> Vec<Option<Lit<W>>> {
+        if other.is_refuted() {
+            return vec![None];
+        }
+        let sides = (0..2 * self.encoded_variables()).map(SignedVar::new);
+        self.engine.domains.ticks += sides.len() as u64;
+        let facts = sides.map(|side| Lit::new(side, other.engine.domains.root_upper(side)));
+        facts
+            .filter(|&fact| !self.engine.domains.is_true(fact))
+            .map(Some)
+            .collect()
     }
 
     /// At the root, tries all of `literals` at once. They stay in force unless that meets a conflict.

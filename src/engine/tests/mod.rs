@@ -16,11 +16,12 @@ pub use sums::{permutation, priced_triples};
 
 use std::ops::ControlFlow;
 
+use super::configuration::Configuration;
 use super::encode::encode;
-use super::profile::Profile;
 use super::searcher::Searcher;
-use super::{Problem, Settings, solve};
+use super::{Problem, Settings};
 use crate::model::*;
+use crate::portfolio::solve;
 
 /// Keeps all that it hears, and checks each solution.
 struct Record<'a> {
@@ -95,7 +96,7 @@ fn with_searcher<T>(
     let problem = Problem::new(model, encode(model, settings, &stop).unwrap(), settings);
     act(Searcher::new(
         &problem,
-        &Profile::new(&problem, 0),
+        &Configuration::new(&problem, 0),
         0,
         &stop,
     ))

@@ -7,12 +7,12 @@ use super::oracle::all_solutions;
 use super::schedules::crowded_machine;
 use super::solutions::settings;
 use super::{optimum, post_sum, with_searcher};
-use crate::engine::cores::Cores;
 use crate::engine::encode::encode;
 use crate::engine::searcher::{Branching, Dive, End, Searcher};
 use crate::engine::{Problem, Settings};
 use crate::model::Relation::{AtMost, Equal};
 use crate::model::*;
+use crate::portfolio::Cores;
 
 const RELAXED: Dive<i128> = Dive {
     branching: Branching::Relaxation,

@@ -104,7 +104,10 @@ impl<'a> FewValues<'a> {
             }
             Builtin::Element if is_open(&scalar(2)) => {
                 let entries = arguments.array(1).iter().map(|&atom| self.of(atom));
-                (scalar(2), few(entries.collect::<Option<Vec<_>>>()?.concat())?)
+                (
+                    scalar(2),
+                    few(entries.collect::<Option<Vec<_>>>()?.concat())?,
+                )
             }
             _ => return None,
         };

@@ -48,7 +48,10 @@ impl<'a> JsonReader<'a> {
         let variables = self.part(&file, "variables", Object::new)?.0;
         let mut with_gaps = Vec::new();
         for &(name, variable) in &variables {
-            with_gaps.extend(self.variable(name, variable)?.map(|ends| (name, variable, ends)));
+            with_gaps.extend(
+                self.variable(name, variable)?
+                    .map(|ends| (name, variable, ends)),
+            );
         }
         for (name, variable, ends) in with_gaps {
             self.visit(variable)?;
@@ -165,7 +168,8 @@ impl<'a> JsonReader<'a> {
     }
 
     fn define(&mut self, name: &str, value: Json<'a>) -> Result<(), String> {
-        let (value, Symbol::Scalar(variable @ Atom::Var(_, var))) = (self.atom(value)?, self.reader.symbol(name)?)
+        let (value, Symbol::Scalar(variable @ Atom::Var(_, var))) =
+            (self.atom(value)?, self.reader.symbol(name)?)
         else {
             unreachable!("it was declared as a variable")
         };

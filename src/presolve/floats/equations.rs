@@ -13,6 +13,9 @@ use crate::presolve::halt::{Halt, poll};
 use crate::presolve::parts::remove_marked;
 use crate::presolve::postsolve::{Step, Terms};
 
+/// A longer equation is a total, and no link of a chain.
+const LONGEST_BALANCE: usize = 8;
+
 /// A sum plus a constant.
 type Sum = (Terms, Rational);
 
@@ -30,7 +33,7 @@ pub fn substitute_equations(presolved: &mut Presolved) -> Result<bool, Halt> {
     }
     let partners = Partners::new(model);
     let mut definitions = Definitions::default();
-    let mut seen = FxHashSet::default();
+    let (mut seen, mut weighted) = (FxHashSet::default(), FxHashSet::default());
     for (_, row) in rows(model).filter(|(_, row)| row.condition == Literal::TRUE && !row.strict) {
         poll(stop)?;
         if !seen.contains(&opposite(row)) {
@@ -38,9 +41,20 @@ pub fn substitute_equations(presolved: &mut Presolved) -> Result<bool, Halt> {
             continue;
         }
         let (mut terms, constant) = definitions.expand(&row.terms, -&row.bound);
-        // Along a chain of balances, each definition would hold all those before it.
-        let is_short = terms.len() <= 2 * row.terms.len() + 4 || terms.iter().all(|term| term.0.is_integer());
-        if let Some(position) = pivot(model, &terms, &constant, &links, &partners).filter(|_| is_short) {
+        // Along a chain of balances with losses, the factors would multiply to thousands of digits.
+        let sizes = floats(model, &row.terms).map(|term| term.0.abs());
+        if sizes.clone().count() > 2 && sizes.clone().min() != sizes.max() {
+            if row.terms.iter().any(|term| weighted.contains(&term.1)) {
+                continue;
+            }
+            weighted.extend(
+                row.terms
+                    .iter()
+                    .map(|term| term.1)
+                    .filter(|_| row.terms.len() <= LONGEST_BALANCE),
+            );
+        }
+        if let Some(position) = pivot(model, &terms, &constant, &links, &partners) {
             let (coefficient, var) = terms.remove(position);
             let factor = -coefficient.recip();
             terms.iter_mut().for_each(|term| term.0 *= &factor);

@@ -113,10 +113,14 @@ impl Shape {
             }
         }
 
-        let rest = ties.iter().filter(|tie| !is_accepted[tie.0]).map(|tie| tie.1);
+        let rest = ties
+            .iter()
+            .filter(|tie| !is_accepted[tie.0])
+            .map(|tie| tie.1);
         if !rest.clone().all(is_plain) {
             shape.has_sums = true;
-            return (!shape.has_gaps && suits_grid(model) && is_network(model, rest)).then_some(shape);
+            return (!shape.has_gaps && suits_grid(model) && is_network(model, rest))
+                .then_some(shape);
         }
         for row in rest {
             shape.has_sums |= floats(model, &row.terms)
@@ -147,7 +151,10 @@ fn is_network<'m>(model: &Model, rows: impl Iterator<Item = &'m Inequality>) -> 
         if sums.insert(Vec::from_iter(sum)) {
             terms.iter().for_each(|term| uses[term.1.index()] += 1);
         }
-        if terms.iter().any(|term| uses[term.1.index()] > 2 || !term.0.abs().is_one()) {
+        if terms
+            .iter()
+            .any(|term| uses[term.1.index()] > 2 || !term.0.abs().is_one())
+        {
             return false;
         }
     }

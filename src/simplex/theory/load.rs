@@ -29,7 +29,10 @@ impl<'m> Theory<'m> {
             tableau.add_variable(hints.get(var).map(from_rational).unwrap_or_default());
         }
         tableau.objective = model.goal.objective().map(|view| {
-            side(variables.partition_point(|&var| var < view.var.var()), view.var.is_negated())
+            side(
+                variables.partition_point(|&var| var < view.var.var()),
+                view.var.is_negated(),
+            )
         });
         let mut sums = FxHashMap::default();
         let mut guard = |row: &Inequality| {

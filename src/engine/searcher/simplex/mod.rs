@@ -9,8 +9,8 @@ mod decide;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::Searcher;
+use crate::engine::configuration::Configuration;
 use crate::engine::core::{Lit, Outcome};
-use crate::engine::profile::Profile;
 use crate::engine::restarts::Restarts;
 use crate::engine::{Guidance, Problem, Settings, encode};
 use crate::exact::{Limit, Number, floor, to_rational};
@@ -43,11 +43,11 @@ pub fn solve_with_simplex(
         return Status::Stopped;
     };
     let problem = Problem::new(&part, encoding, &listing);
-    let profile = Profile::new(&problem, 0);
+    let configuration = Configuration::new(&problem, 0);
     let is_satisfying = model.goal == Goal::Satisfy;
     let mut run = Run {
         model,
-        searcher: Searcher::new(&problem, &profile, settings.seed, budget.stop()),
+        searcher: Searcher::new(&problem, &configuration, settings.seed, budget.stop()),
         theory,
         integers,
         listener,
@@ -62,7 +62,7 @@ pub fn solve_with_simplex(
         aim: None,
     };
     let status = run
-        .search(Restarts::new(profile.restart), budget)
+        .search(Restarts::new(configuration.restart), budget)
         .unwrap_or(Status::Stopped);
     let (decisions, conflicts) = (run.searcher.decisions, run.searcher.conflicts);
     let counters = budget.counters.iter().map(|(&name, &count)| (name, count));

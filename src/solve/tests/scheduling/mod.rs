@@ -19,7 +19,7 @@ use super::run_integers;
 use crate::engine::tests::oracle::satisfies;
 use crate::engine::tests::solutions::settings;
 use crate::engine::{Settings, Technique};
-use crate::heuristics::{Found, Heuristics, Repertoire};
+use crate::heuristics::{Found, LocalSearch, Repertoire};
 use crate::model::{Model, Status, Stop};
 use crate::presolve::{Needs, presolve};
 use plan::plans;
@@ -49,10 +49,11 @@ fn prepared(model: Model) -> Option<Model> {
 /// The best objective that the heuristics reach alone on a prepared model, in so many short turns.
 fn reach_of_heuristics(model: &Model, turns: usize, aim: i128) -> Option<i128> {
     let repertoire = Repertoire::new(model, |_| true);
-    let mut heuristics = Heuristics::new(&repertoire, 1);
+    let start = |&heuristic| LocalSearch::new(&repertoire, heuristic, 1);
+    let mut searches = Vec::from_iter(repertoire.heuristics.iter().map(start));
     let mut best: Option<Found> = None;
-    for &heuristic in repertoire.heuristics.iter().cycle().take(turns) {
-        if let Some(found) = heuristics.run(heuristic, 30_000, best.as_ref(), aim) {
+    for turn in (0..searches.len()).cycle().take(turns) {
+        if let Some(found) = searches[turn].search(30_000, best.as_ref(), aim) {
             assert!(satisfies(model, &found.values));
             assert!(best.is_none_or(|best| found.objective < best.objective));
             best = Some(found);

@@ -1,18 +1,19 @@
-//! What the threads of a portfolio tell each other: the best solution, and short clauses.
+//! What the threads of a portfolio tell each other: the best solution, and short clauses, with the
+//! bounds of the objective and of every variable among them.
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::core::Lit;
+use crate::engine::core::Lit;
 use crate::heuristics::Found;
 
 /// A value for every variable of the model, and for those of the encoding if the engine found it.
 pub type Solution = Arc<[i128]>;
 
-/// Clauses beyond this many in an inbox are dropped; its owner is busy with other things.
+/// Beyond this many clauses an inbox takes only bounds; its owner is busy with other things.
 const FULLEST_INBOX: usize = 20_000;
 
 /// The shared state of all workers.
-pub struct Exchange<W> {
+pub struct Store<W> {
     best: Mutex<Option<Found>>,
     inboxes: Vec<Mutex<Vec<Vec<Lit<W>>>>>,
 }
@@ -23,7 +24,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
         .unwrap_or_else(std::sync::PoisonError::into_inner)
 }
 
-impl<W: Clone> Exchange<W> {
+impl<W: Clone> Store<W> {
     pub fn new(workers: usize) -> Self {
         Self {
             best: Mutex::new(None),
@@ -55,12 +56,16 @@ impl<W: Clone> Exchange<W> {
             .inboxes
             .iter()
             .enumerate()
-            .filter(|&(index, _)| index != sender)
+            .filter(|&(index, _)| index != sender && !clauses.is_empty())
         {
             let mut inbox = lock(inbox);
-            if inbox.len() < FULLEST_INBOX {
-                inbox.extend_from_slice(clauses);
-            }
+            let is_full = inbox.len() >= FULLEST_INBOX;
+            inbox.extend(
+                clauses
+                    .iter()
+                    .filter(|clause| !is_full || clause.len() == 1)
+                    .cloned(),
+            );
         }
     }
 

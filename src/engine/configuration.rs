@@ -7,7 +7,7 @@ use crate::model::Restart;
 use crate::tuning::GENERAL_RESTART_HASTE;
 
 /// A worker's branching and restarts.
-pub struct Profile {
+pub struct Configuration {
     pub scoring: Scoring,
     /// Whether to decide against the best solution. In a proof, that keeps two workers from
     /// refuting the same branches.
@@ -15,7 +15,7 @@ pub struct Profile {
     pub restart: Restart,
 }
 
-impl Profile {
+impl Configuration {
     pub fn new(problem: &Problem, worker: usize) -> Self {
         let scoring = match worker % 4 {
             0 | 1 => Scoring::LearningRate,

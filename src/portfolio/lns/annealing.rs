@@ -1,23 +1,67 @@
-//! Neighbourhoods of a solution that need not be the best, and need not get better.
+//! Accepts steps as simulated annealing does, from a solution that need not be the best.
 //!
 //! The worker's engine knows that the best must be beaten, so it can cross no plateau and no ridge.
 //! This has an engine of its own, which hears of the objective only by assumptions. It takes steps
 //! down and steps aside, and lets the latter rise by less and less in the course of a round.
 
-use super::{Aim, Neighbourhoods};
-use crate::engine::Problem;
-use crate::engine::core::{Lit, Word};
-use crate::engine::effort::Effort;
-use crate::engine::searcher::{Branching, Dive, End, Searcher};
+use std::ops::ControlFlow::Continue;
+
+use super::neighbourhoods::{Aim, Neighbourhoods};
+use super::search_near;
+use crate::engine::core::Word;
+use crate::engine::searcher::Searcher;
+use crate::engine::{Effort, Problem};
 use crate::heuristics::Found;
 use crate::model::Stop;
+use crate::portfolio::subsolver::{Subsolver, Turn};
+use crate::portfolio::worker::Worker;
 use crate::tuning::{
-    CONFLICTS_PER_NEIGHBOURHOOD, CONFLICTS_PER_STEP_ASIDE, DRIFT_HEATS, DRIFT_ROUND_GROWTH,
-    DRIFT_SCALE_CREEP, DRIFT_SCALE_STEP, FIRST_DRIFT_STEPS, SHARE_OF_STEPS_ASIDE,
+    FIRST_LNS_STEPS, LNS_HEATS, LNS_ROUND_GROWTH, LNS_SCALE_RISE, LNS_SCALE_STEP,
+    SHARE_OF_STEPS_ASIDE,
 };
 
-pub struct Drift<'a, W> {
-    problem: &'a Problem<'a>,
+/// It is set up at its first turn.
+pub struct Annealing<'a, W>(Option<Walk<'a, W>>);
+
+impl<W> Default for Annealing<'_, W> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<'a, W: Word> Subsolver<'a, W> for Annealing<'a, W> {
+    fn is_ready(&self, worker: &Worker<W>) -> bool {
+        worker.guide.is_some()
+    }
+
+    fn run(&mut self, worker: &mut Worker<'a, W>) -> Turn {
+        worker.adopt()?;
+        let (problem, stop) = (worker.problem, &worker.stop);
+        let guide = Found::new(problem.model, worker.guide.clone().expect("it is ready"));
+        let seed = worker.searcher.rng.u64(..);
+        let walk = self
+            .0
+            .get_or_insert_with(|| Walk::new(problem, &guide, seed, stop));
+        walk.offer(&guide);
+        let deadline = walk.searcher.effort().ticks + problem.settings.pace.slice_ticks;
+        while walk.searcher.effort().ticks < deadline && !stop.is_requested() {
+            if let Some(found) = walk.step() {
+                worker.record(found)?;
+                break;
+            }
+        }
+        Continue(false)
+    }
+
+    fn effort(&self) -> Effort {
+        self.0
+            .as_ref()
+            .map(|walk| walk.searcher.effort())
+            .unwrap_or_default()
+    }
+}
+
+struct Walk<'a, W> {
     searcher: Searcher<'a, W>,
     downward: Neighbourhoods<'a>,
     sideways: Neighbourhoods<'a>,
@@ -31,11 +75,11 @@ pub struct Drift<'a, W> {
 }
 
 fn steps_of(round: usize) -> f64 {
-    FIRST_DRIFT_STEPS * DRIFT_ROUND_GROWTH.powi(round as i32)
+    FIRST_LNS_STEPS * LNS_ROUND_GROWTH.powi(round as i32)
 }
 
-impl<'a, W: Word> Drift<'a, W> {
-    pub fn new(problem: &'a Problem, start: &Found, seed: u64, stop: &Stop) -> Self {
+impl<'a, W: Word> Walk<'a, W> {
+    fn new(problem: &'a Problem, start: &Found, seed: u64, stop: &Stop) -> Self {
         let mut searcher = Searcher::spare(problem, seed, stop);
         searcher.swap_activities();
         searcher.adopt(&start.values);
@@ -47,21 +91,12 @@ impl<'a, W: Word> Drift<'a, W> {
             scale: 0.0,
             round: 0,
             steps_left: steps_of(0),
-            problem,
             searcher,
         }
     }
 
-    pub fn ticks(&self) -> u64 {
-        self.searcher.engine.domains.ticks
-    }
-
-    pub fn effort(&self) -> Effort {
-        self.searcher.effort()
-    }
-
     /// Goes on from a solution if it is the best so far, and says whether it is.
-    pub fn offer(&mut self, solution: &Found) -> bool {
+    fn offer(&mut self, solution: &Found) -> bool {
         let is_best = solution.objective < self.best.objective;
         if is_best {
             self.best = solution.clone();
@@ -76,7 +111,7 @@ impl<'a, W: Word> Drift<'a, W> {
     }
 
     /// Takes one step, and returns the solution if it is the best so far.
-    pub fn step(&mut self) -> Option<Found> {
+    fn step(&mut self) -> Option<Found> {
         let temperature = self.cool();
         let (before, rng) = (self.current.objective, &mut self.searcher.rng);
         let found = if rng.f64() < SHARE_OF_STEPS_ASIDE {
@@ -86,9 +121,9 @@ impl<'a, W: Word> Drift<'a, W> {
             self.search(Aim::Below(before), before - 1)
         };
         match found.as_ref().map(|found| before - found.objective) {
-            Some(gain @ 1..) => self.scale += DRIFT_SCALE_STEP * ((gain as f64).ln() - self.scale),
+            Some(gain @ 1..) => self.scale += LNS_SCALE_STEP * ((gain as f64).ln() - self.scale),
             _ if temperature > 0.0 && before == self.best.objective => {
-                self.scale += DRIFT_SCALE_CREEP;
+                self.scale += LNS_SCALE_RISE;
             }
             _ => {}
         }
@@ -110,38 +145,23 @@ impl<'a, W: Word> Drift<'a, W> {
                 self.move_to(self.best.clone());
             }
         }
-        let heat = DRIFT_HEATS[self.round % DRIFT_HEATS.len()];
+        let heat = LNS_HEATS[self.round % LNS_HEATS.len()];
         heat * self.scale.exp() * self.steps_left / steps_of(self.round)
     }
 
     /// Searches a neighbourhood of the current solution for one that costs at most `limit`.
     fn search(&mut self, aim: Aim, limit: i128) -> Option<Found> {
-        let (objective, began) = (self.problem.objective?, self.ticks());
-        let limit = limit.min(self.problem.encoding.space.upper(objective));
-        let (neighbourhoods, conflicts) = match aim {
-            Aim::Aside => (&mut self.sideways, CONFLICTS_PER_STEP_ASIDE),
-            Aim::Below(_) => (&mut self.downward, CONFLICTS_PER_NEIGHBOURHOOD),
+        let neighbourhoods = match aim {
+            Aim::Aside => &mut self.sideways,
+            Aim::Below(_) => &mut self.downward,
         };
-        let searcher = &mut self.searcher;
-        let (mut kept, work) = neighbourhoods.next(&self.current.values, aim, &mut searcher.rng);
-        kept.insert(0, Lit::from(objective.at_most(limit)));
-        searcher.engine.domains.ticks += work;
-        let end = searcher.dive(&Dive {
-            branching: Branching::Activity,
-            assumptions: &kept,
-            conflicts,
-            ticks: self.problem.longest_dive(began),
-        });
-        let found = (end == End::Solution)
-            .then(|| Found::new(self.problem.model, searcher.solution()))
-            .filter(|found| found.objective <= limit);
-        searcher.restart();
-        let gain = found.as_ref().map_or(0, |found| match aim {
-            Aim::Aside => 1,
-            Aim::Below(before) => before - found.objective,
-        });
-        neighbourhoods.adapt(end, gain, searcher.engine.domains.ticks - began);
-        found
+        search_near(
+            &self.current.values,
+            aim,
+            limit,
+            neighbourhoods,
+            &mut self.searcher,
+        )
     }
 }
 
@@ -152,6 +172,7 @@ mod tests {
     use super::*;
     use crate::engine::Settings;
     use crate::engine::encode::encode;
+    use crate::engine::searcher::{Branching, Dive, End};
     use crate::engine::tests::{optimum, oracle, permutation};
 
     #[test]
@@ -168,15 +189,15 @@ mod tests {
         });
         assert_eq!(end, End::Solution);
         let start = Found::new(&model, searcher.solution());
-        let mut drift = Drift::<i64>::new(&problem, &start, 0, &stop);
+        let mut walk = Walk::<i64>::new(&problem, &start, 0, &stop);
         let (mut record, mut steps_above) = (start.objective, 0);
         for _ in 0..2000 {
-            if let Some(found) = drift.step() {
+            if let Some(found) = walk.step() {
                 assert!(found.objective < record);
                 record = found.objective;
             }
-            assert!(oracle::satisfies(&model, &drift.current.values));
-            steps_above += usize::from(drift.current.objective > record);
+            assert!(oracle::satisfies(&model, &walk.current.values));
+            steps_above += usize::from(walk.current.objective > record);
         }
         assert_eq!(Some(record), optimum(&model, &settings));
         assert!(steps_above > 100, "{steps_above}");

@@ -6,9 +6,9 @@
 //! It has an engine of its own, which is not told to beat the best solution. Under that bound every
 //! term would be in conflict with all others, and no core would be small.
 
-use super::Problem;
-use super::core::{Lit, Word};
-use super::searcher::{Branching, Dive, End, Searcher};
+use crate::engine::Problem;
+use crate::engine::core::{Lit, Word};
+use crate::engine::searcher::{Branching, Dive, End, Searcher};
 use crate::model::{SignedVar, Stop, View};
 use crate::tuning::{
     CONFLICTS_PER_PROBE, CORE_TERMS_PER_TERM, FEWEST_CORE_TERMS, WIDEST_WAITING_TERM,

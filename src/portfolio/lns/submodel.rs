@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use crate::model::schedule::Amount;
 use crate::model::{
     Constraint, Cumulative, Difference, Disjunctive, Goal, Grouped, Linear, Literal, Model, Origin,
-    Rational, Rectangles, Relation, SignedVar, Task, Var, Variable, View,
+    Rational, Rectangles, Relation, SignedVar, Task, Var, View,
 };
 
 pub type Variables = IndexSet<Var, FxBuildHasher>;
@@ -27,7 +27,7 @@ pub fn index_uses(model: &Model) -> Grouped<u32> {
 }
 
 /// Building it costs what the constraints on its variables hold, however large the whole is.
-pub struct Subproblem<'a> {
+pub struct Submodel<'a> {
     pub model: Model,
     /// The variable of the whole for each of its own after [`Var::ZERO`].
     free: Variables,
@@ -36,17 +36,12 @@ pub struct Subproblem<'a> {
     pub work: u64,
 }
 
-impl<'a> Subproblem<'a> {
-    /// `bounds` may narrow a free variable, as long as it keeps its value.
-    pub fn new(
-        whole: &Model,
-        uses: &Grouped<u32>,
-        values: &'a [i128],
-        free: Variables,
-        bounds: impl Fn(Var) -> Variable,
-    ) -> Self {
+impl<'a> Submodel<'a> {
+    pub fn new(whole: &Model, uses: &Grouped<u32>, values: &'a [i128], free: Variables) -> Self {
         let mut model = Model::default();
-        model.variables.extend(free.iter().map(|&var| bounds(var)));
+        model
+            .variables
+            .extend(free.iter().map(|&var| whole.variable(var)));
         let mut touched: Vec<u32> = free
             .iter()
             .flat_map(|var| &uses[var.index()])

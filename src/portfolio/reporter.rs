@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::effort::Effort;
-use super::exchange::Solution;
+use super::store::Solution;
+use crate::engine::Effort;
 use crate::model::{Listener, Model};
 
 /// What a worker has to say.
@@ -15,7 +15,7 @@ pub enum News {
 }
 
 /// Passes on only what is new to the listener.
-pub struct Herald<'a> {
+pub struct Reporter<'a> {
     model: &'a Model,
     listener: &'a mut dyn Listener<i128>,
     best: Option<i128>,
@@ -23,7 +23,7 @@ pub struct Herald<'a> {
     effort: Effort,
 }
 
-impl<'a> Herald<'a> {
+impl<'a> Reporter<'a> {
     pub fn new(model: &'a Model, listener: &'a mut dyn Listener<i128>) -> Self {
         Self {
             model,

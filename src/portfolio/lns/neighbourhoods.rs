@@ -1,23 +1,18 @@
-//! Large-neighbourhood search: keep most of the best solution, and search the rest.
+//! The generators of neighbourhoods, and the bandit that draws them.
 //!
-//! On machines it keeps the order of tasks rather than their times, so that the whole schedule can
-//! slide. Each kind of neighbourhood grows while it is exhausted at once, and shrinks while it is not.
-
-mod drift;
-mod links;
-
-pub use drift::Drift;
+//! On machines a neighbourhood keeps the order of tasks rather than their times, so that the whole
+//! schedule can slide. Each kind grows while it is exhausted at once, and shrinks while it is not.
 
 use fastrand::Rng;
 
-use super::Problem;
+use super::links::Links;
 use crate::bandit::Bandit;
+use crate::engine::Problem;
 use crate::engine::core::{Lit, Word};
 use crate::engine::encode::Machine;
 use crate::engine::searcher::End;
 use crate::model::{Literal, SignedVar, Task, Var, View};
 use crate::tuning::{NEIGHBOURHOOD_GROWTH, NEIGHBOURHOOD_SHRINKAGE};
-use links::Links;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -115,8 +110,32 @@ impl<'a> Neighbourhoods<'a> {
                 variables = fallback;
             }
         }
+        Self::over(problem, variables, is_start, machines, 0.15)
+    }
+
+    /// Neighbourhoods that free about so many of some decisions at first, and keep no order.
+    pub fn of_decisions(problem: &'a Problem, decisions: Vec<Var>, count: f64) -> Self {
+        let mut is_start = vec![false; problem.encoding.occurrences.len()];
+        for time in &problem.model.schedule.times[1..] {
+            is_start[time.view.var.var().index()] = true;
+        }
+        let share = count / decisions.len().max(1) as f64;
+        Self::over(problem, decisions, is_start, Vec::new(), share)
+    }
+
+    fn over(
+        problem: &'a Problem,
+        variables: Vec<Var>,
+        is_start: Vec<bool>,
+        machines: Vec<&'a Machine>,
+        share: f64,
+    ) -> Self {
+        let (objective, has_starts) = (
+            problem.objective.map(|view| view.var),
+            is_start.contains(&true),
+        );
         let mut kinds = vec![Kind::Segments, Kind::Scattered];
-        kinds.extend((!starts.is_empty()).then_some(Kind::Window));
+        kinds.extend(has_starts.then_some(Kind::Window));
         kinds.extend((machines.len() > 2).then_some(Kind::Machines));
         let is_boolean = |var: &&Var| problem.encoding.is_boolean(**var);
         let is_mostly_boolean = 2 * variables.iter().filter(is_boolean).count() > variables.len();
@@ -127,7 +146,7 @@ impl<'a> Neighbourhoods<'a> {
             kinds.push(Kind::Linked);
             kinds.extend((terms.len() > 2).then_some(Kind::Costly));
             kinds.extend((!is_mostly_boolean).then_some(Kind::Values));
-            kinds.extend((!is_mostly_boolean && starts.is_empty()).then_some(Kind::Window));
+            kinds.extend((!is_mostly_boolean && !has_starts).then_some(Kind::Window));
         }
         let all = |is_sparse| kinds.iter().map(move |&kind| Recipe { kind, is_sparse });
         let sparse = all(true).filter(|_| is_mostly_boolean && machines.is_empty());
@@ -140,10 +159,48 @@ impl<'a> Neighbourhoods<'a> {
             links: None,
             terms,
             bandit: Bandit::new(&recipes),
-            shares: vec![0.15; recipes.len()],
+            shares: vec![share; recipes.len()],
             last: 0,
             leap: 0,
         }
+    }
+
+    /// The decisions to free near `best`, and the ticks that this took.
+    pub fn next_free(&mut self, best: &[i128], rng: &mut Rng) -> (Vec<Var>, u64) {
+        let (number, Recipe { kind, .. }) = self.bandit.draw(rng).expect("there are kinds");
+        self.last = number;
+        let is_free = self.choose_free(kind, self.shares[number], best, rng);
+        let mut free = self.variables.clone();
+        free.retain(|var| is_free[var.index()]);
+        let starts = self
+            .variables
+            .iter()
+            .filter(|var| self.is_start[var.index()])
+            .count();
+        if kind == Kind::Window && (1..self.variables.len()).contains(&starts) {
+            // Times go with their choices.
+            let links =
+                (self.links).get_or_insert_with(|| Links::new(self.problem, &self.variables));
+            let is_near = links.nearest(
+                &free,
+                free.len(),
+                free.len() * self.variables.len() / starts,
+                rng,
+            );
+            free = self
+                .variables
+                .iter()
+                .copied()
+                .filter(|var| is_near[var.index()])
+                .collect();
+        }
+        (free, self.take_ticks() + 20 * self.variables.len() as u64)
+    }
+
+    fn take_ticks(&mut self) -> u64 {
+        self.links
+            .as_mut()
+            .map_or(0, |links| std::mem::take(&mut links.ticks))
     }
 
     /// What to assume near `best`, and the ticks that this took.
@@ -193,11 +250,7 @@ impl<'a> Neighbourhoods<'a> {
         if let (Aim::Below(objective), Some(view), 2..) = (aim, self.problem.objective, self.leap) {
             kept.push(view.at_most(objective - self.leap));
         }
-        let walked = self
-            .links
-            .as_mut()
-            .map_or(0, |links| std::mem::take(&mut links.ticks));
-        let ticks = walked + (best.len() + 30 * kept.len()) as u64;
+        let ticks = self.take_ticks() + (best.len() + 30 * kept.len()) as u64;
         (kept.into_iter().map(Lit::from).collect(), ticks)
     }
 
@@ -230,10 +283,11 @@ impl<'a> Neighbourhoods<'a> {
         self.bandit.adapt();
         let factor = match end {
             End::Solution => 1.0,
-            End::Blocked => NEIGHBOURHOOD_GROWTH,
+            End::Blocked | End::Refuted => NEIGHBOURHOOD_GROWTH,
             _ => NEIGHBOURHOOD_SHRINKAGE,
         };
-        self.shares[self.last] = (self.shares[self.last] * factor).clamp(0.002, 0.95);
+        self.shares[self.last] = (self.shares[self.last] * factor)
+            .clamp((2.0 / self.variables.len() as f64).min(0.002), 0.95);
     }
 
     fn choose_free(&mut self, kind: Kind, share: f64, best: &[i128], rng: &mut Rng) -> Vec<bool> {
@@ -266,7 +320,7 @@ impl<'a> Neighbourhoods<'a> {
                 return links.nearest(&order, roots, count, rng);
             }
         }
-        let mut free = vec![false; best.len()];
+        let mut free = vec![false; self.is_start.len()];
         for _ in 0..pieces {
             let start = rng.usize(..=order.len());
             order
@@ -282,6 +336,7 @@ impl<'a> Neighbourhoods<'a> {
     /// The terms that are not at their best, in an order drawn by what each costs.
     fn draw_costly_terms(&self, best: &[i128], rng: &mut Rng) -> Vec<Var> {
         let draw = |&(weight, side): &(i128, SignedVar)| {
+            best.get(side.var().index())?;
             let rise = View::from(side).value(best) - self.problem.encoding.space.lower(side);
             (rise > 0).then(|| (-rng.f64().ln() / (weight as f64 * rise as f64), side.var()))
         };
