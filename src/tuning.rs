@@ -519,6 +519,27 @@ pub const FAILURES_PER_JOB: usize = 30;
 /// or after this long, since moves of single tasks have much left to gain.
 pub const LONGEST_PRIORITY_SEARCH: u64 = 100_000_000;
 
+// ---- Heuristics: modes and the schedule builder ----
+
+/// A task whose choices have more combinations than this leaves them to the moves of annealing.
+pub const MOST_MODES: usize = 512;
+/// A task's time is swept in about so many pieces. The rest of its range is taken to be like the last.
+pub const MOST_PIECES: usize = 20_000;
+/// So many sets of modes are kept for the values of shared choices, before all are found afresh.
+pub const MOST_VARIANTS: usize = 50_000;
+/// Up to so many tasks that maximal lags tie together are placed in one go.
+pub const LARGEST_BUNDLE: usize = 24;
+/// A pass places tasks again this often for each that it has, and then leaves lags broken.
+pub const RETRIES_PER_TASK: usize = 8;
+/// In choosing a mode, a unit of work counts this much beside a unit of the task's end,
+pub const WORK_WEIGHT: f64 = 1.0;
+/// and a unit beyond its last start this much.
+pub const OVERDUE_COST: f64 = 1000.0;
+/// In a longer list, a change sends no task far back before the first that moved.
+pub const LONGEST_WHOLE_LIST: usize = 60;
+/// A pass that has raised the cost too much is given up so many tasks after the last that moved.
+pub const PATIENCE_WITH_RISES: usize = 20;
+
 // ---- Heuristics: annealing ----
 
 /// What a step costs before it changes anything.

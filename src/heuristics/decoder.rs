@@ -33,6 +33,16 @@ pub trait Decoder: Send {
     /// Takes its orders from times, and computes times of its own. Fails if the orders have none.
     fn load(&mut self, frame: &Frame, invariants: &mut Invariants, times: &[i64]) -> bool;
 
+    /// Whether it makes the choice behind an input by itself.
+    fn sets(&self, _input: u32) -> bool {
+        false
+    }
+
+    /// Whether it has to be loaded again before the next move.
+    fn is_stale(&self, _invariants: &Invariants) -> bool {
+        false
+    }
+
     /// A time that is in the way of the one complained of, or that one itself.
     fn obstacle(&mut self, frame: &Frame, complaint: Complaint, rng: &mut Rng) -> TimeId;
 
@@ -57,11 +67,13 @@ pub trait Decoder: Send {
     ) -> bool;
 
     /// Computes the times after a change of order, and after the invariants' changes from `mark` on.
+    /// It may give up once the cost is likely to rise by more than `slack`.
     fn follow(
         &mut self,
         frame: &Frame,
         invariants: &mut Invariants,
         mark: usize,
+        slack: f64,
         rng: &mut Rng,
     ) -> bool;
 

@@ -10,6 +10,7 @@ mod dispatch;
 mod frame;
 mod invariants;
 mod lists;
+mod modes;
 mod moves;
 mod orders;
 mod priorities;
@@ -133,9 +134,11 @@ fn decoding(model: &Model) -> Decoding {
         .any(|interval| interval.duration().is_none());
     if schedule.areas.len() == 1 && 2 * schedule.areas[0].up.len() >= schedule.times.len() - 1 {
         Decoding::Skyline
-    } else if schedule.selections.is_empty()
-        && !is_blocking
-        && (4 * on_cumuls > on_machines || frame::is_rigid(schedule))
+    } else if std::env::var("LISTS").is_ok()
+        || !schedule.reservoirs.is_empty()
+        || schedule.selections.is_empty()
+            && !is_blocking
+            && (4 * on_cumuls > on_machines || frame::is_rigid(schedule))
     {
         Decoding::Lists
     } else {

@@ -234,6 +234,7 @@ impl Decoder for Skyline {
         frame: &Frame,
         invariants: &mut Invariants,
         _: usize,
+        _: f64,
         _: &mut Rng,
     ) -> bool {
         self.pack(frame, invariants);

@@ -65,7 +65,7 @@ impl<'a> Annealer<'a> {
     pub fn run(&mut self, ticks: u64, best: Option<&Found>, rng: &mut Rng) -> Option<Found> {
         let limit = self.state.invariants.ticks + ticks;
         self.record = best.map(|best| narrow(best.objective));
-        if !self.is_loaded {
+        if !self.is_loaded || !self.state.refresh(rng) {
             self.is_loaded = best.is_some_and(|best| self.state.adopt(&best.values, rng))
                 || self.state.construct(rng);
         }

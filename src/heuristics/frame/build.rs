@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Cumul, Frame, Interval, Lag, Machine, Moment, NONE, Ramp};
+use super::{Cumul, Frame, Interval, Lag, Machine, Moment, NONE, Ramp, Reservoir, Step};
 use crate::heuristics::invariants::{Invariants, LONGEST, Operand, narrow};
 use crate::model::schedule::{self, Amount, Cost, Line, ORIGIN, Point, SameSequence};
-use crate::model::{Grouped, Model, Partition, Schedule};
+use crate::model::{Grouped, Model, Partition, Schedule, View};
 
 /// Where set-ups break the triangle inequality, an interval waits for at most so many before it.
 const LONGEST_REACH: usize = 4;
@@ -44,6 +44,21 @@ impl Frame {
                 capacity: reader.amount(&cumul.capacity.into()),
             })
             .collect();
+        let (mut reservoirs, mut steps) = (Vec::new(), Vec::new());
+        for (reservoir, number) in schedule.reservoirs.iter().zip(0..) {
+            reservoirs.push(Reservoir {
+                capacity: reader.amount(&reservoir.capacity),
+            });
+            for step in &reservoir.steps {
+                let absence = reader.invariants.miss_of_any(step.present.iter().copied());
+                let step = Step {
+                    moment: reader.moment(&step.moment),
+                    amount: reader.amount(&step.amount),
+                    absence: reader.parameter(absence),
+                };
+                steps.push((step.moment.time as usize, (number, step)));
+            }
+        }
         let areas = (schedule.areas.iter())
             .map(|area| [&area.across, &area.up].map(|axis| reader.add_intervals(axis, NONE)))
             .collect();
@@ -64,7 +79,7 @@ impl Frame {
         let lags: Vec<Lag> = (schedule.lags.iter())
             .map(|lag| reader.lag(model, lag, &leads))
             .collect();
-        let terms = (cost.terms.iter())
+        let terms: Vec<(i64, Vec<Ramp>)> = (cost.terms.iter())
             .map(|term| {
                 let ramps = term.lines.iter().map(|line| Ramp {
                     moment: Moment {
@@ -89,6 +104,7 @@ impl Frame {
             .map(|interval| (interval.absence, [interval.start.shift, interval.end.shift]))
             .collect();
         let workload = invariants.sum_of_present(&chosen);
+        let overflow = invariants.add_input(View::constant(0), true).node;
         let mut is_parameter = vec![false; invariants.count()];
         parameters
             .iter()
@@ -107,7 +123,31 @@ impl Frame {
         let starts = (0..)
             .zip(&intervals)
             .map(|(index, interval)| (interval.start.time as usize, index));
-        Self {
+        let tails = lags
+            .iter()
+            .zip(0..)
+            .filter_map(|(lag, number)| match lag.from {
+                Point::Time(time) => Some((time as usize, number)),
+                Point::Selected(_) => None,
+            });
+        let ramps = terms.iter().flat_map(|term| &term.1);
+        let setups = schedule
+            .machines
+            .iter()
+            .flat_map(|machine| machine.setups.iter().flat_map(|setups| setups.iter()));
+        let mut frame = Self {
+            steps_at: Grouped::new(count, steps.iter().copied()),
+            lags_from: Grouped::new(count, tails),
+            ends_at: Grouped::new(
+                count,
+                ramps.map(|ramp| (ramp.moment.time as usize, ramp.moment.shift)),
+            ),
+            longest_setup: setups
+                .map(|setup| setup.fixed().map_or(LONGEST, narrow))
+                .fold(0, i64::max),
+            is_shared_parameter: Vec::new(),
+            reservoirs,
+            overflow,
             windows: (invariants.times.iter())
                 .map(|&node| invariants.penalties.bounds(node))
                 .map(|(lower, upper)| (lower.max(-LONGEST), upper))
@@ -145,7 +185,13 @@ impl Frame {
             job_of,
             time_at,
             is_parameter,
-        }
+        };
+        let mut is_shared = vec![false; invariants.count()];
+        frame
+            .setups_and_capacities()
+            .for_each(|operand| is_shared[operand.node as usize] = true);
+        frame.is_shared_parameter = is_shared;
+        frame
     }
 }
 

@@ -9,7 +9,7 @@ pub use build::is_rigid;
 use std::ops::Range;
 
 use super::curves::CurveBuilder;
-use super::invariants::{Invariants, LONGEST, Operand};
+use super::invariants::{FAR, Invariants, LONGEST, Operand};
 use crate::model::Grouped;
 use crate::model::schedule::{Point, TimeId};
 use crate::tuning::TIMES_PER_MAXIMAL_LAG;
@@ -61,6 +61,19 @@ pub struct Cumul {
     pub capacity: Operand,
 }
 
+/// A step of a reservoir.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub moment: Moment,
+    pub amount: Operand,
+    pub absence: Operand,
+}
+
+/// A reservoir.
+pub struct Reservoir {
+    pub capacity: Operand,
+}
+
 /// `slope * time + shift`.
 #[derive(Clone, Copy)]
 pub struct Ramp {
@@ -78,6 +91,15 @@ pub struct Frame {
     pub intervals: Vec<Interval>,
     pub machines: Vec<Machine>,
     pub cumuls: Vec<Cumul>,
+    pub reservoirs: Vec<Reservoir>,
+    /// By time, its steps, each with its reservoir.
+    pub steps_at: Grouped<(u32, Step)>,
+    /// An input for by how much a decoder has broken what it should keep, which must be 0.
+    pub overflow: u32,
+    /// By time, the lags that leave it, and its shifts in the terms of the cost.
+    pub lags_from: Grouped<u32>,
+    pub ends_at: Grouped<Operand>,
+    pub longest_setup: i64,
     /// Of each area, the intervals along either axis.
     pub areas: Vec<[Range<usize>; 2]>,
     /// The terms of the cost: each is a weight times the highest of its ramps.
@@ -108,6 +130,7 @@ pub struct Frame {
     /// By node, its time or [`NONE`], and whether anything here reads it.
     time_at: Vec<u32>,
     is_parameter: Vec<bool>,
+    is_shared_parameter: Vec<bool>,
 }
 
 impl Frame {
@@ -126,6 +149,74 @@ impl Frame {
         self.is_parameter.get(node as usize) == Some(&true)
     }
 
+    /// Whether a node is a set-up or a capacity, which no one task answers for.
+    pub fn is_shared_parameter(&self, node: u32) -> bool {
+        self.is_shared_parameter.get(node as usize) == Some(&true)
+    }
+
+    fn setups_and_capacities(&self) -> impl Iterator<Item = Operand> {
+        let setups = self
+            .machines
+            .iter()
+            .flat_map(|machine| machine.setups.iter().copied());
+        let capacities = self.cumuls.iter().map(|cumul| cumul.capacity);
+        setups
+            .chain(capacities)
+            .chain(self.reservoirs.iter().map(|reservoir| reservoir.capacity))
+    }
+
+    /// Those, and what selects the ends of lags.
+    pub fn shared_parameters(&self) -> impl Iterator<Item = Operand> {
+        let selections = self.selections.iter();
+        let selecting = selections
+            .flat_map(|(index, moments)| moments.iter().map(|moment| moment.shift).chain([*index]));
+        self.setups_and_capacities().chain(selecting)
+    }
+
+    /// What the intervals and the steps of a time read.
+    pub fn parameters_of(&self, time: TimeId) -> impl Iterator<Item = Operand> {
+        let of_intervals = self.intervals_at[time as usize].iter().flat_map(|&index| {
+            let Interval {
+                start,
+                end,
+                absence,
+                ..
+            } = self.intervals[index as usize];
+            [start.shift, end.shift, absence]
+                .into_iter()
+                .chain(self.demand(index).map(|demand| demand.1))
+        });
+        let steps = self.steps_at[time as usize].iter();
+        of_intervals
+            .chain(steps.flat_map(|(_, step)| [step.moment.shift, step.amount, step.absence]))
+    }
+
+    /// The cumul of an interval, and its demand there.
+    pub fn demand(&self, interval: u32) -> Option<(usize, Operand)> {
+        let number = self
+            .cumuls
+            .partition_point(|cumul| cumul.intervals.end <= interval as usize);
+        let cumul = self.cumuls.get(number)?;
+        Some((
+            number,
+            cumul.demands[(interval as usize).checked_sub(cumul.intervals.start)?],
+        ))
+    }
+
+    /// The bounds of a time, within what the numbers here can hold.
+    pub fn range(&self, time: TimeId) -> (i64, i64) {
+        let (lower, upper) = self.windows[time as usize];
+        (lower, upper.min(LONGEST))
+    }
+
+    /// Where the first hole after a value begins.
+    pub fn next_hole(&self, time: TimeId, value: i64) -> i64 {
+        let holes = &self.holes[time as usize];
+        holes
+            .get(holes.partition_point(|hole| hole.0 <= value))
+            .map_or(FAR, |hole| hole.0)
+    }
+
     pub fn has_holes(&self) -> bool {
         !self.holes.items.is_empty()
     }
@@ -142,6 +233,15 @@ impl Frame {
     /// The two times and the length of a lag as the choices have it, unless it does not apply.
     #[inline]
     pub fn resolve(&self, lag: &Lag, invariants: &Invariants) -> Option<(TimeId, TimeId, i64)> {
+        (invariants.value(lag.absence) <= 0).then(|| {
+            let (from, to, shift) = self.ends(lag, invariants);
+            (from, to, length(invariants, lag.length) + shift)
+        })
+    }
+
+    /// The two times of a lag, and what their selections add to its length.
+    #[inline]
+    pub fn ends(&self, lag: &Lag, invariants: &Invariants) -> (TimeId, TimeId, i64) {
         let end = |point: Point| match point {
             Point::Time(time) => (time, 0),
             Point::Selected(selection) => {
@@ -151,10 +251,8 @@ impl Frame {
                 (place.time, length(invariants, place.shift))
             }
         };
-        (invariants.value(lag.absence) <= 0).then(|| {
-            let (from, to) = (end(lag.from), end(lag.to));
-            (from.0, to.0, length(invariants, lag.length) + from.1 - to.1)
-        })
+        let (from, to) = (end(lag.from), end(lag.to));
+        (from.0, to.0, from.1 - to.1)
     }
 
     /// Whether no time gains by waiting.

@@ -76,11 +76,6 @@ impl Frame {
         errors.all(|error| error == Some(first)).then_some(cost)
     }
 
-    fn range(&self, time: TimeId) -> (i64, i64) {
-        let (lower, upper) = self.windows[time as usize];
-        (lower, upper.min(LONGEST))
-    }
-
     /// The objective with each time at some part of its range.
     fn cost_between(&self, invariants: &mut Invariants, part: impl Fn(i64) -> i64) -> i64 {
         for (&input, time) in self.inputs.iter().zip(0..) {

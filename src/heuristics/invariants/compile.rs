@@ -41,7 +41,9 @@ impl<'a> Invariants<'a> {
             .collect();
         let choices = schedule.choices.iter().flat_map(|choice| match choice {
             Choice::Value(var) => vec![*var],
-            Choice::OneOf(literals) => literals.iter().map(|literal| literal.var.var()).collect(),
+            Choice::SomeOf(_, literals) => {
+                literals.iter().map(|literal| literal.var.var()).collect()
+            }
         });
         let members = schedule.sequences.iter().flat_map(Sequence::views);
         for var in choices.chain(members.map(|view| view.var.var())) {

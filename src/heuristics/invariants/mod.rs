@@ -13,9 +13,11 @@ mod definitions;
 mod energy;
 mod lazy;
 mod penalties;
+mod sweep;
 
 pub use blame::Culprit;
 pub use penalties::Penalties;
+pub use sweep::Sweep;
 
 use std::ops::Range;
 
@@ -61,6 +63,11 @@ impl Operand {
     #[inline]
     pub fn at(self, value: i64) -> i64 {
         self.factor.wrapping_mul(value).wrapping_add(self.offset)
+    }
+
+    /// The value of the node at which an operand with the factor 1 or -1 is `value`.
+    pub fn solve(self, value: i64) -> i64 {
+        (value - self.offset) * self.factor
     }
 
     /// `factor * self + offset`.
@@ -181,11 +188,11 @@ impl Invariants<'_> {
         (squares.sum::<f64>() / terms.len().max(1) as f64).sqrt()
     }
 
-    /// Whether times are subject to the rest.
-    pub fn prices_times(&self) -> bool {
+    /// The nodes through which times are subject to the rest.
+    pub fn late_checks(&self) -> impl Iterator<Item = u32> {
         let is_check =
             |&node: &u32| self.penalties.is_late(node) && self.penalties.bounds(node) == (-FAR, 0);
-        self.roots.iter().any(is_check)
+        self.roots.iter().copied().filter(is_check)
     }
 
     /// How many changes there have been since the last commit.
@@ -200,7 +207,7 @@ impl Invariants<'_> {
 
     /// Gives the input under an operand with the factor 1 or -1 the value that makes it `value`.
     pub fn assign(&mut self, operand: Operand, value: i64) {
-        self.set(operand.node, (value - operand.offset) * operand.factor);
+        self.set(operand.node, operand.solve(value));
     }
 
     /// Changes a node. What reads it follows at the next [`Self::settle`].

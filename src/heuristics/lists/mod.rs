@@ -1,36 +1,38 @@
-//! One list of all times, each of which takes in turn the earliest value that fits. It suits cumuls,
-//! on which tasks have no sequence, and rigid jobs, which must fit on many machines at once.
+//! One list of all tasks, each of which takes in turn the earliest place that fits, in the mode that
+//! suits it best. It serves any mix of machines, cumuls, calendars, crews and reservoirs.
 
-mod serial;
-mod usage;
+mod arcs;
+mod builder;
+mod moves;
+mod placing;
+mod timetable;
 
 use fastrand::Rng;
 
-use super::curves::CurveBuilder;
 use super::decoder::{Complaint, Decoder};
 use super::frame::Frame;
 use super::invariants::{FAR, Invariants};
-use super::moves::{Move, draw_distance};
+use super::modes::{Mode, Modes};
+use super::moves::{Alternatives, Move};
 use crate::model::schedule::TimeId;
-use serial::{Direction, Serial};
-
-#[derive(Clone, Default)]
-struct Listing {
-    list: Vec<TimeId>,
-    times: Vec<i64>,
-    /// By time, the value before which it is held back on purpose.
-    holds: Vec<i64>,
-}
+use crate::tuning::{LONGEST_WHOLE_LIST, PATIENCE_WITH_RISES};
+use builder::{Builder, Order, Placement, Plan};
+use placing::{Choosing, Pass};
 
 pub struct Lists {
-    serial: Serial,
-    state: Listing,
-    /// The state at the last commit, and whether the present one differs.
-    saved: Listing,
+    choices: Vec<Alternatives>,
+    builder: Builder,
+    plan: Plan,
+    /// The plan at the last commit, and whether the present one differs.
+    saved: Plan,
     is_changed: bool,
-    /// How much of the list is as it was when the times were computed.
-    unchanged: usize,
+    /// By time, its position at the last commit. That of a fixed one is past the end.
     positions: Vec<usize>,
+    /// How much of the list is as it was when it was last placed, and the last position that has changed.
+    kept: usize,
+    last_moved: usize,
+    choosing: Vec<Choosing>,
+    ranks: Vec<(usize, TimeId)>,
     /// Whether to pack each schedule to the right and then to the left again, which never
     /// lengthens it and often shortens it (Valls, Ballestín and Quintanilla).
     justifies: bool,
@@ -38,69 +40,220 @@ pub struct Lists {
 }
 
 impl Lists {
-    pub fn new(frame: &Frame, may_delay: bool) -> Self {
-        let may_delay =
-            may_delay || !frame.is_regular() || frame.lags.iter().any(|lag| lag.is_backward);
-        let mut moves = vec![Move::Shift, Move::Exchange, Move::Swap];
-        moves.extend((!frame.choices_of.items.is_empty()).then_some(Move::Reassign));
-        moves.extend(may_delay.then_some(Move::Delay));
+    pub fn new(
+        frame: &Frame,
+        invariants: &mut Invariants,
+        choices: &[&Alternatives],
+        may_delay: bool,
+    ) -> Self {
+        let modes = Modes::new(frame, invariants, choices);
+        let builder = Builder::new(frame, invariants, modes);
+        let (times, modes) = (0..frame.times() as TimeId, &builder.modes);
+        let may_delay = may_delay && !modes.has_whole_cost && !frame.is_makespan
+            || modes.has_shared_checks
+            || !builder.is_regular
+            || builder.retries_any;
+        let has_jobs = frame.jobs.range(0).len() < frame.times() / 4
+            && times
+                .clone()
+                .all(|job| frame.jobs[job as usize].len() <= frame.times() / 4)
+            && times.clone().any(|job| frame.jobs[job as usize].len() > 1);
+        let optional = [
+            (Move::Remode, times.clone().any(|time| modes.chooses(time))),
+            (
+                Move::Reassign,
+                frame
+                    .choices_of
+                    .items
+                    .iter()
+                    .any(|&input| !modes.owns(input)),
+            ),
+            (Move::Slide, has_jobs),
+            (Move::Switch, has_jobs),
+            (Move::Delay, may_delay),
+        ];
+        let optional = optional
+            .into_iter()
+            .filter(|kind| kind.1)
+            .map(|kind| kind.0);
+        let is_shared =
+            !frame.cumuls.is_empty() || times.clone().any(|time| !modes.crew(time).is_empty());
         Self {
-            serial: Serial::new(frame),
-            state: Listing::default(),
-            saved: Listing::default(),
+            choices: choices.iter().copied().cloned().collect(),
+            plan: Plan::default(),
+            saved: Plan::default(),
             is_changed: false,
-            unchanged: 0,
-            positions: vec![0; frame.times()],
-            justifies: frame.is_makespan
-                && !frame.cumuls.is_empty()
-                && !frame.has_holes()
-                && !may_delay,
-            moves,
+            positions: vec![usize::MAX; frame.times()],
+            kept: 0,
+            last_moved: 0,
+            choosing: vec![Choosing::Keep; frame.times()],
+            ranks: Vec::new(),
+            justifies: frame.is_makespan && is_shared && !builder.retries && !may_delay,
+            moves: [Move::Shift, Move::Exchange, Move::Swap]
+                .into_iter()
+                .chain(optional)
+                .collect(),
+            builder,
         }
     }
 
-    fn decode(&mut self, frame: &Frame, invariants: &mut Invariants) {
-        let Listing { list, times, holds } = &mut self.state;
-        let mut ticks = self.serial.place(
+    /// Hears that a task has to be placed again.
+    fn touch(&mut self, time: TimeId) {
+        let position = self.positions[time as usize];
+        self.kept = if position < self.plan.list.len() {
+            self.kept.min(position)
+        } else {
+            0
+        };
+        (self.last_moved, self.is_changed) = (
+            self.last_moved.max(position.min(self.plan.list.len())),
+            true,
+        );
+    }
+
+    fn start_of(&self, time: TimeId, plan: &Plan) -> i64 {
+        let placement = &plan.placements[time as usize];
+        placement.value + self.builder.mode(time, placement).usage.extent.0
+    }
+
+    /// Places what has changed, unless the costs of the tasks rise by far more than `slack` on the way.
+    fn decode(&mut self, frame: &Frame, invariants: &mut Invariants, slack: f64) -> bool {
+        // A bundle is placed as one.
+        let leader = |position: usize| {
+            self.plan
+                .list
+                .get(position)
+                .map(|&time| self.builder.bundles[time as usize][0])
+        };
+        while self.kept > 0
+            && (leader(self.kept - 1) == leader(self.kept) || self.builder.retries_any)
+        {
+            self.kept -= 1;
+        }
+        let is_long = self.plan.list.len() > LONGEST_WHOLE_LIST && !self.justifies && self.kept > 0;
+        let starts = self.plan.list[self.kept..]
+            .iter()
+            .map(|&time| self.start_of(time, &self.plan));
+        let is_costed =
+            self.builder.modes.has_whole_cost && !self.builder.retries && slack < f64::MAX;
+        let mut order = Order {
+            kept: self.kept,
+            floor: is_long
+                .then(|| starts.min())
+                .flatten()
+                .map_or(-FAR, |first| first - frame.longest_step),
+            choosing: &self.choosing,
+            limit: (
+                self.last_moved + PATIENCE_WITH_RISES,
+                if is_costed { 2.0 * slack } else { f64::MAX },
+            ),
+        };
+        let mut pass = Pass {
             frame,
             invariants,
-            Direction::Forward(holds),
-            list,
-            times,
-            self.unchanged,
-        );
-        if self.justifies {
-            for direction in [Direction::Backward, Direction::Forward(holds)] {
-                self.serial.turn(&direction, list, times);
-                ticks += 20 * list.len() as u64
-                    + self
-                        .serial
-                        .place(frame, invariants, direction, list, times, 0);
-            }
+            side: 0,
+            heeds_reservoirs: true,
+        };
+        let is_built = self.builder.build(&mut self.plan, &order, pass);
+        for side in [1, 0].into_iter().filter(|_| self.justifies) {
+            let makespan = self.builder.turn(&mut self.plan, side);
+            (order.kept, order.floor, pass.side) =
+                (0, if side == 1 { -makespan } else { -FAR }, side);
+            self.builder.build(&mut self.plan, &order, pass);
         }
-        for (&input, &time) in frame.inputs.iter().zip(&*times) {
-            invariants.set(input, time);
+        invariants.ticks += self.builder.take_ticks();
+        self.choosing.fill(Choosing::Keep);
+        if is_built {
+            self.publish(
+                if self.justifies { 0 } else { self.kept },
+                frame,
+                invariants,
+            );
         }
-        invariants.ticks += ticks;
-        (self.unchanged, self.is_changed) = (list.len(), true);
+        (self.kept, self.last_moved, self.is_changed) = (self.plan.list.len(), 0, true);
+        is_built
     }
 
-    /// The positions that a time may take between its predecessors and its successors.
-    fn room(&self, time: TimeId) -> (usize, usize) {
-        let [before, after] = self
-            .serial
-            .neighbours(time)
-            .map(|times| times.map(|other| self.positions[other as usize]));
-        let position = self.positions[time as usize];
-        let first = before.map(|other| other + 1).fold(0, usize::max);
-        (
-            first.min(position),
-            after
-                .fold(self.positions.len(), usize::min)
-                .saturating_sub(1)
-                .max(position),
-        )
+    /// Gives the invariants the times and the choices of the tasks from a position on.
+    fn publish(&self, first: usize, frame: &Frame, invariants: &mut Invariants) {
+        let modes = &self.builder.modes;
+        for &time in &self.plan.list[first..] {
+            let placement = &self.plan.placements[time as usize];
+            invariants.set(frame.inputs[time as usize], placement.value);
+            if modes.chooses(time) {
+                let option = self
+                    .builder
+                    .mode(time, placement)
+                    .piece_from(placement.value)
+                    .option;
+                modes
+                    .of(time)
+                    .option(option)
+                    .for_each(|(input, value)| invariants.set(input, value));
+                modes
+                    .crew(time)
+                    .assignment(&placement.team, |input, value| invariants.set(input, value));
+            }
+        }
+        invariants.ticks += 3 * (self.plan.list.len() - first) as u64;
+        invariants.set(frame.overflow, self.builder.overflow);
     }
+
+    /// Places tasks in the order of some values, in the modes that they suggest.
+    pub fn load_placements(
+        &mut self,
+        frame: &Frame,
+        invariants: &mut Invariants,
+        placements: Vec<Placement>,
+    ) {
+        let holds = placements
+            .iter()
+            .zip(0..)
+            .map(|(placement, time)| hold(self.builder.mode(time, placement), placement.value));
+        let is_free = |time: &TimeId| self.builder.fixed.binary_search(time).is_err();
+        self.plan = Plan {
+            list: (0..frame.times() as TimeId).filter(is_free).collect(),
+            holds: holds.collect(),
+            placements,
+        };
+        self.sort();
+        self.kept = 0;
+        self.decode(frame, invariants, f64::MAX);
+        self.commit();
+    }
+
+    /// Puts the list in the order of the starts, with each bundle at its first.
+    fn sort(&mut self) {
+        let mut list = std::mem::take(&mut self.plan.list);
+        list.sort_by_cached_key(|&time| {
+            let bundle = &self.builder.bundles[time as usize];
+            let starts = bundle
+                .iter()
+                .map(|&member| self.start_of(member, &self.plan));
+            (starts.min(), if bundle.len() > 1 { bundle[0] } else { 0 })
+        });
+        self.plan.list = list;
+    }
+}
+
+/// Where a task that gains by waiting is held: at the foot of the slope that it stands on.
+fn hold(mode: &Mode, value: i64) -> i64 {
+    let (mut hold, mut cost) = (value, i64::MAX);
+    for piece in mode
+        .pieces
+        .iter()
+        .rev()
+        .filter(|piece| piece.first <= value)
+    {
+        let last = piece.last.min(value);
+        if piece.cost_at(last) > cost {
+            return hold;
+        } else if piece.slope < 0 && piece.first < last {
+            return last;
+        }
+        (hold, cost) = (piece.first, piece.cost);
+    }
+    -FAR
 }
 
 impl Decoder for Lists {
@@ -108,39 +261,47 @@ impl Decoder for Lists {
         self.moves.clone()
     }
 
+    fn sets(&self, input: u32) -> bool {
+        self.builder.modes.owns(input)
+    }
+
     fn load(&mut self, frame: &Frame, invariants: &mut Invariants, times: &[i64]) -> bool {
-        let mut list: Vec<TimeId> = (0..times.len() as TimeId).collect();
-        self.serial.forget();
-        self.serial.read(frame, invariants);
-        list.sort_by_key(|&time| times[time as usize] + self.serial.lead(time));
-        // A time that gains by waiting keeps its wait.
-        let curves = CurveBuilder::new(frame).0.finish();
-        let hold = |(time, &value): (TimeId, &i64)| {
-            Some(value.min(curves.best(time))).filter(|_| curves.best(time) > curves.lower(time))
+        invariants.settle();
+        if self.builder.modes.is_current(invariants) {
+            self.builder.modes.reload(frame, invariants);
+            self.builder.arcs = arcs::Arcs::new(frame, invariants, &self.builder.modes);
+        } else {
+            let modes = Modes::new(frame, invariants, &Vec::from_iter(&self.choices));
+            self.builder = Builder::new(frame, invariants, modes);
+        }
+        let modes = &self.builder.modes;
+        let placement = |(time, &value): (TimeId, &i64)| {
+            let variant = modes.of(time);
+            let is_taken = |mode: &Mode| {
+                let piece = mode.piece_from(value);
+                piece.first <= value
+                    && variant
+                        .option(piece.option)
+                        .all(|(input, taken)| invariants.node_value(input) == taken)
+            };
+            let mode = variant.modes.iter().position(is_taken).unwrap_or(0) as u32;
+            Placement {
+                value,
+                mode,
+                team: modes.crew(time).present_team(invariants),
+            }
         };
-        let holds = (0..)
-            .zip(times)
-            .map(|entry| hold(entry).unwrap_or(-FAR))
-            .collect();
-        (self.state, self.unchanged) = (
-            Listing {
-                list,
-                times: times.to_vec(),
-                holds,
-            },
-            0,
-        );
-        self.decode(frame, invariants);
-        self.commit();
+        let placements = (0..).zip(times).map(placement).collect();
+        self.load_placements(frame, invariants, placements);
         true
     }
 
+    fn is_stale(&self, invariants: &Invariants) -> bool {
+        !self.builder.modes.is_current(invariants) || self.builder.modes.is_crowded()
+    }
+
     fn obstacle(&mut self, _: &Frame, complaint: Complaint, rng: &mut Rng) -> TimeId {
-        // Any task before it may take room that it needs.
-        match rng.u8(..4) {
-            0 => complaint.time,
-            _ => self.state.list[rng.usize(..=self.positions[complaint.time as usize])],
-        }
+        self.in_the_way(complaint, rng)
     }
 
     fn perturb(
@@ -151,41 +312,7 @@ impl Decoder for Lists {
         complaint: Complaint,
         rng: &mut Rng,
     ) -> bool {
-        let time = if kind == Move::Delay && rng.bool() {
-            complaint.time
-        } else {
-            self.obstacle(frame, complaint, rng)
-        };
-        let (from, (first, last)) = (self.positions[time as usize], self.room(time));
-        let to = match kind {
-            Move::Delay => from,
-            Move::Swap if rng.bool() => (from + draw_distance(4, rng) as usize).min(last),
-            Move::Swap => from
-                .saturating_sub(draw_distance(4, rng) as usize)
-                .max(first),
-            _ => rng.usize(first..=last),
-        };
-        let Listing { list, times, holds } = &mut self.state;
-        match kind {
-            Move::Delay => {
-                let (step, hold) = (
-                    complaint.step(frame.longest_step, rng),
-                    &mut holds[time as usize],
-                );
-                *hold = match complaint.is_late {
-                    false => times[time as usize] + step,
-                    true if *hold == -FAR => return false,
-                    true if rng.bool() => *hold - step,
-                    true => -FAR,
-                };
-            }
-            _ if from == to => return false,
-            Move::Exchange => list.swap(from, to),
-            _ if from < to => list[from..=to].rotate_left(1),
-            _ => list[to..=from].rotate_right(1),
-        }
-        (self.unchanged, self.is_changed) = (from.min(to), true);
-        true
+        self.make_move(frame, kind, complaint, rng).is_some()
     }
 
     fn follow(
@@ -193,45 +320,60 @@ impl Decoder for Lists {
         frame: &Frame,
         invariants: &mut Invariants,
         mark: usize,
+        slack: f64,
         _: &mut Rng,
     ) -> bool {
-        if invariants.changes()[mark..]
-            .iter()
-            .any(|change| frame.is_parameter(change.0))
-        {
-            self.serial.forget();
-            self.unchanged = 0;
+        let mut touched = Vec::new();
+        for change in mark..invariants.changes().len() {
+            let (node, builder) = (invariants.changes()[change].0, &mut self.builder);
+            for place in builder.modes.readers(node) {
+                let time = builder.modes.reader(place);
+                touched.extend(
+                    builder
+                        .modes
+                        .update(time, frame, invariants)
+                        .then_some(time),
+                );
+            }
+            builder
+                .arcs
+                .update(node, frame, invariants, &builder.modes, |time| {
+                    touched.push(time)
+                });
+            touched.extend(frame.is_shared_parameter(node).then_some(0));
         }
-        if self.unchanged < self.positions.len() {
-            self.serial.read(frame, invariants);
-            self.decode(frame, invariants);
-        }
-        true
+        let slack = if touched.is_empty() { slack } else { f64::MAX };
+        touched.into_iter().for_each(|time| self.touch(time));
+        self.kept >= self.plan.list.len() || self.decode(frame, invariants, slack)
     }
 
     fn commit(&mut self) {
-        self.serial.commit();
+        self.builder.modes.commit();
+        self.builder.arcs.commit();
         if std::mem::take(&mut self.is_changed) {
+            self.sort();
             (0..)
-                .zip(&self.state.list)
+                .zip(&self.plan.list)
                 .for_each(|(position, &time)| self.positions[time as usize] = position);
-            self.saved.copy(&self.state);
+            self.saved.copy(&self.plan);
         }
     }
 
     fn undo(&mut self, _: &Frame) {
-        self.serial.undo();
+        self.builder.modes.undo();
+        self.builder.arcs.undo();
         if std::mem::take(&mut self.is_changed) {
-            self.state.copy(&self.saved);
+            self.plan.copy(&self.saved);
+            self.choosing.fill(Choosing::Keep);
         }
-        self.unchanged = self.positions.len();
+        (self.kept, self.last_moved) = (self.plan.list.len(), 0);
     }
 }
 
-impl Listing {
+impl Plan {
     fn copy(&mut self, other: &Self) {
         self.list.clone_from(&other.list);
-        self.times.clone_from(&other.times);
+        self.placements.clone_from(&other.placements);
         self.holds.clone_from(&other.holds);
     }
 }

@@ -11,7 +11,7 @@ use super::frame::NONE;
 use super::invariants::{Culprit, Invariants};
 use crate::model::Model;
 use crate::model::schedule::Sequence;
-use choice::Alternatives;
+pub use choice::Alternatives;
 use holes::Holes;
 use permutation::Permutation;
 use tour::Tour;
@@ -41,6 +41,10 @@ pub enum Move {
     Exchange,
     /// Moves all tasks of its job.
     Slide,
+    /// Lets its job change places with another.
+    Switch,
+    /// Gives it another mode, or another member of its team.
+    Remode,
     /// Makes a task wait although it could start, or stops that.
     Delay,
 }
@@ -88,6 +92,7 @@ impl Decisions {
                 inputs.push(operand.node);
             }
         }
+        inputs.sort_unstable();
         Self {
             is_untried: vec![true; list.len()],
             last: None,
@@ -98,12 +103,30 @@ impl Decisions {
         }
     }
 
+    pub fn choices(&self) -> Vec<&Alternatives> {
+        let choice = |decision| match decision {
+            &Decision::Alternatives(ref choice) => Some(choice),
+            _ => None,
+        };
+        self.list.iter().filter_map(choice).collect()
+    }
+
+    /// Makes no more moves on the inputs that a decoder sets.
+    pub fn leave(&mut self, is_set: impl Fn(u32) -> bool) {
+        let inputs = (0..).zip(&self.owners).filter(|pair| pair.1.0 != NONE);
+        self.inputs = inputs
+            .map(|pair| pair.0)
+            .filter(|&input| !is_set(input))
+            .collect();
+    }
+
     pub fn size(&self) -> usize {
         self.inputs.len()
     }
 
     pub fn moves(&self) -> &'static [Move] {
         match self.list.last() {
+            _ if self.inputs.is_empty() => &[],
             None => &[],
             Some(Decision::Alternatives(_)) => &[Move::Change, Move::Trade],
             Some(_) => &[
@@ -155,11 +178,7 @@ impl Decisions {
         invariants: &mut Invariants,
         rng: &mut Rng,
     ) {
-        let is_owned = |culprit: &Culprit| {
-            self.owners
-                .get(culprit.node as usize)
-                .is_some_and(|owner| owner.0 != NONE)
-        };
+        let is_owned = |culprit: &Culprit| self.inputs.binary_search(&culprit.node).is_ok();
         let culprit = culprit.filter(is_owned);
         let Some(input) = culprit
             .map(|culprit| culprit.node)

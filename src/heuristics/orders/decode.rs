@@ -143,6 +143,7 @@ impl Decoder for Orders {
         frame: &Frame,
         invariants: &mut Invariants,
         mark: usize,
+        _: f64,
         rng: &mut Rng,
     ) -> bool {
         for &(node, _) in &invariants.changes()[mark..] {

@@ -19,7 +19,7 @@ impl Schedule {
         });
         let is_circuit = |sequence: &&Sequence| matches!(sequence, Sequence::Circuit(_));
         let circuits = self.sequences.iter().filter(is_circuit).count();
-        let is_group = |choice: &&Choice| matches!(choice, Choice::OneOf(_));
+        let is_group = |choice: &&Choice| matches!(choice, Choice::SomeOf(..));
         let groups = self.choices.iter().filter(is_group).count();
         vec![
             line(
@@ -51,6 +51,7 @@ impl Schedule {
                     ),
                     (pairs.len(), "single either-or pairs"),
                     (self.cumuls.len(), "cumulatives"),
+                    (self.reservoirs.len(), "limits on levels"),
                     (self.areas.len(), "sets of rectangles"),
                 ],
             ),

@@ -95,6 +95,22 @@ pub struct Cumul {
     pub capacity: View,
 }
 
+/// From its moment on, a step adds its amount to a level, if it is there.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub moment: Moment,
+    pub amount: Amount,
+    pub present: Vec<Literal>,
+}
+
+/// A level that starts at 0 and never passes its capacity. A tank is two, of opposite signs.
+#[derive(Clone, Debug)]
+pub struct Reservoir {
+    pub steps: Vec<Step>,
+    pub capacity: Amount,
+    pub origin: Origin,
+}
+
 /// An area on which rectangles lie apart. Each is an interval along either axis.
 #[derive(Clone, Debug)]
 pub struct NoOverlap2d {
@@ -107,8 +123,8 @@ pub struct NoOverlap2d {
 pub enum Choice {
     /// The value of a variable, such as a mode or a machine.
     Value(Var),
-    /// Which one of some Booleans is true, such as the presences of a task's alternatives.
-    OneOf(Vec<Literal>),
+    /// Which so many of some Booleans are true, such as a task's alternatives or its workers.
+    SomeOf(usize, Vec<Literal>),
 }
 
 /// Variables that spell out an order.
@@ -235,6 +251,7 @@ pub struct Schedule {
     pub machines: Vec<Machine>,
     pub same_sequences: Vec<SameSequence>,
     pub cumuls: Vec<Cumul>,
+    pub reservoirs: Vec<Reservoir>,
     pub areas: Vec<NoOverlap2d>,
     pub choices: Vec<Choice>,
     pub sequences: Vec<Sequence>,

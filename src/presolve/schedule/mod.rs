@@ -14,6 +14,7 @@ mod machines;
 mod no_overlap_2d;
 mod occurrences;
 mod pairs;
+mod reservoirs;
 mod resources;
 mod routes;
 mod same_sequence;
@@ -52,6 +53,7 @@ pub fn recognize(model: &Model) -> Schedule {
         &mut roles,
         &mut schedule,
     );
+    reservoirs::find(&occurrences, &timeline, &mut roles, &mut schedule);
     schedule.same_sequences = bundles.same_sequences(&occurrences, &timeline, &schedule);
     timeline.finish(&mut roles, &mut schedule);
     let is_rest = |&index: &u32| !roles.is_explained[index as usize];

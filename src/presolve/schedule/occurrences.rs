@@ -152,6 +152,11 @@ impl<'m> Occurrences<'m> {
 
     /// The literals of a constraint that says that exactly one of them holds.
     pub fn exactly_one(&self, index: u32) -> Option<Vec<Literal>> {
+        Some(self.cardinality(index).filter(|group| group.0 == 1)?.1)
+    }
+
+    /// The same for any number of them, short of all.
+    pub fn cardinality(&self, index: u32) -> Option<(usize, Vec<Literal>)> {
         let Constraint::Linear(linear) = self.constraint(index) else {
             return None;
         };
@@ -160,11 +165,12 @@ impl<'m> Occurrences<'m> {
             1 => View::from(var).at_least(1),
             _ => View::from(var).at_most(0),
         };
-        let is_exactly_one = (linear.condition, linear.relation)
+        let count = linear.bound + linear.terms.iter().filter(|term| term.0 < 0).count() as i128;
+        let is_cardinality = (linear.condition, linear.relation)
             == (Literal::TRUE, Relation::Equal)
             && linear.terms.iter().all(is_unit)
-            && linear.bound + linear.terms.iter().filter(|term| term.0 < 0).count() as i128 == 1;
-        is_exactly_one.then(|| linear.terms.iter().map(literal).collect())
+            && (1..linear.terms.len().max(2) as i128).contains(&count);
+        is_cardinality.then(|| (count as usize, linear.terms.iter().map(literal).collect()))
     }
 
     /// The literals that binary clauses say follow from one.

@@ -10,7 +10,9 @@ use super::occurrences::Occurrences;
 use super::pairs::EitherOr;
 use super::timeline::Timeline;
 use super::{machines, no_overlap_2d};
-use crate::model::schedule::{Amount, Cumul, Interval, Machine, Moment, NoOverlap2d, ORIGIN};
+use crate::model::schedule::{
+    Amount, Cumul, Interval, Machine, Moment, NoOverlap2d, ORIGIN, Reservoir, Step,
+};
 use crate::model::{Constraint, Cumulative, Literal, Origin, Relation, Schedule, Task, Var, View};
 
 pub fn collect(
@@ -77,6 +79,11 @@ struct ResourceReader<'a, 'b> {
 impl ResourceReader<'_, '_> {
     /// Adds the constraint as a resource, if it is one.
     fn read(&mut self, constraint: &Constraint, origin: Origin) -> Option<()> {
+        if let Constraint::Cumulative(resource) = constraint
+            && self.reservoir(resource, origin).is_some()
+        {
+            return Some(());
+        }
         let instant = |start: View| Task {
             start,
             duration: View::constant(1),
@@ -165,6 +172,53 @@ impl ResourceReader<'_, '_> {
             end,
             present,
         })
+    }
+
+    /// Adds a cumulative as a reservoir, if each of its tasks lasts from the beginning or until the end.
+    fn reservoir(&mut self, resource: &Cumulative, origin: Origin) -> Option<()> {
+        let mut capacity = Amount::from(resource.capacity);
+        let (mut steps, mut fixed) = (Vec::new(), Vec::new());
+        for (task, &demand) in zip(&resource.tasks, &resource.demands) {
+            let from = Amount::from(task.start);
+            let (start, end) = (
+                self.timeline.moment(&from)?,
+                self.timeline.moment(&from.plus(&task.duration.into()))?,
+            );
+            let (present, amount) = (self.presences.spell(task.present), Amount::from(demand));
+            match (start.time, end.time) {
+                (ORIGIN, ORIGIN) => fixed.push(([start, end], amount, present)),
+                (_, ORIGIN) => steps.push(Step {
+                    moment: start,
+                    amount,
+                    present,
+                }),
+                (ORIGIN, _) if present.is_empty() => {
+                    capacity.add(-1, &amount);
+                    steps.push(Step {
+                        moment: end,
+                        amount: Amount::default().minus(&amount),
+                        present,
+                    });
+                }
+                _ => return None,
+            }
+        }
+        steps.first()?;
+        for (ends, amount, present) in fixed {
+            for (moment, amount) in zip(ends, [amount.clone(), Amount::default().minus(&amount)]) {
+                steps.push(Step {
+                    moment: self.timeline.pin(moment),
+                    amount,
+                    present: present.clone(),
+                });
+            }
+        }
+        self.schedule.reservoirs.push(Reservoir {
+            steps,
+            capacity,
+            origin,
+        });
+        Some(())
     }
 
     /// Whether no two tasks fit together.

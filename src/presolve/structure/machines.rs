@@ -52,6 +52,7 @@ pub fn post(presolved: &mut Presolved, pairs: &Pairs) -> Result<Vec<bool>, Halt>
                 / 2;
             // A clique that mostly repeats earlier ones would cost the engine more than it tells.
             if count < SMALLEST_MACHINE
+                || search.is_one_of_many()
                 || (fresh + 1) * 8 < count * (count - 1) / 2 && fresh + 2 < count
             {
                 continue;
@@ -253,6 +254,15 @@ impl Search<'_> {
                     .precedences
                     .keep_apart(self.operation(member), operation)
         })
+    }
+
+    /// Whether other tasks could each stand in for one member. Then the pairs keep families apart,
+    /// and the cliques are as many as the ways to pick one task of each.
+    fn is_one_of_many(&self) -> bool {
+        let is_twin = |&&node: &&usize| {
+            !self.places[node].is_member && self.places[node].links + 1 == self.members.len()
+        };
+        2 * self.neighbours.iter().filter(is_twin).count() >= self.members.len()
     }
 
     fn operation(&self, node: usize) -> Operation {

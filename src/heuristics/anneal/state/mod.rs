@@ -70,16 +70,23 @@ impl<'a> State<'a> {
 
     fn with_cost(model: &'a Model, cost: &Cost, decoding: Decoding) -> Self {
         let mut invariants = Invariants::new(model, cost);
-        let decisions = Decisions::new(model, &mut invariants);
+        let mut decisions = Decisions::new(model, &mut invariants);
         let frame = Frame::new(model, cost, &mut invariants);
         invariants.wire();
         invariants.penalties.price = 1.0;
-        let may_delay = frame.times() > 1 && (frame.has_other_terms || invariants.prices_times());
+        let may_delay = frame.times() > 1
+            && (frame.has_other_terms || invariants.late_checks().next().is_some());
         let decoder: Box<dyn Decoder> = match decoding {
             Decoding::Orders => Box::new(Orders::new(&frame, &invariants, may_delay)),
-            Decoding::Lists => Box::new(Lists::new(&frame, may_delay)),
+            Decoding::Lists => Box::new(Lists::new(
+                &frame,
+                &mut invariants,
+                &decisions.choices(),
+                may_delay,
+            )),
             Decoding::Skyline => Box::new(Skyline::new(&frame)),
         };
+        decisions.leave(|input| decoder.sets(input));
         let machines = frame
             .machines
             .iter()
@@ -164,7 +171,7 @@ impl<'a> State<'a> {
             let times = self.dispatch(0.0, rng);
             return self.load(&times, rng);
         }
-        if self.frame.is_regular() {
+        if self.frame.is_regular() || self.frame.cumuls.len() + self.frame.reservoirs.len() > 0 {
             return true;
         }
         let (patient, eager) = (self.energy(), self.dispatch(0.0, rng));
@@ -227,6 +234,15 @@ impl<'a> State<'a> {
         };
         std::mem::swap(spare, &mut self.decoder);
         self.is_rough = is_rough;
+        self.reload(rng)
+    }
+
+    /// Loads the decoder again if it asks for that. Fails as a load does.
+    pub fn refresh(&mut self, rng: &mut Rng) -> bool {
+        !self.decoder.is_stale(&self.invariants) || self.reload(rng)
+    }
+
+    fn reload(&mut self, rng: &mut Rng) -> bool {
         let times: Vec<i64> = self
             .frame
             .inputs
@@ -241,6 +257,7 @@ impl<'a> State<'a> {
         let is_sound =
             self.decoder.load(&self.frame, &mut self.invariants, times) && self.catch_up(0, rng);
         self.invariants.settle();
+        self.decisions.leave(|input| self.decoder.sets(input));
         self.commit();
         is_sound
     }
@@ -261,7 +278,7 @@ impl<'a> State<'a> {
             let next = self.invariants.mark();
             if !self
                 .decoder
-                .follow(&self.frame, &mut self.invariants, mark, rng)
+                .follow(&self.frame, &mut self.invariants, mark, f64::MAX, rng)
             {
                 return false;
             }

@@ -18,6 +18,11 @@ impl State<'_> {
             None
         };
         let has_times = self.frame.times() > 1;
+        let slack = if self.is_feasible() {
+            ceiling - self.energy()
+        } else {
+            f64::MAX
+        };
         match kind {
             Move::Change | Move::Trade | Move::Relocate | Move::Reverse | Move::Connect => {
                 let culprit = culprit.and_then(|culprit| self.choice_behind(culprit, rng));
@@ -59,7 +64,7 @@ impl State<'_> {
         if has_times {
             (self.least_energy() <= ceiling).then_some(())?;
             self.decoder
-                .follow(&self.frame, &mut self.invariants, 0, rng)
+                .follow(&self.frame, &mut self.invariants, 0, slack, rng)
                 .then_some(())?;
             self.catch_up(self.invariants.mark(), rng).then_some(())?;
         }

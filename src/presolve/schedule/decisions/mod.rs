@@ -310,12 +310,15 @@ impl Chooser<'_> {
     fn take_groups(&mut self) {
         for (index, _) in self.occurrences.stated() {
             let members = &self.occurrences.variables[index as usize];
-            if let Some(literals) = self.occurrences.exactly_one(index)
+            if let Some((count, literals)) = self.occurrences.cardinality(index)
                 && members
                     .iter()
                     .all(|&var| self.is_open(var) && self.rank(var, true) <= Rank::Plain)
             {
-                self.definer.roles.choices.push(Choice::OneOf(literals));
+                self.definer
+                    .roles
+                    .choices
+                    .push(Choice::SomeOf(count, literals));
                 self.definer.roles.explain([index]);
                 members.iter().for_each(|&var| self.definer.know(var));
                 self.definer.settle();
