@@ -49,6 +49,7 @@ mod flatzinc;
 mod formula;
 mod gantt;
 mod heuristics;
+mod lagrange;
 mod lp;
 mod meta;
 mod model;

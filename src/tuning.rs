@@ -540,6 +540,37 @@ pub const LONGEST_WHOLE_LIST: usize = 60;
 /// A pass that has raised the cost too much is given up so many tasks after the last that moved.
 pub const PATIENCE_WITH_RISES: usize = 20;
 
+// ---- Heuristics: prices on time ----
+
+/// A task of mean duration covers about so many cells of the grid.
+pub const CELLS_PER_TASK: i64 = 6;
+/// With more cells than this in the windows of all modes, too few sweeps would be made.
+pub const LARGEST_PRICING: usize = 8_000_000;
+/// The first round has so many sweeps, and each is this much longer.
+pub const FIRST_PRICING_SWEEPS: f64 = 40.0;
+pub const PRICING_GROWTH: f64 = 1.5;
+/// An overload of a cell costs this much beside a delay by a cell, at the start of a round and at its end.
+pub const STIFFNESS_RANGE: (f64, f64) = (0.1, 3.0);
+/// Each sweep moves a price by this share of that.
+pub const PRICE_STEP: f64 = 0.3;
+
+// ---- Heuristics: routes ----
+
+/// Trying all arcs may evaluate this many nodes of the invariants, which takes about a second.
+pub const LARGEST_NETWORK: usize = 40_000_000;
+/// What takes more values along a circuit is no label.
+pub const MOST_LABELS: i128 = 512;
+/// A ruin takes up to so many strings, of up to so many nodes, among so many near its first.
+pub const MOST_STRINGS: usize = 4;
+pub const LONGEST_STRING: usize = 10;
+pub const NEAR_NODES: usize = 50;
+/// An insertion overlooks this share of the places, so that it does not always repeat itself.
+pub const BLINK_RATE: f32 = 0.01;
+/// So many places are tried for a node whose time is tied to another route.
+pub const INSERTION_ATTEMPTS: usize = 4;
+/// A unit by which an insertion breaks a window outweighs any detour.
+pub const LATENESS_COST: f64 = 1e7;
+
 // ---- Heuristics: annealing ----
 
 /// What a step costs before it changes anything.

@@ -51,7 +51,10 @@ pub fn plan(classification: &Classification<'_>, request: Request) -> Vec<Attemp
         && !classification.is_integer_network()
         && classification.outline().atoms().any(is_beyond_search)
     {
-        return vec![Attempt::unlimited(Algorithm::Median)];
+        return vec![Attempt {
+            only_refutes: request.is_steered(model),
+            ..Attempt::unlimited(Algorithm::Median)
+        }];
     }
     let satisfies = model.goal == Goal::Satisfy;
     let phases = if request.follow_annotation {

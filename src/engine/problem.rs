@@ -1,7 +1,5 @@
 //! What all threads of a search know in advance.
 
-use num_traits::ToPrimitive;
-
 use super::encode::{Encoding, Post};
 use super::{Guidance, Settings};
 use crate::model::{Model, Task, Var, View};
@@ -78,27 +76,5 @@ impl<'a> Problem<'a> {
             .map(|machine| (&machine.tasks[..], true))
             .chain(shared)
             .collect()
-    }
-
-    /// The hinted values that lie within their variables' bounds.
-    pub fn warm_start(&self) -> impl Iterator<Item = (Var, i128)> {
-        self.model
-            .strategy
-            .warm_start
-            .iter()
-            .filter_map(|(view, value)| {
-                let shifted = value.round().to_i128()?.checked_sub(view.offset)?;
-                let (var, value) = (
-                    view.var.var(),
-                    if view.var.is_negated() {
-                        shifted.checked_neg()?
-                    } else {
-                        shifted
-                    },
-                );
-                (self.encoding.space.lower(var)..=self.encoding.space.upper(var))
-                    .contains(&value)
-                    .then_some((var, value))
-            })
     }
 }

@@ -10,6 +10,8 @@ pub enum Technique {
     Tabu,
     /// Simulated annealing on orders and choices, with the construction that it starts from.
     Annealing,
+    /// Prices on time, by which jobs take their places one at a time.
+    Pricing,
     /// Large-neighbourhood search.
     Lns,
     /// The same from solutions that are not the best, with the acceptance of annealing.
@@ -43,6 +45,7 @@ impl Technique {
     pub const NAMED: &[(Self, &str)] = &[
         (Self::Tabu, "tabu"),
         (Self::Annealing, "annealing"),
+        (Self::Pricing, "pricing"),
         (Self::Lns, "lns"),
         (Self::LnsAnnealing, "lns-annealing"),
         (Self::SmallModels, "small-models"),

@@ -13,7 +13,9 @@ mod lists;
 mod modes;
 mod moves;
 mod orders;
+mod prices;
 mod priorities;
+mod routes;
 mod skyline;
 mod tabu;
 mod worklist;
@@ -24,10 +26,11 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::model::Model;
+use crate::model::{Model, Schedule};
 use crate::tuning;
 use anneal::{Annealer, State};
 use invariants::LONGEST;
+use prices::Pricing;
 use tabu::{Population, Shop};
 
 /// A solution of the model.
@@ -52,6 +55,7 @@ impl Found {
 pub enum Heuristic {
     Tabu,
     Annealing(Decoding),
+    Pricing,
 }
 
 /// What can be run on a model.
@@ -69,6 +73,9 @@ impl<'a> Repertoire<'a> {
         let mut heuristics = Vec::from_iter(shop.as_ref().map(|_| Heuristic::Tabu));
         if is_within_reach(model) && shop.as_ref().is_none_or(|shop| !shop.is_whole) {
             heuristics.push(Heuristic::Annealing(decoding(model)));
+        }
+        if is_within_reach(model) && suits_prices(&model.schedule) {
+            heuristics.push(Heuristic::Pricing);
         }
         heuristics.retain(|&heuristic| is_allowed(heuristic));
         Self {
@@ -117,6 +124,17 @@ fn is_within_reach(model: &Model) -> bool {
             .all(|number| number < LONGEST.into())
 }
 
+/// Whether the cost is a sum over tasks that take a known time on machines and cumuls.
+fn suits_prices(schedule: &Schedule) -> bool {
+    (schedule.cost.terms.len() > 1 || schedule.cost.has_other_terms)
+        && schedule.machines.len() + schedule.cumuls.len() > 0
+        && schedule.selections.is_empty()
+        && schedule.sequences.is_empty()
+        && schedule
+            .intervals()
+            .all(|interval| interval.duration().is_some())
+}
+
 fn decoding(model: &Model) -> Decoding {
     let schedule = &model.schedule;
     let on_machines: usize = schedule
@@ -136,7 +154,7 @@ fn decoding(model: &Model) -> Decoding {
         Decoding::Skyline
     } else if std::env::var("LISTS").is_ok()
         || !schedule.reservoirs.is_empty()
-        || schedule.selections.is_empty()
+        || schedule.sequences.is_empty()
             && !is_blocking
             && (4 * on_cumuls > on_machines || frame::is_rigid(schedule))
     {
@@ -150,10 +168,12 @@ fn decoding(model: &Model) -> Decoding {
 pub struct LocalSearch<'a> {
     pub heuristic: Heuristic,
     repertoire: &'a Repertoire<'a>,
+    /// For the other heuristics, it turns their schedules into solutions.
     annealer: Option<Annealer<'a>>,
-    /// Turns the schedules of tabu search into solutions.
-    mender: Option<Annealer<'a>>,
     population: Option<Population<'a>>,
+    pricing: Option<Pricing>,
+    /// Whether it has turned out not to suit the model.
+    pub is_futile: bool,
     rng: Rng,
 }
 
@@ -163,57 +183,80 @@ impl<'a> LocalSearch<'a> {
             heuristic,
             repertoire,
             annealer: None,
-            mender: None,
+            pricing: None,
+            is_futile: false,
             population: None,
             rng: Rng::with_seed(seed),
         }
     }
 
     pub fn ticks(&self) -> u64 {
-        let annealers = [&self.annealer, &self.mender].into_iter().flatten();
-        annealers
-            .map(|annealer| annealer.state.invariants.ticks)
-            .sum::<u64>()
+        self.annealer
+            .as_ref()
+            .map_or(0, |annealer| annealer.state.invariants.ticks)
             + self.population.as_ref().map_or(0, Population::ticks)
     }
 
     /// Whether annealing has come nearer to a first solution since the last call.
     pub fn take_progress(&mut self) -> bool {
-        (self.annealer.as_mut())
-            .is_some_and(|annealer| std::mem::take(&mut annealer.has_come_nearer))
+        let annealer = self
+            .annealer
+            .as_mut()
+            .filter(|_| matches!(self.heuristic, Heuristic::Annealing(_)));
+        annealer.is_some_and(|annealer| std::mem::take(&mut annealer.has_come_nearer))
     }
 
     /// Runs for about `ticks`, and returns a solution better than `best` if it finds one. No
     /// solution is below `lower`.
     pub fn search(&mut self, ticks: u64, best: Option<&Found>, lower: i128) -> Option<Found> {
         let Repertoire { model, shop, .. } = self.repertoire;
-        let (rng, set_up) = (&mut self.rng, |decoding| {
-            Annealer::new(State::new(model, decoding))
-        });
-        let shop = match self.heuristic {
-            Heuristic::Annealing(decoding) => {
-                return self
-                    .annealer
-                    .get_or_insert_with(|| set_up(decoding))
-                    .run(ticks, best, rng);
-            }
-            Heuristic::Tabu => shop.as_ref()?,
+        let (rng, is_new) = (&mut self.rng, self.annealer.is_none());
+        let decoding = match self.heuristic {
+            Heuristic::Annealing(decoding) => decoding,
+            Heuristic::Tabu if model.schedule.cumuls.is_empty() => Decoding::Orders,
+            Heuristic::Tabu => Decoding::Lists,
+            Heuristic::Pricing if std::env::var("PL").is_ok() => Decoding::Lists, // TEMP
+            Heuristic::Pricing => decoding(model),
         };
-        let mender = self.mender.get_or_insert_with(|| {
-            let mut mender = set_up(if model.schedule.cumuls.is_empty() {
-                Decoding::Orders
-            } else {
-                Decoding::Lists
-            });
-            mender.state.construct(rng);
-            mender
-        });
-        let mut sow = |noise: f64, rng: &mut Rng| mender.state.dispatch(noise, rng);
+        let annealer = self
+            .annealer
+            .get_or_insert_with(|| Annealer::new(State::new(model, decoding)));
+        if let Heuristic::Annealing(_) = self.heuristic {
+            return annealer.run(ticks, best, rng);
+        }
+        let state = &mut annealer.state;
+        if is_new {
+            state.construct(rng);
+        }
+        if self.heuristic == Heuristic::Pricing {
+            if is_new {
+                self.pricing = Pricing::new(state.modes(), &state.frame, &mut state.invariants);
+                self.is_futile = self.pricing.is_none();
+            }
+            let pricing = self.pricing.as_mut()?;
+            let found = annealer.try_plans(
+                |invariants, rng| pricing.sweep(invariants, rng),
+                ticks,
+                best,
+                rng,
+            );
+            if std::env::var("DP").is_ok() {
+                eprintln!(
+                    "pricing {} cost {} viol {}",
+                    pricing.debug(),
+                    annealer.state.cost(),
+                    annealer.state.invariants.penalties.violations()
+                );
+            } // TEMP
+            return found;
+        }
+        let shop = shop.as_ref()?;
+        let mut sow = |noise: f64, rng: &mut Rng| state.dispatch(noise, rng);
         let population = self
             .population
             .get_or_insert_with(|| Population::new(shop, &sow(0.0, rng), rng));
         best.inspect(|best| population.offer(best));
         let draft = population.run(ticks, lower, sow, rng)?;
-        mender.repair(&draft, ticks / tuning::SEARCH_PER_REPAIR, best, rng)
+        annealer.repair(&draft, ticks / tuning::SEARCH_PER_REPAIR, best, rng)
     }
 }

@@ -33,9 +33,13 @@ impl<T: Copy> Grouped<T> {
         Self { starts, items }
     }
 
+    pub fn keys(&self) -> usize {
+        self.starts.len() - 2
+    }
+
     /// Each item with its key.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, T)> + Clone {
-        (0..self.starts.len() - 2).flat_map(|key| self[key].iter().map(move |&item| (key, item)))
+        (0..self.keys()).flat_map(|key| self[key].iter().map(move |&item| (key, item)))
     }
 
     /// Where the items of `key` lie in `items`.

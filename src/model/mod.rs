@@ -17,6 +17,8 @@ mod violation;
 
 use std::sync::Arc;
 
+use num_traits::ToPrimitive;
+
 pub use answer::{Listener, Status, Stop};
 pub use budget::{Abort, Budget};
 pub use constraint::{
@@ -168,6 +170,16 @@ impl Model {
     pub fn fixed(&self, view: impl Into<View>) -> Option<i128> {
         let view = view.into();
         Some(self.upper(view)).filter(|&upper| upper == self.lower(view))
+    }
+
+    /// The values of the warm start, rounded, that lie within their variables' bounds.
+    pub fn hints(&self) -> impl Iterator<Item = (Var, i128)> {
+        self.strategy.hints().filter_map(|(var, value)| {
+            let value = value.round().to_i128()?;
+            (self.lower(var)..=self.upper(var))
+                .contains(&value)
+                .then_some((var, value))
+        })
     }
 
     /// Whether the declared bounds make a literal true, false or neither.

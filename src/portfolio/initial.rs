@@ -59,7 +59,8 @@ impl<'a> Initial<'a> {
         let model = self.repertoire.model;
         let lower = model.goal.objective().map(|view| model.lower(view));
         let slice = slice_ticks(model, PACE);
-        let is_due = model.strategy.warm_start.is_empty();
+        // The engine completes a partial warm start more faithfully, and a small model is soon encoded.
+        let is_due = model.strategy.warm_start.is_empty() || ticks > slice / 10;
         for turn in (0..self.searches.len()).cycle().take_while(|_| is_due) {
             if ticks == 0 || stop.is_requested() {
                 break;

@@ -23,6 +23,7 @@ pub fn technique(heuristic: Heuristic) -> Technique {
     match heuristic {
         Heuristic::Tabu => Technique::Tabu,
         Heuristic::Annealing(_) => Technique::Annealing,
+        Heuristic::Pricing => Technique::Pricing,
     }
 }
 
@@ -33,6 +34,10 @@ pub fn slice_ticks(model: &Model, pace: Pace) -> u64 {
 }
 
 impl<'a, W: Word> Subsolver<'a, W> for LocalSearch<'a> {
+    fn is_ready(&self, _: &Worker<W>) -> bool {
+        !self.is_futile
+    }
+
     fn run(&mut self, worker: &mut Worker<'a, W>) -> Turn {
         let ticks = slice_ticks(worker.problem.model, worker.problem.settings.pace);
         let lower = worker.lower.map_or(i128::MIN, Word::wide);

@@ -148,6 +148,15 @@ impl<'a, W: Word> Division<'a, W> {
                 trial: self.long_trial(),
                 ..self.seeker(0.15, (0.5 * hardness).clamp(1.0, 15.0))
             },
+            Heuristic::Pricing => Share {
+                trial: self.trials(1.0 + 4.0 * hardness.sqrt()),
+                delay: self.trials(4.0),
+                tenure: lean * hardness.min(6.0),
+                ..self.seeker(
+                    (0.02 * hardness).clamp(0.01, 0.3),
+                    (0.5 * hardness).clamp(0.2, 4.0),
+                )
+            },
             // Path lengths decide a temporal problem sooner than any local search.
             _ if problem.encoding.network.is_some() && problem.objective.is_none() => return None,
             Heuristic::Annealing(_) if self.repertoire.heuristics[0] == Heuristic::Tabu => Share {

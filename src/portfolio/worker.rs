@@ -149,7 +149,7 @@ impl<'a, W: Word> Worker<'a, W> {
     }
 
     pub fn try_warm_start(&mut self) -> ControlFlow<Status> {
-        let hints: Vec<Lit<W>> = fixing(self.problem.warm_start()).collect();
+        let hints: Vec<Lit<W>> = fixing(self.problem.model.hints()).collect();
         if !hints.is_empty() && self.best.is_none() {
             self.dive(Branching::Annotation, &hints, 5 * PACE.slice_conflicts)?;
         }

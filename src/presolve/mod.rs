@@ -115,6 +115,20 @@ impl Presolved {
         }
         self.log_size("for the search");
         self.model.schedule = schedule::recognize(&self.model).into();
+        if std::env::var("R").is_ok() {
+            for &i in self
+                .model
+                .schedule
+                .rest
+                .iter()
+                .step_by(self.model.schedule.rest.len() / 8 + 1)
+            {
+                eprintln!(
+                    "rest {:.400}",
+                    format!("{:?}", self.model.constraints[i as usize])
+                );
+            }
+        } // TEMP
         if log::log_enabled!(log::Level::Info) {
             let findings = self.model.schedule.findings();
             findings.iter().for_each(|line| log::info!("{line}"));

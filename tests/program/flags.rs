@@ -68,7 +68,7 @@ fn the_annotation_decides_the_first_solution() {
         "solve :: int_search([x], input_order, indomain_max, complete)",
     );
     assert_eq!(solve("", &model).last("x"), 9.0);
-    assert_eq!(solve("--fixed-search -f", &model).last("x"), 9.0);
+    assert_eq!(solve("--fixed-search", &model).last("x"), 9.0);
 }
 
 #[test]
@@ -201,21 +201,14 @@ fn each_value_choice_lists_a_domain_in_its_own_order() {
 }
 
 #[test]
-fn statistics_follow_each_solution_that_is_streamed() {
+fn statistics_come_before_the_separator_of_their_solution() {
     let answer = solve("-s -i", job_shop(6, 6));
-    let parts: Vec<_> = answer.stdout.split("----------\n").collect();
-    assert!(parts.len() > 1);
-    for pair in parts.windows(2) {
-        let objective = pair[0]
-            .split_once("obj = ")
-            .unwrap()
-            .1
-            .split_once(';')
-            .unwrap()
-            .0;
-        let block = pair[1].split_once("%%%mzn-stat-end\n").unwrap().0;
+    let (solutions, _) = answer.stdout.rsplit_once("----------\n").unwrap();
+    for solution in solutions.split("----------\n") {
+        let (_, rest) = solution.split_once("obj = ").unwrap();
+        let (objective, _) = rest.split_once(';').unwrap();
         assert!(
-            block.starts_with("%%%") && block.contains(&format!("objective={objective}\n")),
+            solution.contains(&format!("objective={objective}\n")),
             "{answer:?}"
         );
     }

@@ -69,7 +69,11 @@ fn a_fault_has_its_line_and_its_cause() {
         ("[1, 2], [5", "[1], [5", "6: syntax error: expected a range"),
         ("\"b\": {", "\"x\": {", "7: `x` is declared twice"),
         ("\"z\": {", "\"z; w\": {", "8: `z; w` is not a name"),
-        ("\"bool\"", "\"set of int\"", "dlrs has no set variables"),
+        (
+            "\"bool\"",
+            "\"set of int\"",
+            "11: dlrs has no set variables",
+        ),
         (
             "\"rhs\": \"x\"",
             "\"rhs\": \"b\"",

@@ -79,5 +79,5 @@ fn a_first_solution_at_the_bound_ends_the_run_before_the_model_is_encoded() {
         (answer.last("late"), answer.status()),
         (0.0, COMPLETE.into())
     );
-    assert!(!answer.stderr.contains("search: "), "{}", answer.stderr);
+    assert!(!answer.stderr.contains("] search: "), "{}", answer.stderr);
 }

@@ -266,10 +266,11 @@ impl<W: Word> Searcher<'_, W> {
             (0..domains.level()).map(|level| &domains.trail()[domains.trail_length_at(level)]);
         let mut fixings = Vec::from_iter(decisions.map(|event| Lit::new(event.var, event.new)));
         // Decisions on outputs alone say the same, and keep the order of a depth-first search.
+        let encoding = &self.problem.encoding;
         let is_output = |lit: &Lit<W>| {
-            outputs
-                .binary_search(&self.problem.encoding.values.owner(lit.var.var()))
-                .is_ok()
+            let var = lit.var.var();
+            let owner = encoding.is_boolean(var).then(|| encoding.values.owner(var));
+            outputs.binary_search(&owner.unwrap_or(var)).is_ok()
         };
         if !fixings.iter().all(is_output) {
             let sides = outputs

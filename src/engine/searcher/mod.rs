@@ -125,7 +125,7 @@ impl<'a, W: Word> Searcher<'a, W> {
             && !problem.follows_annotation()
             && settings.uses(Technique::Walk);
         let mut polarity = Polarity::new(&engine.domains);
-        for (var, value) in problem.warm_start() {
+        for (var, value) in problem.model.hints() {
             polarity.prefer(var, W::narrow(value));
         }
         Self {

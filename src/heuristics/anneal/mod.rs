@@ -12,7 +12,7 @@ pub use state::{Decoding, Draft, State};
 use fastrand::Rng;
 
 use super::Found;
-use super::invariants::narrow;
+use super::invariants::{Invariants, narrow};
 use super::moves::Move;
 use super::priorities::Priorities;
 use crate::bandit::Bandit;
@@ -33,6 +33,7 @@ pub struct Annealer<'a> {
     /// Whether the present state beats the record, and has no snapshot yet.
     is_unsaved: bool,
     is_loaded: bool,
+    awaits_warm_start: bool,
     /// The fewest violations that it has come to, and whether that is news.
     fewest_violations: usize,
     pub has_come_nearer: bool,
@@ -52,6 +53,7 @@ impl<'a> Annealer<'a> {
             snapshot: None,
             is_unsaved: false,
             is_loaded: false,
+            awaits_warm_start: !state.model.strategy.warm_start.is_empty(),
             fewest_violations: usize::MAX,
             has_come_nearer: false,
             exact: (0, 0),
@@ -73,6 +75,12 @@ impl<'a> Annealer<'a> {
             self.state.invariants.ticks += ticks;
             return None;
         }
+        if std::mem::take(&mut self.awaits_warm_start)
+            && best.is_none()
+            && let found @ Some(_) = self.state.start_warm(rng)
+        {
+            return found;
+        }
         self.note_state();
         self.save();
         if let Some(mut priorities) = self.priorities.take().filter(|one| !one.is_exhausted()) {
@@ -88,6 +96,21 @@ impl<'a> Annealer<'a> {
                 .take_while(|_| self.step(rng) && self.state.invariants.ticks < limit)
                 .count();
             self.state.adapt_prices();
+            self.exact.0 += 0;
+            if std::env::var("D").is_ok()
+                && self.state.invariants.ticks / 20_000_000 != ticks / 20_000_000
+            {
+                eprintln!(
+                    "ticks {} steps {} cost {} viol {} T {:.2} {:?} {}",
+                    self.state.invariants.ticks / 1000000,
+                    self.exact.0,
+                    self.state.cost(),
+                    self.state.invariants.penalties.violations(),
+                    self.cooling.temperature,
+                    self.bandits[0].debug(),
+                    self.state.invariants.debug()
+                );
+            } // TEMP
             if best.is_some() && self.state.invariants.penalties.give_up_excursion() {
                 self.is_loaded = false;
                 break;
@@ -101,6 +124,26 @@ impl<'a> Annealer<'a> {
             }
             if self.record.is_some() && !self.state.has_objective() {
                 break;
+            }
+        }
+        self.conclude(best)
+    }
+
+    /// Decodes one set of times after another for about `ticks`, and returns the best if it beats `best`.
+    pub fn try_plans(
+        &mut self,
+        mut plan: impl FnMut(&mut Invariants, &mut Rng) -> Vec<i64>,
+        ticks: u64,
+        best: Option<&Found>,
+        rng: &mut Rng,
+    ) -> Option<Found> {
+        self.record = best.map(|best| narrow(best.objective));
+        let limit = self.state.invariants.ticks + ticks;
+        while self.state.invariants.ticks < limit {
+            let times = plan(&mut self.state.invariants, rng);
+            if self.state.load(&times, rng) {
+                self.note_state();
+                self.save();
             }
         }
         self.conclude(best)

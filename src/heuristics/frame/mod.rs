@@ -242,13 +242,18 @@ impl Frame {
     /// The two times of a lag, and what their selections add to its length.
     #[inline]
     pub fn ends(&self, lag: &Lag, invariants: &Invariants) -> (TimeId, TimeId, i64) {
+        self.ends_by(lag, |operand| length(invariants, operand))
+    }
+
+    /// The same, by other values than those of the invariants.
+    #[inline]
+    pub fn ends_by(&self, lag: &Lag, value: impl Fn(Operand) -> i64) -> (TimeId, TimeId, i64) {
         let end = |point: Point| match point {
             Point::Time(time) => (time, 0),
             Point::Selected(selection) => {
                 let (index, places) = &self.selections[selection as usize];
-                let place =
-                    places[invariants.value(*index).clamp(0, places.len() as i64 - 1) as usize];
-                (place.time, length(invariants, place.shift))
+                let place = places[value(*index).clamp(0, places.len() as i64 - 1) as usize];
+                (place.time, value(place.shift))
             }
         };
         let (from, to) = (end(lag.from), end(lag.to));

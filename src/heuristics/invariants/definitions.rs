@@ -94,7 +94,19 @@ impl Invariants<'_> {
                 index,
                 array,
                 result,
-            } => (self.element(self.view(**index), array, forward), **result),
+            } => {
+                // A node that a tour leaves out reads its own entry, which may then be anything.
+                let least = |entry: View| View::constant(self.model.lower(entry));
+                let entry = |&entry: &View| {
+                    if entry.var.var() == var {
+                        least(entry)
+                    } else {
+                        entry
+                    }
+                };
+                let array = Vec::from_iter(array.iter().map(entry));
+                (self.element(self.view(**index), &array, forward), **result)
+            }
             Constraint::Table { views, rows } => {
                 let column = views
                     .iter()

@@ -138,17 +138,21 @@ impl Invariants<'_> {
         self.ticks += solution.len() as u64;
     }
 
-    /// The solution of the model that a snapshot stands for. If it is none, what it violates wakes.
-    pub fn complete(&mut self, mut values: Vec<i64>) -> Option<Vec<i128>> {
-        let model = self.model;
+    /// The values of the model's variables that a snapshot stands for.
+    pub fn assignment(&mut self, mut values: Vec<i64>) -> Vec<i128> {
         values.resize(self.nodes.len(), 0);
         for node in (0..self.nodes.len()).filter(|&node| !self.is_live[node]) {
             values[node] = self.evaluate(node, &values);
         }
         let value = |operand: &Operand| i128::from(operand.at(values[operand.node as usize]));
-        let solution: Vec<i128> = self.variables.iter().map(value).collect();
-        self.ticks +=
-            4 * (values.len() + self.arguments.len() + 3 * model.constraints.len()) as u64;
+        self.ticks += 4 * (values.len() + self.arguments.len()) as u64;
+        self.variables.iter().map(value).collect()
+    }
+
+    /// The same if it is a solution. If it is none, what it violates wakes.
+    pub fn complete(&mut self, snapshot: Vec<i64>) -> Option<Vec<i128>> {
+        let (model, solution) = (self.model, self.assignment(snapshot));
+        self.ticks += 12 * model.constraints.len() as u64;
         let is_outside =
             |&var: &Var| !(model.lower(var)..=model.upper(var)).contains(&solution[var.index()]);
         let outside: Vec<Var> = (0..solution.len())
@@ -174,3 +178,25 @@ impl Invariants<'_> {
         None
     }
 }
+impl Invariants<'_> {
+    pub fn debug(&self) -> String {
+        let mut rng = fastrand::Rng::with_seed(1);
+        format!(
+            "price {:.3} live {} ",
+            self.penalties.price,
+            self.is_live.iter().filter(|l| **l).count()
+        ) + &(0..2)
+            .filter_map(|_| self.penalties.pick(&mut rng))
+            .map(|n| {
+                format!(
+                    "[n{n} op{:?} late {} var {:?} val {} in {:?}]",
+                    unsafe { *(&self.nodes[n as usize].operation as *const Function as *const u8) },
+                    self.penalties.is_late(n),
+                    self.variables.iter().position(|o| o.node == n),
+                    self.values[n as usize],
+                    self.penalties.bounds(n)
+                )
+            })
+            .collect::<String>()
+    }
+} // TEMP

@@ -13,10 +13,12 @@ mod definitions;
 mod energy;
 mod lazy;
 mod penalties;
+mod structure;
 mod sweep;
 
 pub use blame::Culprit;
 pub use penalties::Penalties;
+pub use structure::Owner;
 pub use sweep::Sweep;
 
 use std::ops::Range;

@@ -111,7 +111,7 @@ impl Builder {
         } = pass;
         let (mode, timetable) = (&self.modes.of(time).modes[index], &mut self.timetable);
         let (mut team, mut frees) = (Team::new(), SmallVec::<[i64; 32]>::new());
-        let mut tried = -FAR;
+        let mut tried = i64::MIN;
         while tried != value {
             value = allowed_from(mode, value, side);
             tried = value;

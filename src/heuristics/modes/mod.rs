@@ -17,12 +17,12 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::frame::Frame;
-use super::invariants::{Invariants, Operand, Sweep};
+use super::invariants::{Invariants, Operand, Owner, Sweep};
 use super::moves::Alternatives;
 use crate::model::Grouped;
 use crate::model::schedule::{ORIGIN, Point, TimeId};
 use crate::tuning::{MOST_MODES, MOST_VARIANTS};
-use owners::{Owner, holder, owners};
+use owners::{holder, owners};
 
 /// So many cumuls share one list of steps, which a task then searches once.
 pub const CUMULS_PER_BANK: usize = 4;
@@ -139,6 +139,8 @@ struct Task {
     /// The nodes that follow from its choices alone, and those that follow from its time too.
     early: Vec<u32>,
     late: Vec<u32>,
+    /// Those of the latter that its bookings, steps and lags read.
+    varying: Vec<u32>,
     /// The other nodes that it reads.
     boundary: Vec<u32>,
     choices: Vec<Alternatives>,
@@ -333,10 +335,7 @@ fn distribute(
     choices: &[&Alternatives],
 ) -> Vec<Task> {
     let mut tasks = Vec::from_iter((0..frame.times()).map(|_| Task::default()));
-    let owner = |node: u32| match owners[node as usize] {
-        Owner::One(time) => Some(time as usize),
-        _ => None,
-    };
+    let owner = |node: u32| owners[node as usize].one();
     for node in invariants
         .live_nodes()
         .filter(|&node| invariants.inputs_of(node).next().is_some())
@@ -373,6 +372,19 @@ fn distribute(
     for (task, time) in tasks.iter_mut().zip(0..) {
         task.boundary
             .extend(frame.parameters_of(time).map(|operand| operand.node));
+        let is_varying = |node: &u32| {
+            task.late.binary_search(node).is_ok() || *node == frame.inputs[time as usize]
+        };
+        let lags = task.lags.iter().map(|&lag| frame.lags[lag as usize]);
+        let read = frame
+            .parameters_of(time)
+            .chain(lags.flat_map(|lag| [lag.absence, lag.length]));
+        task.varying = read
+            .map(|operand| operand.node)
+            .filter(is_varying)
+            .collect();
+        task.varying.sort_unstable();
+        task.varying.dedup();
         task.boundary
             .retain(|&node| node != 0 && owner(node) != Some(time as usize));
         task.boundary.sort_unstable();

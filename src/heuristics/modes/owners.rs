@@ -1,28 +1,9 @@
 //! Which choices a task can make by itself, and which nodes follow from those and from its time.
 
 use crate::heuristics::frame::{Frame, Lag};
-use crate::heuristics::invariants::{Invariants, Operand};
+use crate::heuristics::invariants::{Invariants, Operand, Owner};
 use crate::heuristics::moves::Alternatives;
 use crate::model::schedule::{ORIGIN, Point, TimeId};
-
-/// The tasks that something depends on, or that depend on it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Owner {
-    #[default]
-    None,
-    One(TimeId),
-    Several,
-}
-
-impl Owner {
-    pub fn join(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::None, owner) | (owner, Self::None) => owner,
-            _ if self == other => self,
-            _ => Self::Several,
-        }
-    }
-}
 
 /// The task whose mode gives a lag its length: the earlier, or for a release date the only one.
 pub fn holder(lag: &Lag) -> Option<TimeId> {
@@ -39,8 +20,7 @@ pub fn owners(frame: &Frame, invariants: &Invariants, choices: &[&Alternatives])
     for (&input, time) in frame.inputs.iter().zip(0..).skip(1) {
         timed[input as usize] = Owner::One(time);
     }
-    let timed = inherit(invariants, timed);
-    let mut claims = claims(frame, invariants, &timed);
+    let mut claims = claims(frame, invariants, &invariants.inherit(timed.clone()));
     let assign = |claims: &[Owner]| {
         let mut owners = timed.clone();
         for choice in choices {
@@ -55,7 +35,7 @@ pub fn owners(frame: &Frame, invariants: &Invariants, choices: &[&Alternatives])
                 .filter(|_| claim != Owner::Several)
                 .for_each(|input| owners[input] = claim);
         }
-        inherit(invariants, owners)
+        invariants.inherit(owners)
     };
     // No task can see to a budget that it shares with others, so the choices behind one are not its own.
     let (owners, is_binding) = (assign(&claims), invariants.binding_sums());
@@ -95,23 +75,6 @@ fn claims(frame: &Frame, invariants: &Invariants, timed: &[Owner]) -> Vec<Owner>
         .shared_parameters()
         .for_each(|operand| claim(operand, Owner::Several));
     hand_down(invariants, claims)
-}
-
-fn inherit(invariants: &Invariants, mut owners: Vec<Owner>) -> Vec<Owner> {
-    for node in invariants.live_nodes() {
-        let of = |input: u32| {
-            if input < node {
-                owners[input as usize]
-            } else {
-                Owner::Several
-            }
-        };
-        owners[node as usize] = invariants
-            .inputs_of(node)
-            .map(of)
-            .fold(owners[node as usize], Owner::join);
-    }
-    owners
 }
 
 fn hand_down(invariants: &Invariants, mut claims: Vec<Owner>) -> Vec<Owner> {

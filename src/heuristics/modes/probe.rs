@@ -1,7 +1,8 @@
 //! Finds the modes of one task, by trying its options and sweeping its time.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::{Amounts, Booking, CUMULS_PER_BANK, Mode, Piece, Step, Task, Usage, Variant};
 use crate::heuristics::frame::{Frame, NONE};
@@ -35,6 +36,7 @@ impl Task {
             invariants,
             sweep,
             found: Found::default(),
+            places: FxHashMap::default(),
             ticks: 0,
         };
         for option in 0..self.options() {
@@ -108,6 +110,8 @@ struct Probe<'a, 'm> {
     invariants: &'a Invariants<'m>,
     sweep: &'a mut Sweep,
     found: Found,
+    /// Under the present option, the place in `found` by the values of the nodes that vary with the time.
+    places: FxHashMap<SmallVec<[i64; 4]>, usize>,
     ticks: u64,
 }
 
@@ -117,6 +121,7 @@ impl Probe<'_, '_> {
         self.ticks += 10 + 8 * task.early.len() as u64;
         let (holds, _) = self.sweep.evaluate(self.invariants, &task.early, 1);
         let (mut value, upper) = frame.range(time);
+        self.places.clear();
         for release in task.releases.iter().map(|&lag| &frame.lags[lag as usize]) {
             if self.sweep.value(release.absence) <= 0 {
                 value = value.max(self.sweep.value(release.length));
@@ -131,14 +136,11 @@ impl Probe<'_, '_> {
             self.sweep.set(frame.inputs[time as usize], value, 1);
             let room = frame.next_hole(time, value).min(upper + 1) - value;
             let (holds, mut steps) = self.sweep.evaluate(self.invariants, &task.late, room);
-            let lags = task.lags.iter().map(|&lag| frame.lags[lag as usize]);
-            let numbers = frame
-                .parameters_of(time)
-                .chain(lags.flat_map(|lag| [lag.absence, lag.length]));
-            if numbers
-                .into_iter()
-                .any(|operand| self.sweep.slope(operand) != 0)
-                && holds
+            if holds
+                && task
+                    .varying
+                    .iter()
+                    .any(|&node| self.sweep.slopes[node as usize] != 0)
             {
                 steps = 1;
             }
@@ -169,7 +171,20 @@ impl Probe<'_, '_> {
             last,
             option,
         };
-        let pieces = self.found.entry((self.usage(), of_choices)).or_default();
+        let key = self
+            .task
+            .varying
+            .iter()
+            .map(|&node| self.sweep.values[node as usize])
+            .collect();
+        let place = self.places.get(&key).copied().unwrap_or_else(|| {
+            let entry = self.found.entry((self.usage(), of_choices));
+            let place = entry.index();
+            entry.or_default();
+            self.places.insert(key, place);
+            place
+        });
+        let pieces = &mut self.found[place];
         match pieces.last_mut() {
             Some(before)
                 if (before.last + 1, before.option, before.cost_at(first))

@@ -8,7 +8,7 @@ mod tour;
 use fastrand::Rng;
 
 use super::frame::NONE;
-use super::invariants::{Culprit, Invariants};
+use super::invariants::{Culprit, Invariants, Operand};
 use crate::model::Model;
 use crate::model::schedule::Sequence;
 pub use choice::Alternatives;
@@ -31,6 +31,8 @@ pub enum Move {
     Reverse,
     /// Gives a node of a tour one of its cheapest successors, or an item another position.
     Connect,
+    /// Takes nodes that lie near each other off their tours, and puts each back where it costs least.
+    Ruin,
     /// Changes a choice of a task that holds the culprit back.
     Reassign,
     /// Swaps such a task with its neighbour.
@@ -109,6 +111,23 @@ impl Decisions {
             _ => None,
         };
         self.list.iter().filter_map(choice).collect()
+    }
+
+    /// The successors of each circuit.
+    pub fn tours(&self) -> impl Iterator<Item = &[Operand]> {
+        self.list.iter().filter_map(|decision| match decision {
+            Decision::Tour(tour) => Some(&tour.successors[..]),
+            _ => None,
+        })
+    }
+
+    /// Hears that a move of another kind has changed the tours.
+    pub fn forget_tours(&mut self) {
+        for decision in &mut self.list {
+            if let Decision::Tour(tour) = decision {
+                tour.forget();
+            }
+        }
     }
 
     /// Makes no more moves on the inputs that a decoder sets.

@@ -128,7 +128,7 @@ impl Tour {
     pub fn commit(&mut self, invariants: &Invariants) {
         for (position, &node) in self.order.iter().enumerate() {
             let next = invariants.value(self.successors[node as usize]) as u32;
-            if next != *self.order.get(position + 1).unwrap_or(&0)
+            if next != *self.order.get(position + 1).unwrap_or(&self.order[0])
                 && !self.neighbours[node as usize].contains(&next)
             {
                 let known = &mut self.neighbours[node as usize];
@@ -165,27 +165,33 @@ impl Tour {
         self.forget();
     }
 
-    fn forget(&mut self) {
+    pub fn forget(&mut self) {
         self.order.clear();
     }
 
     fn recall(&mut self, invariants: &mut Invariants) {
-        let mut node = 0;
-        for position in 0..self.successors.len() {
+        let next = |node: usize| invariants.value(self.successors[node]) as usize;
+        let first = (0..self.successors.len()).find(|&node| next(node) != node);
+        let tour = std::iter::successors(first, |&node| {
+            Some(next(node)).filter(|&next| Some(next) != first)
+        });
+        self.positions.fill(usize::MAX);
+        for (position, node) in tour.take(self.successors.len()).enumerate() {
             self.order.push(node as u32);
             self.positions[node] = position;
-            node = invariants.value(self.successors[node]) as usize;
         }
         invariants.ticks += 2 * self.order.len() as u64;
     }
 
     pub fn perturb(&mut self, kind: Move, node: usize, invariants: &mut Invariants, rng: &mut Rng) {
-        let count = self.successors.len();
-        if count < 4 {
-            return self.reverse_all(invariants);
-        }
         if self.order.is_empty() {
             self.recall(invariants);
+        }
+        let count = self.order.len();
+        if count < 4 {
+            return self.reverse_all(invariants);
+        } else if self.positions[node] >= count {
+            return;
         }
         // The culprit is either end of its arc. Positions count from the node before it.
         let base = self.positions[node] + count - usize::from(kind != Move::Connect && rng.bool());
@@ -212,7 +218,9 @@ impl Tour {
             Move::Reverse => return reverse(near + 1, link),
             Move::Connect if !self.neighbours[node].is_empty() => {
                 let neighbour = self.neighbours[node][rng.usize(..self.neighbours[node].len())];
-                let there = (self.positions[neighbour as usize] + 2 * count - base) % count;
+                let position =
+                    Some(self.positions[neighbour as usize]).filter(|&position| position < count);
+                let there = position.map_or(0, |position| (position + 2 * count - base) % count);
                 match there {
                     0 | 1 => return,
                     _ if self.has_costs && rng.u8(..4) == 0 => return reverse(there, link),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Choice, Cost, Interval, Point, Schedule, Sequence};
+use super::{Choice, Cost, Interval, Point, Schedule};
 use crate::model::Literal;
 
 impl Schedule {
@@ -17,8 +17,7 @@ impl Schedule {
             let is_selected = |point| matches!(point, Point::Selected(_));
             lag.condition != Literal::TRUE || is_selected(lag.from) || is_selected(lag.to)
         });
-        let is_circuit = |sequence: &&Sequence| matches!(sequence, Sequence::Circuit(_));
-        let circuits = self.sequences.iter().filter(is_circuit).count();
+        let circuits = self.circuits().count();
         let is_group = |choice: &&Choice| matches!(choice, Choice::SomeOf(..));
         let groups = self.choices.iter().filter(is_group).count();
         vec![

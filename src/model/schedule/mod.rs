@@ -108,7 +108,6 @@ pub struct Step {
 pub struct Reservoir {
     pub steps: Vec<Step>,
     pub capacity: Amount,
-    pub origin: Origin,
 }
 
 /// An area on which rectangles lie apart. Each is an interval along either axis.
@@ -138,13 +137,15 @@ pub enum Sequence {
     },
 }
 
-/// One tour through all nodes.
+/// One tour through all nodes that are not their own successors.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Circuit {
     /// By node, counting from 0. The model need not say what follows the end of a route.
     pub successors: Vec<Option<View>>,
     /// By node, the time that lags along the tour hand on, where that is known.
     pub times: Vec<Option<TimeId>>,
+    /// By node, whether it may be left out.
+    pub is_optional: Vec<bool>,
     /// Whether those lags lead from a node's successor to it.
     pub is_backward: bool,
 }
@@ -262,6 +263,13 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    pub fn circuits(&self) -> impl Iterator<Item = &Circuit> {
+        self.sequences.iter().filter_map(|sequence| match sequence {
+            Sequence::Circuit(circuit) => Some(circuit),
+            Sequence::Permutation { .. } => None,
+        })
+    }
+
     /// The intervals of all resources.
     pub fn intervals(&self) -> impl Iterator<Item = &Interval> {
         let machines = self.machines.iter().flat_map(|machine| &machine.intervals);

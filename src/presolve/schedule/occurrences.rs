@@ -1,6 +1,6 @@
 //! What each variable is used for, and the linear constraints as rows of one form.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use crate::model::{
@@ -43,6 +43,8 @@ pub struct Occurrences<'m> {
     pub usage: Vec<Usage>,
     /// By constraint, the variable that it seems written to define, if it is an equation.
     owners: Vec<Option<Var>>,
+    /// By variable, the constraint that gives it holes.
+    domains: FxHashMap<Var, u32>,
 }
 
 impl<'m> Occurrences<'m> {
@@ -67,6 +69,12 @@ impl<'m> Occurrences<'m> {
             uses: Grouped::new(model.variables.len(), uses),
             usage: Vec::new(),
             owners: vec![None; model.constraints.len()],
+            domains: (model.constraints.iter().zip(0..))
+                .filter_map(|(entry, index)| match entry.0 {
+                    Constraint::Member { view, .. } => Some((view.var.var(), index)),
+                    _ => None,
+                })
+                .collect(),
             is_lifted,
             model,
         };
@@ -209,12 +217,17 @@ impl<'m> Occurrences<'m> {
 
     /// The values that a variable of few values may take.
     pub fn values(&self, var: Var) -> impl Iterator<Item = i128> {
-        let is_member =
-            |&&index: &&u32| matches!(self.constraint(index), Constraint::Member { .. });
-        let member = self.uses[var.index()].iter().find(is_member);
-        let domain = member.map(|&index| self.constraint(index));
         (self.model.lower(var)..=self.model.upper(var))
-            .filter(move |&value| domain.is_none_or(|domain| domain.violation(|_| value) == 0))
+            .filter(move |&value| self.may_take(var, value))
+    }
+
+    /// Whether a value is in the domain of a variable.
+    pub fn may_take(&self, var: Var, value: i128) -> bool {
+        let domain = self.domains.get(&var).map(|&index| self.constraint(index));
+        (self.model.lower(var)..=self.model.upper(var)).contains(&value)
+            && domain.is_none_or(|domain| {
+                domain.violation(|own| if own == var { value } else { 0 }) == 0
+            })
     }
 
     /// The variable that an equation seems written to define.

@@ -71,16 +71,12 @@ pub fn find(
         families[number].checks.push((check, shift));
     }
     for family in families {
-        let (origin, sources) = (
-            occurrences.origin(family.checks[0].0.source),
-            family.sources(),
-        );
+        let sources = family.sources();
         if let Some((steps, capacity)) = family.reservoir(timeline) {
             roles.explain(sources);
             schedule.reservoirs.push(Reservoir {
                 steps,
                 capacity: capacity.into(),
-                origin,
             });
         }
     }

@@ -80,7 +80,7 @@ impl ResourceReader<'_, '_> {
     /// Adds the constraint as a resource, if it is one.
     fn read(&mut self, constraint: &Constraint, origin: Origin) -> Option<()> {
         if let Constraint::Cumulative(resource) = constraint
-            && self.reservoir(resource, origin).is_some()
+            && self.reservoir(resource).is_some()
         {
             return Some(());
         }
@@ -175,7 +175,7 @@ impl ResourceReader<'_, '_> {
     }
 
     /// Adds a cumulative as a reservoir, if each of its tasks lasts from the beginning or until the end.
-    fn reservoir(&mut self, resource: &Cumulative, origin: Origin) -> Option<()> {
+    fn reservoir(&mut self, resource: &Cumulative) -> Option<()> {
         let mut capacity = Amount::from(resource.capacity);
         let (mut steps, mut fixed) = (Vec::new(), Vec::new());
         for (task, &demand) in zip(&resource.tasks, &resource.demands) {
@@ -213,11 +213,7 @@ impl ResourceReader<'_, '_> {
                 });
             }
         }
-        self.schedule.reservoirs.push(Reservoir {
-            steps,
-            capacity,
-            origin,
-        });
+        self.schedule.reservoirs.push(Reservoir { steps, capacity });
         Some(())
     }
 

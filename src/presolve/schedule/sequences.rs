@@ -4,6 +4,7 @@ use super::definitions::Roles;
 use super::occurrences::Occurrences;
 use crate::model::schedule::{Circuit, Rule, Sequence};
 use crate::model::{Constraint, Literal, Relation, Var, View};
+use crate::presolve::parts::sign;
 
 /// A permutation has at most this many values for each variable.
 const MOST_VALUES_PER_PLACE: i128 = 4;
@@ -14,8 +15,22 @@ const MOST_USES_OF_LINK: usize = 4;
 pub fn circuit(successors: Vec<Option<View>>) -> Sequence {
     Sequence::Circuit(Circuit {
         times: vec![None; successors.len()],
+        is_optional: vec![false; successors.len()],
         is_backward: false,
         successors,
+    })
+}
+
+pub fn subcircuit(occurrences: &Occurrences, successors: &[View]) -> Sequence {
+    let may_loop = |(node, &view): (i128, &View)| {
+        let value = sign(view.var) * (node - view.offset);
+        occurrences.may_take(view.var.var(), value)
+    };
+    Sequence::Circuit(Circuit {
+        successors: successors.iter().copied().map(Some).collect(),
+        times: vec![None; successors.len()],
+        is_optional: (0..).zip(successors).map(may_loop).collect(),
+        is_backward: false,
     })
 }
 

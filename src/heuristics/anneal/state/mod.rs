@@ -10,11 +10,13 @@ use crate::heuristics::dispatch::Dispatcher;
 use crate::heuristics::frame::Frame;
 use crate::heuristics::invariants::{FAR, Invariants, narrow};
 use crate::heuristics::lists::Lists;
+use crate::heuristics::modes::Modes;
 use crate::heuristics::moves::{Decisions, Move};
 use crate::heuristics::orders::Orders;
+use crate::heuristics::routes::Router;
 use crate::heuristics::skyline::Skyline;
-use crate::model::Model;
-use crate::model::schedule::Cost;
+use crate::model::schedule::{Cost, Sequence};
+use crate::model::{Constraint, Model, Variable};
 use crate::tuning;
 
 /// Durations that depend on times, as under a calendar, settle within so many passes or not at all.
@@ -36,10 +38,11 @@ pub struct Draft {
 }
 
 pub struct State<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     pub invariants: Invariants<'a>,
     pub frame: Frame,
     decisions: Decisions,
+    router: Option<Router>,
     decoder: Box<dyn Decoder>,
     /// Its rough twin, or while that is in use, the exact one.
     spare: Option<Box<dyn Decoder>>,
@@ -97,6 +100,7 @@ impl<'a> State<'a> {
             workload_weight: weight / machines.max(1) as f64,
             spare: decoder.rough_twin(&frame, &invariants),
             is_rough: false,
+            router: Router::new(model, &frame, &decisions, &mut invariants),
             model,
             invariants,
             frame,
@@ -113,7 +117,8 @@ impl<'a> State<'a> {
     /// The kinds of move with the decoder that it starts with, and with its rough twin.
     pub fn moves(&self) -> [Vec<Move>; 2] {
         let decoders = [&self.decoder, self.spare.as_ref().unwrap_or(&self.decoder)];
-        decoders.map(|decoder| [&decoder.moves(), self.decisions.moves()].concat())
+        let ruin = Vec::from_iter(self.router.as_ref().map(|_| Move::Ruin));
+        decoders.map(|decoder| [&decoder.moves(), self.decisions.moves(), &ruin].concat())
     }
 
     pub fn has_objective(&self) -> bool {
@@ -154,9 +159,13 @@ impl<'a> State<'a> {
             frame,
             invariants,
             decisions,
+            router,
             ..
         } = self;
         decisions.start(invariants);
+        if let Some(router) = router {
+            router.construct(invariants, rng);
+        }
         // Before there was a tour, what is handed along it may have run in circles.
         if !invariants.settle() || !self.model.schedule.sequences.is_empty() {
             invariants.wire();
@@ -176,6 +185,49 @@ impl<'a> State<'a> {
         }
         let (patient, eager) = (self.energy(), self.dispatch(0.0, rng));
         self.load(&eager, rng) && self.energy() <= patient || self.load(&times, rng)
+    }
+
+    /// Lays the model's warm start over the state, and returns it if that makes a solution. Choices are
+    /// taken only if they keep all sequences whole.
+    pub fn start_warm(&mut self, rng: &mut Rng) -> Option<Found> {
+        let (model, snapshot) = (self.model, self.invariants.snapshot());
+        let own = self.invariants.assignment(snapshot);
+        let mut values = own.clone();
+        model
+            .hints()
+            .for_each(|(var, value)| values[var.index()] = value);
+        let breaks_sequence = |index: usize| {
+            matches!(
+                model.constraints[index].0,
+                Constraint::Circuit(_) | Constraint::Subcircuit(_) | Constraint::AllDifferent(_)
+            )
+        };
+        if model.violated(&values).any(breaks_sequence) {
+            let members = model.schedule.sequences.iter().flat_map(Sequence::views);
+            members
+                .map(|view| view.var.var().index())
+                .for_each(|index| values[index] = own[index]);
+        }
+        self.invariants.adopt(&values);
+        self.decisions.reload(&mut self.invariants);
+        self.invariants.settle();
+        self.invariants.commit();
+        let snapshot = self.invariants.snapshot();
+        let values = self.invariants.assignment(snapshot);
+        if !self.adopt(&values, rng) {
+            self.construct(rng);
+        }
+        let is_within = |(&value, variable): (&i128, &Variable)| {
+            (variable.lower..=variable.upper).contains(&value)
+        };
+        let is_solution = values.iter().zip(&model.variables).all(is_within)
+            && model.violated(&values).next().is_none();
+        is_solution.then(|| Found::new(model, values))
+    }
+
+    /// The modes of the tasks under the present choices.
+    pub fn modes(&mut self) -> Modes {
+        Modes::new(&self.frame, &mut self.invariants, &self.decisions.choices())
     }
 
     /// Times by greedy dispatching under the present choices, with `noise` in the priorities.

@@ -32,6 +32,15 @@ impl State<'_> {
                 let is_stray = self.decisions.holes.are_entered(&self.invariants);
                 (!is_stray || !has_times).then_some(())?;
             }
+            Move::Ruin => {
+                let culprit = culprit.and_then(|culprit| self.choice_behind(culprit, rng));
+                let input = culprit.map(|culprit| culprit.node);
+                self.router
+                    .as_mut()?
+                    .perturb(input, slack, &mut self.invariants, rng)
+                    .then_some(())?;
+                self.decisions.forget_tours();
+            }
             Move::Reassign => {
                 let complaint = self.complaint(culprit, rng);
                 let choices = match self.frame.intervals.is_empty() {

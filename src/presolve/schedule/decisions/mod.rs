@@ -142,13 +142,14 @@ impl Chooser<'_> {
 
     /// The constraints that a Boolean switches on, either way.
     fn switched_by(&self, var: Var) -> impl Iterator<Item = (u32, Literal)> {
-        self.occurrences.uses[var.index()]
-            .iter()
-            .filter_map(move |&index| {
-                let literal = condition(self.occurrences.constraint(index))?;
-                (literal.var.var() == var && self.occurrences.is_boolean(var))
-                    .then_some((index, literal))
-            })
+        let uses = self
+            .occurrences
+            .is_boolean(var)
+            .then(|| &self.occurrences.uses[var.index()]);
+        uses.into_iter().flatten().filter_map(move |&index| {
+            let literal = condition(self.occurrences.constraint(index))?;
+            (literal.var.var() == var).then_some((index, literal))
+        })
     }
 
     fn rank(&self, var: Var, is_needed: bool) -> Rank {

@@ -11,7 +11,9 @@ const MOST_MIRRORS: usize = 64;
 impl Chooser<'_> {
     pub(super) fn take_sequences(&mut self) {
         let occurrences = self.occurrences;
-        let is_circuit = |entry: &(u32, &Constraint)| matches!(entry.1, Constraint::Circuit(_));
+        let is_circuit = |entry: &(u32, &Constraint)| {
+            matches!(entry.1, Constraint::Circuit(_) | Constraint::Subcircuit(_))
+        };
         let mut candidates: Vec<_> = (occurrences.stated())
             .filter(|entry| is_circuit(entry) || matches!(entry.1, Constraint::AllDifferent(_)))
             .collect();
@@ -30,7 +32,10 @@ impl Chooser<'_> {
             .take(MOST_MIRRORS)
             .collect();
         for (index, constraint) in candidates {
-            let (Constraint::Circuit(views) | Constraint::AllDifferent(views)) = constraint else {
+            let (Constraint::Circuit(views)
+            | Constraint::Subcircuit(views)
+            | Constraint::AllDifferent(views)) = constraint
+            else {
                 continue;
             };
             let variables = &occurrences.variables[index as usize];
@@ -45,6 +50,7 @@ impl Chooser<'_> {
                 Constraint::Circuit(_) => Some(sequences::circuit(
                     views.iter().copied().map(Some).collect(),
                 )),
+                Constraint::Subcircuit(_) => Some(sequences::subcircuit(occurrences, views)),
                 _ => sequences::routes(occurrences, views)
                     .or_else(|| sequences::permutation(occurrences, views)),
             };

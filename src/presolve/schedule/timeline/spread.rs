@@ -350,6 +350,9 @@ impl Spread<'_> {
         if self.timeline.has_role(var)
             || result.var.is_negated()
             || self.occurrences.width(var) == 0
+            || !array
+                .iter()
+                .any(|entry| self.timeline.has_role(entry.var.var()))
             || !array.iter().all(is_timed)
         {
             return;

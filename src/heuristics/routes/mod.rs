@@ -1,0 +1,307 @@
+//! Ruin and recreate on circuits (Christiaens and Vanden Berghe): takes out strings of nodes that lie
+//! near each other, and puts each back where it costs least, on any route that may have it.
+//!
+//! It only proposes. What the network does not know, the invariants then price.
+
+mod labels;
+mod network;
+mod recreate;
+mod tours;
+
+use fastrand::Rng;
+
+use super::frame::Frame;
+use super::invariants::Invariants;
+use super::moves::Decisions;
+use crate::model::{Grouped, Model, Partition};
+use crate::tuning::{LONGEST_STRING, MOST_STRINGS, NEAR_NODES};
+use network::{FORBIDDEN, Network, Node};
+use tours::{OFF, Tours};
+
+pub struct Router {
+    tours: Tours,
+    /// By node, those that stand for the same visit on the other circuits, itself included.
+    alternatives: Grouped<usize>,
+    /// By node, those of its circuit that share its time, itself included. They come and go together.
+    mates: Grouped<usize>,
+    /// By node, itself and then the nearest others.
+    neighbours: Grouped<usize>,
+    /// The nodes on the tours before the ruin, in order, and those that wait to be put back.
+    order: Vec<usize>,
+    waiting: Vec<usize>,
+}
+
+impl Router {
+    pub fn new(
+        model: &Model,
+        frame: &Frame,
+        decisions: &Decisions,
+        invariants: &mut Invariants,
+    ) -> Option<Self> {
+        let network = Network::new(model, frame, decisions, invariants)?;
+        let nodes = &network.nodes;
+        let visit = |number: usize, node: &Node| {
+            node.is_optional
+                .then_some((node.circuit.len(), number - node.circuit.start))
+        };
+        let nearest = |node: usize| {
+            let label = nodes[node]
+                .allows
+                .iter()
+                .position(|&allows| allows)
+                .unwrap_or(0);
+            let distance = |other: usize| {
+                network
+                    .cost(node, other, label)
+                    .min(network.cost(other, node, label))
+            };
+            let others = nodes[node]
+                .circuit
+                .clone()
+                .filter(|&other| other != node && !nodes[other].is_anchor);
+            let mut others = Vec::from_iter(others.map(|other| (distance(other), other)));
+            others.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+            let others = others.into_iter().take(NEAR_NODES).map(|other| other.1);
+            std::iter::once(node)
+                .chain(others)
+                .map(move |other| (node, other))
+        };
+        let neighbours = Vec::from_iter((0..nodes.len()).flat_map(nearest));
+        Some(Self {
+            alternatives: alike(nodes, visit),
+            mates: alike(nodes, |_, node| {
+                Some((node.circuit.start, node.time? as usize))
+            }),
+            neighbours: Grouped::new(nodes.len(), neighbours.iter().copied()),
+            order: Vec::new(),
+            waiting: Vec::new(),
+            tours: Tours::new(network),
+        })
+    }
+
+    /// Joins the anchors, and then inserts all other nodes, the most urgent first.
+    pub fn construct(&mut self, invariants: &mut Invariants, rng: &mut Rng) {
+        self.order.clear();
+        for first in self.first_anchors() {
+            let order = self.skeleton(first);
+            self.tours.set(&order);
+            self.order.extend(order);
+        }
+        self.waiting = (0..self.neighbours.keys())
+            .filter(|&node| !self.tours.has(node))
+            .collect();
+        rng.shuffle(&mut self.waiting);
+        self.waiting
+            .sort_by_key(|&node| self.tours.network.deadline(node));
+        self.recreate(true, rng);
+        self.publish(invariants);
+    }
+
+    /// Ruins around the node that an input belongs to, or else any. It changes nothing, and says so,
+    /// if the cost would rise by more than `slack`.
+    pub fn perturb(
+        &mut self,
+        input: Option<u32>,
+        slack: f64,
+        invariants: &mut Invariants,
+        rng: &mut Rng,
+    ) -> bool {
+        self.read(invariants);
+        let nodes = &self.tours.network.nodes;
+        let blamed = nodes
+            .iter()
+            .position(|node| Some(node.successor.node) == input);
+        let before = self.cost();
+        self.ruin(blamed.unwrap_or_else(|| rng.usize(..nodes.len())), rng);
+        rng.shuffle(&mut self.waiting);
+        let network = &self.tours.network;
+        match rng.u8(..4) {
+            0 => self.waiting.sort_by_key(|&node| network.deadline(node)),
+            1 => self.waiting.sort_by_key(|&node| network.leeway(node)),
+            _ => {}
+        }
+        self.recreate(rng.u8(..4) == 0, rng);
+        let is_promising = !self.tours.network.has_whole_cost || self.cost() - before <= slack;
+        if is_promising {
+            self.publish(invariants);
+        }
+        invariants.ticks += std::mem::take(&mut self.tours.ticks);
+        is_promising
+    }
+
+    fn cost(&self) -> f64 {
+        let Tours { network, paid, .. } = &self.tours;
+        let cost = |node: usize| {
+            if self.tours.has(node) {
+                paid[node]
+            } else {
+                network.cost(node, node, 0)
+            }
+        };
+        (0..paid.len()).map(|node| f64::from(cost(node))).sum()
+    }
+
+    /// The least urgent anchor of each circuit, which as a rule is a depot.
+    fn first_anchors(&self) -> Vec<usize> {
+        let network = &self.tours.network;
+        let circuits = network
+            .nodes
+            .chunk_by(|a, b| a.circuit == b.circuit)
+            .map(|nodes| nodes[0].circuit.clone());
+        let rating = |&node: &usize| {
+            (
+                network.nodes[node].is_anchor,
+                network.nodes[node].handed.node == 0,
+                network.deadline(node),
+            )
+        };
+        circuits
+            .filter_map(|circuit| circuit.rev().max_by_key(rating))
+            .collect()
+    }
+
+    /// The anchors of a circuit in an order that their labels and fixed arcs allow.
+    fn skeleton(&self, first: usize) -> Vec<usize> {
+        let (network, nodes) = (&self.tours.network, &self.tours.network.nodes);
+        let mut left = Vec::from_iter(
+            nodes[first]
+                .circuit
+                .clone()
+                .filter(|&node| nodes[node].is_anchor && node != first),
+        );
+        let (mut order, mut label) = (vec![first], 0);
+        while let Some(&last) = order.last().filter(|_| !left.is_empty()) {
+            label = nodes[last].handed.fixed().map_or(label, |fixed| {
+                (fixed as usize).min(nodes[last].allows.len() - 1)
+            });
+            let rating = |&place: &usize| {
+                let next = left[place];
+                (
+                    !nodes[next].allows[label],
+                    network.cost(last, next, label) >= FORBIDDEN,
+                    network.deadline(next),
+                )
+            };
+            order.extend(
+                (0..left.len())
+                    .min_by_key(rating)
+                    .map(|place| left.remove(place)),
+            );
+        }
+        order
+    }
+
+    /// Takes over the tours of the invariants. A node that its circuit's anchors do not lead to is off.
+    fn read(&mut self, invariants: &Invariants) {
+        self.order.clear();
+        self.waiting.clear();
+        for first in self.first_anchors() {
+            let nodes = &self.tours.network.nodes;
+            let circuit = nodes[first].circuit.clone();
+            let next = |&node: &usize| {
+                Some(circuit.start + invariants.value(nodes[node].successor) as usize)
+                    .filter(|&next| next != first)
+            };
+            let start = self.order.len();
+            self.order
+                .extend(std::iter::successors(Some(first), next).take(circuit.len()));
+            self.tours.set(&self.order[start..]);
+            let nodes = &self.tours.network.nodes;
+            self.waiting
+                .extend(circuit.filter(|&node| !nodes[node].is_optional && !self.tours.has(node)));
+        }
+    }
+
+    fn ruin(&mut self, seed: usize, rng: &mut Rng) {
+        let (mut strings, longest) = (rng.usize(1..=MOST_STRINGS), rng.usize(1..=LONGEST_STRING));
+        let mut ruined = Vec::new();
+        let count = self.neighbours.keys();
+        for place in self.neighbours.range(seed) {
+            // Costs may say little of which nodes belong together.
+            let near = if rng.u8(..16) == 0 {
+                rng.usize(..count)
+            } else {
+                self.neighbours.items[place]
+            };
+            let Some(mut node) = self.alternatives[near]
+                .iter()
+                .copied()
+                .find(|&node| self.tours.has(node))
+            else {
+                self.waiting.extend(
+                    Some(near).filter(|_| self.waiting.len() < MOST_STRINGS * LONGEST_STRING),
+                );
+                continue;
+            };
+            if strings == 0 {
+                break;
+            } else if ruined.contains(&self.tours.routes[node]) && rng.u8(..4) > 0 {
+                continue;
+            }
+            ruined.push(self.tours.routes[node]);
+            let is_loose = |tours: &Tours, node: usize| {
+                tours.has(node) && !tours.network.nodes[node].is_anchor
+            };
+            let length = rng.usize(1..=longest);
+            for _ in 0..rng.usize(..length) {
+                node = Some(self.tours.links[1][node])
+                    .filter(|&before| is_loose(&self.tours, before))
+                    .unwrap_or(node);
+            }
+            for _ in 0..length {
+                let next = self.tours.links[0][node];
+                for &mate in &self.mates[node] {
+                    if is_loose(&self.tours, mate) {
+                        self.tours.remove(mate);
+                        self.waiting.push(mate);
+                    }
+                }
+                if !is_loose(&self.tours, next) {
+                    break;
+                }
+                node = next;
+            }
+            strings -= 1;
+        }
+    }
+
+    fn publish(&mut self, invariants: &mut Invariants) {
+        for (number, node) in self.tours.network.nodes.iter().enumerate() {
+            let next = Some(self.tours.links[0][number]).filter(|&next| next != OFF);
+            invariants.assign(
+                node.successor,
+                (next.unwrap_or(number) - node.circuit.start) as i64,
+            );
+            if next.is_some()
+                && node.label.node != 0
+                && invariants.inputs_of(node.label.node).next().is_none()
+            {
+                invariants.assign(
+                    node.label,
+                    self.tours.labels[self.tours.links[1][number]] as i64,
+                );
+            }
+        }
+        invariants.ticks += 4 * self.neighbours.keys() as u64;
+    }
+}
+
+/// By node, all that have its key, or itself alone if it has none or is an anchor.
+fn alike(nodes: &[Node], key: impl Fn(usize, &Node) -> Option<(usize, usize)>) -> Grouped<usize> {
+    let keys = nodes.iter().enumerate().filter(|pair| !pair.1.is_anchor);
+    let mut keyed =
+        Vec::from_iter(keys.filter_map(|(number, node)| Some((key(number, node)?, number))));
+    keyed.sort_unstable();
+    let mut classes = Partition::new(nodes.len());
+    keyed
+        .windows(2)
+        .filter(|two| two[0].0 == two[1].0)
+        .for_each(|two| classes.unite(two[0].1, two[1].1));
+    let roots = Vec::from_iter((0..nodes.len()).map(|node| classes.find(node)));
+    let members = Grouped::new(nodes.len(), roots.iter().copied().zip(0..));
+    let pairs = roots
+        .iter()
+        .enumerate()
+        .flat_map(|(node, &root)| members[root].iter().map(move |&member| (node, member)));
+    Grouped::new(nodes.len(), pairs)
+}
