@@ -537,6 +537,8 @@ pub const WORK_WEIGHT: f64 = 1.0;
 pub const OVERDUE_COST: f64 = 1000.0;
 /// In a longer list, a change sends no task far back before the first that moved.
 pub const LONGEST_WHOLE_LIST: usize = 60;
+/// A ruin takes up to so many jobs besides the one that is blamed.
+pub const MOST_RUINED_JOBS: usize = 4;
 /// A pass that has raised the cost too much is given up so many tasks after the last that moved.
 pub const PATIENCE_WITH_RISES: usize = 20;
 
@@ -550,9 +552,9 @@ pub const LARGEST_PRICING: usize = 8_000_000;
 pub const FIRST_PRICING_SWEEPS: f64 = 40.0;
 pub const PRICING_GROWTH: f64 = 1.5;
 /// An overload of a cell costs this much beside a delay by a cell, at the start of a round and at its end.
-pub const STIFFNESS_RANGE: (f64, f64) = (0.1, 3.0);
+pub const STIFFNESS_RANGE: (f64, f64) = (0.7, 20.0);
 /// Each sweep moves a price by this share of that.
-pub const PRICE_STEP: f64 = 0.3;
+pub const PRICE_STEP: f64 = 0.1;
 
 // ---- Heuristics: routes ----
 
@@ -587,6 +589,8 @@ pub const MOVE_MEMORY: f64 = 0.995;
 pub const LARGEST_GAIN: f64 = 10.0;
 /// The first round is just long enough to find the scale of the temperature,
 pub const FIRST_STEPS_PER_DECISION: u64 = 20;
+/// (of which a ruin of routes counts as so many),
+pub const STEPS_PER_RUIN: u64 = 10;
 /// and each long one is this much longer, so that the last complete one has a good part of any time limit.
 pub const ROUND_GROWTH: f64 = 1.5;
 /// The first round starts at this share of the median of so many rises in cost,

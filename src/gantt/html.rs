@@ -39,7 +39,8 @@ pub fn page(plan: &Plan, title: &str, history: &[Milestone]) -> String {
             task.due.map(number),
             task.is_late(),
             task.is_critical,
-            task.holders
+            task.holders,
+            task.holes
         ])
     });
     let rows = plan.rows.iter().map(|row| {
@@ -48,13 +49,13 @@ pub fn page(plan: &Plan, title: &str, history: &[Milestone]) -> String {
             json!([bar.task, bar.lane, numbers])
         });
         let steps = || row.profile().into_iter().map(|step| [step.0, step.1].map(number));
-        let profile = (row.kind == Kind::Pool).then(|| Vec::from_iter(steps()));
+        let profile = (row.kind == Kind::Cumul).then(|| Vec::from_iter(steps()));
         json!({"name": row.name, "lanes": row.lanes, "capacity": number(row.capacity), "bars": Vec::from_iter(bars), "profile": profile})
     });
     let history = history
         .iter()
         .map(|milestone| json!([milestone.seconds, milestone.objective, milestone.bound]));
-    let data = json!({"title": title, "tasks": Vec::from_iter(tasks), "rows": Vec::from_iter(rows), "history": Vec::from_iter(history)});
+    let data = json!({"title": title, "notes": plan.notes, "tasks": Vec::from_iter(tasks), "rows": Vec::from_iter(rows), "history": Vec::from_iter(history)});
     // Without a `<`, no name can end the script that holds it.
     let data = data.to_string().replace('<', "\\u003c");
     let script = [

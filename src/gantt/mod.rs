@@ -3,6 +3,7 @@
 //! A [`Shop`] is made before the search and a plan from its best solution, so that drawing is quick
 //! enough to follow an interruption.
 
+mod dues;
 mod html;
 mod links;
 mod plan;

@@ -3,9 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::reading::{Node, Reading, Stay};
-use super::shop::{Kind, Shop};
+use super::shop::{Declared, Kind, Shop};
 use super::{coincide, rounded, slack};
 use crate::model::{Constraint, Value, Var};
+
+const UNSURE_OF_SETUPS: &str = "The model does not tell durations from set-ups: a bar includes any set-up that all its successors need, and so does its due date.";
 
 /// A task that takes place.
 #[derive(Default)]
@@ -17,6 +19,8 @@ pub struct Task {
     /// The earliest start and the latest end that the model gives it by itself.
     pub window: (f64, f64),
     pub due: Option<f64>,
+    /// The ranges in which it may not start.
+    pub holes: Vec<(f64, f64)>,
     /// Numbered from 0, without gaps.
     pub job: usize,
     /// How much later it could be, with the same orders and the same last end.
@@ -51,6 +55,8 @@ pub struct Row {
 pub struct Plan {
     pub tasks: Vec<Task>,
     pub rows: Vec<Row>,
+    /// What the chart is not sure of.
+    pub notes: Vec<String>,
 }
 
 /// A plan in the making.
@@ -159,13 +165,18 @@ impl Row {
 
 impl Layout<'_> {
     fn add_declared(&mut self) {
-        for (constraint, name) in &self.shop.declared {
+        for Declared {
+            constraint,
+            name,
+            pinned,
+        } in &self.shop.declared
+        {
             let reading = &self.reading;
             let (kind, tasks, capacity) = match constraint {
                 Constraint::Cumulative(pool) => {
-                    (Kind::Pool, &pool.tasks, reading.of(pool.capacity))
+                    (Kind::Cumul, &pool.tasks, reading.of(pool.capacity))
                 }
-                Constraint::Rectangles(sheet) => (Kind::Sheet, &sheet.across, f64::INFINITY),
+                Constraint::Rectangles(sheet) => (Kind::Area, &sheet.across, f64::INFINITY),
                 Constraint::Disjunctive(machine) => (Kind::Machine, &machine.tasks, 1.0),
                 _ => continue,
             };
@@ -174,11 +185,11 @@ impl Layout<'_> {
                 .enumerate()
                 .filter_map(|(position, task)| match constraint {
                     Constraint::Cumulative(pool) => {
-                        reading.declared(task, reading.of(pool.demands[position]))
+                        reading.declared(position, task, reading.of(pool.demands[position]))
                     }
-                    _ => reading.declared(task, 1.0),
+                    _ => reading.declared(position, task, 1.0),
                 });
-            let row = self.row(name.as_deref(), kind, capacity, stays.collect());
+            let row = self.row(name.as_deref(), kind, capacity, stays.collect(), pinned);
             self.plan.rows.push(row);
         }
     }
@@ -206,6 +217,7 @@ impl Layout<'_> {
                 Kind::Machine,
                 1.0,
                 self.reading.machine(machine),
+                &[],
             );
             let rows = |bar: &Bar| rows_of.get(&bar.task).map_or(&[][..], Vec::as_slice);
             let movable = Vec::from_iter(
@@ -224,6 +236,11 @@ impl Layout<'_> {
                 None if machine.intervals.len() == 2
                     && movable.iter().all(|bar| !rows(bar).is_empty()) => {}
                 None => {
+                    let has_doubt =
+                        machine.setups.is_some() && self.reading.least_setup(machine).is_none();
+                    if has_doubt && self.plan.notes.is_empty() {
+                        self.plan.notes.push(UNSURE_OF_SETUPS.to_owned());
+                    }
                     enter(&mut rows_of, self.plan.rows.len(), &row);
                     self.plan.rows.push(row);
                 }
@@ -232,7 +249,14 @@ impl Layout<'_> {
     }
 
     /// A row in as few lanes as keep its bars apart.
-    fn row(&mut self, name: Option<&str>, kind: Kind, capacity: f64, mut stays: Vec<Stay>) -> Row {
+    fn row(
+        &mut self,
+        name: Option<&str>,
+        kind: Kind,
+        capacity: f64,
+        mut stays: Vec<Stay>,
+        pinned: &[Option<String>],
+    ) -> Row {
         stays.retain(|stay| stay.end > stay.start && stay.demand > 0.0);
         stays.sort_by(|a, b| a.start.total_cmp(&b.start));
         let mut ends: Vec<f64> = Vec::new();
@@ -250,7 +274,7 @@ impl Layout<'_> {
             ends.resize(ends.len().max(lane + 1), end);
             ends[lane] = end;
             Bar {
-                task: self.task(stay),
+                task: self.task(stay, pinned.get(stay.place).and_then(Option::as_deref)),
                 start,
                 end,
                 demand,
@@ -268,15 +292,15 @@ impl Layout<'_> {
     }
 
     /// The task of a stay, which is new unless the same start has been seen.
-    fn task(&mut self, stay: Stay) -> usize {
+    fn task(&mut self, stay: Stay, pinned: Option<&str>) -> usize {
         let (shop, tasks) = (self.shop, &mut self.plan.tasks);
         let node = self.reading.nodes[stay.var.index()];
         let at = key(node, stay.start);
-        if let Some(&known) = self
-            .known
-            .get(&at)
-            .filter(|&&known| node != 0 || coincide(tasks[known].end, stay.end))
-        {
+        if let Some(&known) = self.known.get(&at).filter(|&&known| {
+            node != 0
+                || coincide(tasks[known].end, stay.end)
+                    && pinned.is_none_or(|name| name == tasks[known].label)
+        }) {
             // A machine of the view may count a set-up into a task that the model has declared.
             if known >= self.declared {
                 tasks[known].end = tasks[known].end.max(stay.end);
@@ -289,13 +313,19 @@ impl Layout<'_> {
         tasks.push(Task {
             label: match &shop.labels[var.index()] {
                 Some(label) => label.clone(),
-                None if node == 0 => "fixed".into(),
+                None if node == 0 => pinned.unwrap_or("fixed").into(),
                 None => format!("task {}", tasks.len() + 1),
             },
             node,
             start: stay.start,
             end: stay.end,
             window: (stay.start + (lower - value), stay.end + (upper - value)),
+            holes: shop
+                .holes
+                .get(&var)
+                .filter(|_| value == stay.start)
+                .cloned()
+                .unwrap_or_default(),
             ..Task::default()
         });
         self.known.insert(at, tasks.len() - 1);

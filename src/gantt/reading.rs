@@ -21,6 +21,8 @@ pub struct Stay {
     pub demand: f64,
     /// The length of the set-up that ends at its start.
     pub setup: f64,
+    /// Its position in its resource.
+    pub place: usize,
 }
 
 /// `to` could come so much closer to `from`.
@@ -39,6 +41,8 @@ pub struct Reading<'a> {
     pub nodes: Vec<Node>,
     /// The values of the modeller's own starts, by node.
     starts: FxHashMap<Node, Vec<f64>>,
+    /// By time, the earliest value that it leaves any successor.
+    onward: FxHashMap<u32, f64>,
 }
 
 impl<'a> Reading<'a> {
@@ -52,7 +56,22 @@ impl<'a> Reading<'a> {
             values: values.iter().map(approximate).collect(),
             nodes: Vec::new(),
             starts: FxHashMap::default(),
+            onward: FxHashMap::default(),
         };
+        for lag in &shop.view.schedule.lags {
+            if let (Literal::TRUE, Point::Time(from @ 1..), Point::Time(_)) =
+                (lag.condition, lag.from, lag.to)
+            {
+                let ready = reading.time(from) + reading.length(&lag.length, from);
+                if ready > reading.time(from) {
+                    reading
+                        .onward
+                        .entry(from)
+                        .and_modify(|other| *other = other.min(ready))
+                        .or_insert(ready);
+                }
+            }
+        }
         let tight = shop.ties.iter().filter(|tie| {
             reading.holds(tie.condition)
                 && coincide(
@@ -86,7 +105,7 @@ impl<'a> Reading<'a> {
     }
 
     /// The stay of one of the model's own tasks, if it takes place.
-    pub fn declared(&self, task: &Task, demand: f64) -> Option<Stay> {
+    pub fn declared(&self, place: usize, task: &Task, demand: f64) -> Option<Stay> {
         let start = self.of(task.start);
         self.holds(task.present).then(|| Stay {
             var: task.start.var.var(),
@@ -94,6 +113,7 @@ impl<'a> Reading<'a> {
             end: start + self.of(task.duration),
             demand,
             setup: 0.0,
+            place,
         })
     }
 
@@ -154,11 +174,29 @@ impl<'a> Reading<'a> {
                 _ => shifts.fill(0.0),
             }
         }
+        let least_setup = self
+            .least_setup(machine)
+            .filter(|_| is_of_pairs)
+            .unwrap_or(0.0);
+        drawn.iter_mut().for_each(|stay| stay.end -= least_setup);
         for after in 1..drawn.len() {
             let ready = ready(&stays[after - 1], stays[after].0) + shifts[after];
             drawn[after].setup = (ready - drawn[after - 1].end).max(0.0);
         }
         drawn
+    }
+
+    /// Pairs cannot tell a duration from a set-up that every next task needs. The precedences that leave
+    /// the tasks of a machine can, if they all agree.
+    pub fn least_setup(&self, machine: &Machine) -> Option<f64> {
+        let mut excesses = machine.intervals.iter().filter_map(|interval| {
+            let (stay, onward) = (self.stay(interval)?, self.onward.get(&interval.start.time)?);
+            (stay.start < *onward).then_some(stay.end - onward)
+        });
+        let first = excesses.next()?;
+        excesses
+            .all(|excess| coincide(excess, first))
+            .then_some(first.max(0.0))
     }
 
     /// The stay of an interval of the view, if it takes place.
@@ -175,6 +213,7 @@ impl<'a> Reading<'a> {
             end: self.moment(&interval.end),
             demand: 1.0,
             setup: 0.0,
+            place: 0,
         })
     }
 
@@ -254,6 +293,18 @@ impl<'a> Reading<'a> {
                 };
                 (gap.room >= 0.0 && gap.from != gap.to).then_some(gap)
             })
+    }
+
+    /// The due dates as the model writes them: each node, how late it is, and whether that is in doubt.
+    pub fn written_lateness(&self) -> impl Iterator<Item = (Node, f64, bool)> {
+        let dues = self.shop.dues.iter();
+        dues.map(|due| {
+            (
+                self.nodes[due.start.index()],
+                self.of(due.lateness),
+                due.is_doubtful,
+            )
+        })
     }
 
     /// For each node whose cost starts to rise at some point, how far past that point it is.

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dues::{self, Due};
 use super::links::{self, Link};
 use crate::flatzinc::Document;
 use crate::model::schedule::Interval;
 use crate::model::{
-    Constraint, INFINITY, Literal, Model, Origin, Schedule, Stop, Strategy, Var, Variable,
+    Constraint, INFINITY, Literal, Model, Origin, Schedule, Stop, Strategy, Var, Variable, View,
 };
 use crate::names::Names;
 use crate::presolve::{self, Needs, Source};
@@ -18,16 +19,16 @@ use crate::presolve::{self, Needs, Source};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Machine,
-    Pool,
-    Sheet,
+    Cumul,
+    Area,
 }
 
 impl Kind {
     pub fn word(self) -> &'static str {
         match self {
             Self::Machine => "machine",
-            Self::Pool => "resource",
-            Self::Sheet => "area",
+            Self::Cumul => "resource",
+            Self::Area => "area",
         }
     }
 }
@@ -39,13 +40,23 @@ pub struct Recognized {
     pub sources: Vec<Source>,
 }
 
+/// A resource that the model declares. Presolve may drop or reshape it when it binds nothing.
+pub struct Declared {
+    pub constraint: Constraint,
+    pub name: Option<String>,
+    /// By task, its name if its start is a constant.
+    pub pinned: Vec<Option<String>>,
+}
+
 /// Everything about a chart that does not depend on the solution.
 pub struct Shop {
     pub view: Recognized,
     /// The name of each machine of the view.
     pub machine_names: Vec<Option<String>>,
-    /// The model's own resources, which presolve may drop or reshape when they bind nothing.
-    pub declared: Vec<(Constraint, Option<String>)>,
+    pub declared: Vec<Declared>,
+    pub dues: Vec<Due>,
+    /// By variable, the ranges that its domain leaves out.
+    pub holes: FxHashMap<Var, Vec<(f64, f64)>>,
     pub declared_origins: FxHashSet<Origin>,
     /// Those between variables that may be one time under two names.
     pub ties: Vec<Link>,
@@ -71,14 +82,16 @@ impl Shop {
         let declared = model.constraints.iter().filter_map(|(constraint, origin)| {
             let kind = match constraint {
                 Constraint::Disjunctive(_) => Kind::Machine,
-                Constraint::Cumulative(_) => Kind::Pool,
-                Constraint::Rectangles(_) => Kind::Sheet,
+                Constraint::Cumulative(_) => Kind::Cumul,
+                Constraint::Rectangles(_) => Kind::Area,
                 _ => return None,
             };
-            Some((
-                constraint.clone(),
-                names.resource(&Vec::from_iter(call_of(*origin)), kind.word()),
-            ))
+            let name = names.resource(&Vec::from_iter(call_of(*origin)), kind.word());
+            Some(Declared {
+                pinned: pinned_names(constraint, name.as_deref(), &names),
+                constraint: constraint.clone(),
+                name,
+            })
         });
         // The value of an optional variable stands for another only while it occurs.
         let is_introduced = |var: Var| {
@@ -101,12 +114,19 @@ impl Shop {
             .iter()
             .filter(|entry| entry.0.tasks().next().is_some());
         let label = |index| names.variable(Var::new(index)).map(String::from);
+        let starts = FxHashSet::from_iter(pairs(&links).map(|link| link.y));
+        let tasks = resources.clone().flat_map(|entry| entry.0.tasks());
+        let all_starts = tasks
+            .map(|task| task.start.var.var())
+            .chain(starts.iter().copied());
         Self {
+            dues: dues::find(model, &all_starts.filter(|&var| var != Var::ZERO).collect()),
+            holes: links::holes(model),
             machine_names: machine_names(&view, &links, &names),
             declared: declared.collect(),
             declared_origins: resources.map(|entry| entry.1).collect(),
             ties: links.iter().filter(may_tie).copied().collect(),
-            starts: pairs(&links).map(|link| link.y).collect(),
+            starts,
             windows: links::windows(model, &links),
             labels: (0..model.variables.len()).map(label).collect(),
             view,
@@ -214,6 +234,27 @@ fn loosened(model: &Model, times: &FxHashSet<Var>, links: &[Link]) -> Model {
         _ => true,
     });
     model
+}
+
+/// A constant start is named by its place among the other starts, or else by the resource that it blocks.
+fn pinned_names(
+    constraint: &Constraint,
+    resource: Option<&str>,
+    names: &Names,
+) -> Vec<Option<String>> {
+    let starts = Vec::from_iter(constraint.tasks().map(|task| task.start));
+    let variable = |start: &View| Some(start.var.var()).filter(|&var| var != Var::ZERO);
+    let name = |(place, start): (usize, &View)| {
+        variable(start).is_none().then_some(())?;
+        let neighbours = [
+            starts[..place].iter().rev().find_map(variable),
+            starts[place..].iter().find_map(variable),
+        ];
+        names
+            .between(neighbours, start.offset)
+            .or_else(|| names.of_resource(resource?, start.offset))
+    };
+    starts.iter().enumerate().map(name).collect()
 }
 
 /// A machine made of either-or pairs is named by what the first and the last of them have in common.

@@ -67,15 +67,7 @@ pub fn analyse(plan: &mut Plan, reading: &Reading) {
         }
     }
     let owners = ties.owners();
-    for (node, past) in reading.lateness() {
-        let tasks = owners[node].map_or(&[][..], |owner| &ties.tasks[owner]);
-        if let Some(&last) = tasks
-            .iter()
-            .max_by(|&&a, &&b| plan.tasks[a].end.total_cmp(&plan.tasks[b].end))
-        {
-            plan.tasks[last].due = Some(plan.tasks[last].end - past);
-        }
-    }
+    ties.find_dues(plan, reading, &owners);
     ties.find_jobs(plan, &owners);
     ties.find_slack(plan);
     ties.find_holders(plan);
@@ -157,6 +149,35 @@ impl Ties {
                 .filter(|&first| before.all(|other| other == first))
         };
         (0..self.into.len()).map(owner).collect()
+    }
+
+    fn find_dues(&self, plan: &mut Plan, reading: &Reading, owners: &[Option<Node>]) {
+        let due = |node: Node, past: f64| {
+            let tasks = self.tasks[owners[node]?]
+                .iter()
+                .map(|&task| (task, plan.tasks[task].end - past));
+            tasks.max_by(|a, b| a.1.total_cmp(&b.1))
+        };
+        let written = |wanted: bool| {
+            let all = reading
+                .written_lateness()
+                .filter(move |one| one.2 == wanted);
+            all.filter_map(|(node, past, _)| due(node, past))
+        };
+        // The terms of a makespan all seem to be due at one time, or before anything has begun.
+        let mut doubtful = Vec::from_iter(written(true));
+        if doubtful.iter().any(|one| one.1 <= 0.0)
+            || doubtful.iter().all(|one| one.1 == doubtful[0].1)
+        {
+            doubtful.clear();
+        }
+        let read = reading
+            .lateness()
+            .into_iter()
+            .filter_map(|(node, past)| due(node, past));
+        for (task, due) in Vec::from_iter(doubtful.into_iter().chain(read).chain(written(false))) {
+            plan.tasks[task].due = Some(due);
+        }
     }
 
     /// A job is a set of tasks that precedences join or, where there are none, that share a first index.

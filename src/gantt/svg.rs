@@ -12,6 +12,7 @@ const TOP: f64 = 34.0;
 const BOTTOM: f64 = 30.0;
 const ROW: f64 = 38.0;
 const BAR: f64 = 30.0;
+const NOTE: f64 = 18.0;
 const PROFILE: f64 = 52.0;
 
 /// The time axis is stretched, within these widths, until the median bar is this wide.
@@ -127,7 +128,7 @@ impl<'a> Picture<'a> {
         row.bars
             .iter()
             .try_for_each(|bar| self.marks(out, bar, middle(bar)))?;
-        if row.kind != Kind::Pool {
+        if row.kind != Kind::Cumul {
             return Ok(());
         }
         let base = top + height(row) - 6.0;
@@ -143,7 +144,23 @@ impl<'a> Picture<'a> {
             self.left,
             self.axis_width,
             full + 4.0
-        )
+        )?;
+        for pair in row.profile().windows(2).filter(|pair| pair[0].1 > 0.0) {
+            let (left, right, load) = (
+                self.x(pair[0].0),
+                self.x(pair[1].0),
+                rounded(pair[0].1).to_string(),
+            );
+            if CHARACTER * (load.len() + 1) as f64 <= right - left {
+                writeln!(
+                    out,
+                    r#"<text x="{:.1}" y="{}" text-anchor="middle">{load}</text>"#,
+                    (left + right) / 2.0,
+                    base - 2.0
+                )?;
+            }
+        }
+        Ok(())
     }
 
     fn bar(&self, out: &mut Formatter<'_>, bar: &Bar, middle: f64) -> fmt::Result {
@@ -231,9 +248,12 @@ impl<'a> Picture<'a> {
 
 impl fmt::Display for Picture<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let (Plan { rows, tasks }, left) = (self.plan, self.left);
+        let (Plan { rows, tasks, notes }, left) = (self.plan, self.left);
         let bottom = TOP + rows.iter().map(height).sum::<f64>();
-        let (width, whole) = (left + self.axis_width + RIGHT, bottom + BOTTOM);
+        let (width, whole) = (
+            left + self.axis_width + RIGHT,
+            bottom + BOTTOM + NOTE * notes.len() as f64,
+        );
         let has_setups = rows
             .iter()
             .flat_map(|row| &row.bars)
@@ -266,12 +286,24 @@ impl fmt::Display for Picture<'_> {
             self.row(out, row, top)?;
             top += height(row);
         }
+        for (line, note) in (0..).zip(notes) {
+            writeln!(
+                out,
+                r#"<text x="8" y="{}">{note}</text>"#,
+                bottom + BOTTOM + 6.0 + NOTE * f64::from(line)
+            )?;
+        }
         writeln!(out, "</svg>")
     }
 }
 
 fn height(row: &Row) -> f64 {
-    ROW * row.lanes as f64 + if row.kind == Kind::Pool { PROFILE } else { 0.0 }
+    ROW * row.lanes as f64
+        + if row.kind == Kind::Cumul {
+            PROFILE
+        } else {
+            0.0
+        }
 }
 
 /// A name as the text of an element. XML has no way to write control characters.

@@ -156,12 +156,20 @@ impl<'a> Dispatcher<'a> {
                 Happening::Arrival(time) => {
                     let is_new = !std::mem::replace(&mut is_chosen[time as usize], true);
                     if let Some(decisions) = decisions.as_deref_mut().filter(|_| is_new) {
-                        simulation.choose(time, decisions);
+                        let own = self.frame.choices_of[time as usize].iter();
+                        simulation.choose(
+                            time,
+                            own.filter(|&&input| !self.frame.selects(time, input)),
+                            decisions,
+                        );
                     }
                     simulation.arrive(time, now);
                 }
                 Happening::Idle(machine) => simulation.serve(machine as usize, now),
             }
+        }
+        if let Some(decisions) = decisions {
+            simulation.select(decisions);
         }
         simulation.times
     }
@@ -192,8 +200,35 @@ impl Simulation<'_, '_> {
             + length(self.invariants, interval.end.shift)
     }
 
+    /// Lets each task pick the time that it leads to, such as its batch, in the order in which they
+    /// start. All wait in their last options, so that the first to come get the first.
+    fn select(&mut self, decisions: &mut Decisions) {
+        let frame = self.frame;
+        let selecting = |time: TimeId| {
+            frame.choices_of[time as usize]
+                .iter()
+                .filter(move |&&input| frame.selects(time, input))
+        };
+        let mut order = Vec::from_iter(0..frame.times() as TimeId);
+        order.sort_by_key(|&time| self.times[time as usize]);
+        order
+            .iter()
+            .flat_map(|&time| selecting(time))
+            .for_each(|&input| decisions.take_last_option(input, self.invariants));
+        self.invariants.settle();
+        self.invariants.commit();
+        order
+            .into_iter()
+            .for_each(|time| self.choose(time, selecting(time), decisions));
+    }
+
     /// Makes the choices under which the task would end first, if it joined the end of its queues.
-    fn choose(&mut self, time: TimeId, decisions: &mut Decisions) {
+    fn choose<'i>(
+        &mut self,
+        time: TimeId,
+        inputs: impl Iterator<Item = &'i u32>,
+        decisions: &mut Decisions,
+    ) {
         let ready = self.times[time as usize];
         let start = |this: &Self| {
             let booked = this.intervals(time).map(|(_, interval)| {
@@ -203,7 +238,7 @@ impl Simulation<'_, '_> {
             booked.fold(ready, i64::max)
         };
         let frame = self.frame;
-        for &input in &frame.choices_of[time as usize] {
+        for &input in inputs {
             let mut best = None;
             for option in 0..decisions.untried_options(input) {
                 decisions.take_option(input, option, self.invariants);

@@ -137,11 +137,6 @@ fn suits_prices(schedule: &Schedule) -> bool {
 
 fn decoding(model: &Model) -> Decoding {
     let schedule = &model.schedule;
-    let on_machines: usize = schedule
-        .machines
-        .iter()
-        .map(|machine| machine.intervals.len())
-        .sum();
     let on_cumuls: usize = schedule
         .cumuls
         .iter()
@@ -156,7 +151,7 @@ fn decoding(model: &Model) -> Decoding {
         || !schedule.reservoirs.is_empty()
         || schedule.sequences.is_empty()
             && !is_blocking
-            && (4 * on_cumuls > on_machines || frame::is_rigid(schedule))
+            && (4 * on_cumuls >= schedule.times.len() || frame::is_rigid(schedule))
     {
         Decoding::Lists
     } else {
@@ -215,7 +210,16 @@ impl<'a> LocalSearch<'a> {
             Heuristic::Annealing(decoding) => decoding,
             Heuristic::Tabu if model.schedule.cumuls.is_empty() => Decoding::Orders,
             Heuristic::Tabu => Decoding::Lists,
-            Heuristic::Pricing if std::env::var("PL").is_ok() => Decoding::Lists, // TEMP
+            // Orders know nothing of what a hole leaves room for.
+            Heuristic::Pricing
+                if model
+                    .schedule
+                    .times
+                    .iter()
+                    .any(|time| !time.holes.is_empty()) =>
+            {
+                Decoding::Lists
+            }
             Heuristic::Pricing => decoding(model),
         };
         let annealer = self

@@ -288,7 +288,6 @@ impl TaskReader<'_, '_> {
                 .map(|(resource, demand)| using(resource, booking.duration, demand))
                 .collect();
         };
-        // A good schedule has shorter set-ups than the mean.
         let others = machine.intervals.clone().filter(|_| machine.has_setups());
         let setups: i64 = others
             .map(|other| {
@@ -301,7 +300,7 @@ impl TaskReader<'_, '_> {
         vec![using(
             resource,
             booking.duration
-                + (tp("SU", 0.5) * setups as f64) as i64 / machine.intervals.len() as i64,
+                + (tp("SU", 1.0) * setups as f64) as i64 / machine.intervals.len() as i64,
             1,
         )]
     }

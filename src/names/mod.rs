@@ -3,6 +3,7 @@
 //! FlatZinc keeps little of that, and what it keeps depends on how MiniZinc was run. Each name comes
 //! from the best source that there is, and one that the compiler made up is never given out.
 
+mod constants;
 mod path;
 mod variables;
 

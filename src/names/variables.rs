@@ -1,6 +1,6 @@
 //! The label of each variable, such as `start[Rye, Bake]`.
 
-use crate::flatzinc::{Atom, Builtin, Comparison, Document, Form, Naming, Subject};
+use crate::flatzinc::{Atom, Builtin, Comparison, Document, Form, Naming, Output, Subject};
 use crate::model::Var;
 
 use super::path;
@@ -30,13 +30,7 @@ pub fn labels(document: &Document) -> Vec<Option<String>> {
     };
     let outputs = document.outputs.iter().rev();
     for output in outputs.filter(|output| !is_made_up(&output.name) && !output.atoms.is_empty()) {
-        let numbers =
-            |&(first, last): &(i64, i64)| (first..=last).map(|index| index.to_string()).collect();
-        name_all(
-            &output.name,
-            &Vec::from_iter(output.dimensions.iter().map(numbers)),
-            &output.atoms,
-        );
+        name_all(&output.name, &numbered(output), &output.atoms);
     }
     // The compiler merges equal variables. A single one's name is the most telling, then the one that
     // the variable was declared under.
@@ -84,6 +78,13 @@ pub fn labels(document: &Document) -> Vec<Option<String>> {
     labels
 }
 
+/// The labels of the index sets of an output.
+pub fn numbered(output: &Output) -> Vec<Vec<String>> {
+    let numbers =
+        |&(first, last): &(i64, i64)| (first..=last).map(|index| index.to_string()).collect();
+    output.dimensions.iter().map(numbers).collect()
+}
+
 /// The name in a naming, and the labels of each index set.
 pub fn parse(naming: &Naming) -> Option<(String, Vec<Vec<String>>)> {
     let parts: Vec<serde_json::Value> = serde_json::from_str(&naming.label).ok()?;
@@ -95,7 +96,7 @@ pub fn parse(naming: &Naming) -> Option<(String, Vec<Vec<String>>)> {
 }
 
 /// The label of an array's element, by its position in row-major order.
-fn element(name: &str, indices: &[Vec<String>], mut position: usize) -> String {
+pub fn element(name: &str, indices: &[Vec<String>], mut position: usize) -> String {
     let mut chosen = Vec::new();
     for labels in indices.iter().rev().filter(|labels| !labels.is_empty()) {
         chosen.insert(0, labels[position % labels.len()].as_str());

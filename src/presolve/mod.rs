@@ -129,6 +129,29 @@ impl Presolved {
                 );
             }
         } // TEMP
+        if let Ok(path) = std::env::var("DUMP") {
+            std::fs::write(
+                path,
+                format!(
+                    "{:?}\n{}",
+                    self.model.schedule,
+                    self.model
+                        .constraints
+                        .iter()
+                        .enumerate()
+                        .map(|c| format!("{c:?}\n"))
+                        .chain(
+                            self.model
+                                .variables
+                                .iter()
+                                .enumerate()
+                                .map(|c| format!("{c:?}\n"))
+                        )
+                        .collect::<String>()
+                ),
+            )
+            .unwrap();
+        } // TEMP
         if log::log_enabled!(log::Level::Info) {
             let findings = self.model.schedule.findings();
             findings.iter().for_each(|line| log::info!("{line}"));

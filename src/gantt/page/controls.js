@@ -17,7 +17,7 @@ function select(task) {
   const mates = task ? tasks.filter((other) => other.job === task.job).length : 0;
   const lit = `Its job is lit (tasks: ${mates}), and the chain that leads to it is outlined (tasks: ${focus.chain.size}).`;
   element("details").classList.toggle("chosen", !!task);
-  element("details").textContent = task ? [label, `${facts.join("; ")}.`, whatHolds(task), lit].join("\n") : HELP;
+  element("details").textContent = task ? [label, `${facts.join("; ")}.`, whatHolds(task), lit].join("\n") : [...data.notes, HELP].join("\n");
   redraw();
 }
 
@@ -83,7 +83,7 @@ const keys = {
 };
 // Every other key is the browser's.
 document.addEventListener("keydown", (event) => {
-  const isOurs = event.target.id !== "search" && !event.ctrlKey && !event.metaKey && !event.altKey;
+  const isOurs = !["search", "late"].includes(event.target.id) && !event.ctrlKey && !event.metaKey && !event.altKey;
   if (!isOurs || !Object.hasOwn(keys, event.key)) return;
   event.preventDefault();
   keys[event.key]();
@@ -107,7 +107,15 @@ element("search").addEventListener("keydown", (event) => {
   select(task);
 });
 
-const lateCount = tasks.filter((task) => task.late).length;
+const late = tasks.filter((task) => task.late).sort((a, b) => b.end - b.due - (a.end - a.due));
+const lateCount = late.length;
+element("late").hidden = !lateCount;
+late.forEach((task) => element("late").add(new Option(`${task.label}: ${show(task.end - task.due)} late`)));
+element("late").onchange = ({ target }) => {
+  const task = late[target.selectedIndex - 1] ?? null;
+  if (task) scrollToTask(task);
+  select(task);
+};
 element("summary").textContent =
   `${tasks.length} tasks from ${show(first)} to ${show(last)}${lateCount ? `, ${lateCount} late` : ""}`;
 document.title = element("title").textContent = data.title;

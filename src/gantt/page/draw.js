@@ -90,8 +90,8 @@ function drawBar(pen, bar) {
   }
 }
 
-// Brackets for the window, and a diamond for the due date, each on a line from its task.
-function drawDates(pen, bar) {
+// Brackets for the window, each on a line from its task, and a bar under the times at which it may not start.
+function drawWindow(pen, bar) {
   const { task } = bar;
   const [top, base] = [yOf(bar.y), yOf(bar.y) + LANE];
   const bracket = (time, from, side) => {
@@ -101,21 +101,26 @@ function drawDates(pen, bar) {
   };
   if (hasRelease(task)) bracket(task.release, bar.start, 4);
   if (hasDeadline(task)) bracket(task.deadline, bar.end, -4);
-  if (task.due !== null) {
-    pen.fillStyle = task.late ? pen.late : pen.ink;
-    trace(pen, pen.fillStyle, 1, [[xOf(bar.end), top - 2], [xOf(task.due), top - 2]], [2, 2]);
-    pen.fill(new Path2D(`M${xOf(task.due)} ${top - 7}l5 5l-5 5l-5 -5z`));
-  }
+  task.holes.forEach(([from, to]) => trace(pen, pen.late, 3, [[xOf(from), base + 2], [xOf(to + 1), base + 2]]));
+}
+
+// A diamond, which a line joins to its task if there is room for that.
+function drawDue(pen, { task, end, y }, isJoined) {
+  const top = yOf(y);
+  pen.fillStyle = task.late ? pen.late : pen.ink;
+  if (isJoined) trace(pen, pen.fillStyle, 1, [[xOf(end), top - 2], [xOf(task.due), top - 2]], [2, 2]);
+  pen.fill(new Path2D(`M${xOf(task.due)} ${top - 7}l5 5l-5 5l-5 -5z`));
 }
 
 function drawProfile(pen, row) {
   const base = yOf(row.bottom - MARGIN);
   const level = (load) => base - (load / (row.capacity || 1)) * (PROFILE - 10);
   const clamp = (time) => Math.max(gutter, Math.min(chart.clientWidth, xOf(time)));
-  pen.fillStyle = pen.load;
   row.profile.forEach(([time, load], i) => {
     const [left, right] = [clamp(time), clamp(row.profile[i + 1]?.[0] ?? time)];
+    pen.fillStyle = pen.load;
     if (right > left) pen.fillRect(left, level(load), right - left, base - level(load));
+    if (load && right - left > 7 * show(load).length + 4) write(pen, show(load), (left + right) / 2, base - 7, pen.ink, "center");
   });
   trace(pen, pen.ink, 1, [[gutter, level(row.capacity)], [chart.clientWidth, level(row.capacity)]], [6, 4]);
 }
@@ -143,9 +148,10 @@ function draw() {
   bars.forEach((bar) => drawBar(pen, bar));
   pen.globalAlpha = 1;
   shown.filter((row) => row.profile).forEach((row) => drawProfile(pen, row));
-  // All dates at once would hide the bars. Those of late tasks are shown while there is room.
-  const isDated = (task) => task === focus.hovered || task === focus.selected || (task.late && bars.length < 200 && isLit(task));
-  bars.filter((bar) => isDated(bar.task)).forEach((bar) => drawDates(pen, bar));
+  const isInFocus = (task) => task === focus.hovered || task === focus.selected;
+  bars.filter((bar) => isInFocus(bar.task)).forEach((bar) => drawWindow(pen, bar));
+  const dated = shown.flatMap((row) => row.bars.filter(({ task }) => task.due !== null && (isLit(task) || isInFocus(task))));
+  dated.forEach((bar) => drawDue(pen, bar, isInFocus(bar.task) || dated.length < 60));
   pen.clearRect(0, 0, gutter - 2, height);
   for (const row of shown) {
     const y = Math.min(Math.max(yOf(row.top) + MARGIN, AXIS) + LANE / 2, yOf(row.bottom) - LANE / 2);

@@ -9,6 +9,8 @@ use crate::tuning;
 pub struct Cooling {
     /// The natural logarithms of the round's first and last temperature, once there is a scale.
     range: Option<(f64, f64)>,
+    /// The first of the first round. No round ends hotter, or a search that is stuck would heat up for ever.
+    scale: f64,
     /// In steps: the length of a long round, that of this one, and how much of it has passed.
     full_length: f64,
     length: f64,
@@ -36,6 +38,7 @@ impl Cooling {
     pub fn new(first_length: u64) -> Self {
         Self {
             range: None,
+            scale: 0.0,
             full_length: first_length as f64,
             length: first_length as f64,
             elapsed: 0.0,
@@ -50,6 +53,10 @@ impl Cooling {
             fluid: f64::INFINITY,
             temperature: 1.0,
         }
+    }
+
+    pub fn has_scale(&self) -> bool {
+        self.range.is_some()
     }
 
     /// Hears of a proposed rise in cost.
@@ -70,7 +77,7 @@ impl Cooling {
             self.rises.sort_by(f64::total_cmp);
             let hottest = (self.rises[self.rises.len() / 2] * tuning::FIRST_HEAT).ln();
             self.range = Some((hottest, hottest - tuning::FIRST_COOLING.ln()));
-            self.elapsed = 0.0;
+            (self.elapsed, self.scale) = (0.0, hottest);
         }
     }
 
@@ -128,7 +135,7 @@ impl Cooling {
             let aim = self.frozen(hottest - coldest).map_or(coldest, |frozen| {
                 frozen.min(self.fluid) - tuning::FREEZING_MARGIN.ln()
             });
-            let coldest = (aim + coldest) / 2.0;
+            let coldest = ((aim + coldest) / 2.0).min(self.scale);
             self.range = Some((coldest + ratio.ln(), coldest));
         }
         self.descent.clear();

@@ -253,7 +253,13 @@ impl<'a> Annealer<'a> {
             return true;
         };
         let ceiling = self.energy - self.cooling.temperature * f64::from(rng.f32().max(1e-9).ln());
-        let energy = self.state.try_move(kind, ceiling, rng);
+        // The scale is taken from all rises, so none may be cut short.
+        let limit = if self.cooling.has_scale() {
+            ceiling
+        } else {
+            f64::MAX
+        };
+        let energy = self.state.try_move(kind, limit, rng);
         let rise = self.state.smooth_cost() - smooth_cost;
         if self.state.cost() > cost && rise > 0.0 {
             let is_accepted = energy.is_some_and(|energy| energy <= ceiling);

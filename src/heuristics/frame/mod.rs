@@ -173,6 +173,16 @@ impl Frame {
         self.setups_and_capacities().chain(selecting)
     }
 
+    /// Whether an input picks the time that a lag from this one leads to.
+    pub fn selects(&self, time: TimeId, input: u32) -> bool {
+        self.lags_from[time as usize]
+            .iter()
+            .any(|&lag| match self.lags[lag as usize].to {
+                Point::Selected(selection) => self.selections[selection as usize].0.node == input,
+                Point::Time(_) => false,
+            })
+    }
+
     /// What the intervals and the steps of a time read.
     pub fn parameters_of(&self, time: TimeId) -> impl Iterator<Item = Operand> {
         let of_intervals = self.intervals_at[time as usize].iter().flat_map(|&index| {

@@ -31,6 +31,8 @@ pub struct Lists {
     /// How much of the list is as it was when it was last placed, and the last position that has changed.
     kept: usize,
     last_moved: usize,
+    /// Whether the tasks after those kept may go back as far as they like.
+    is_ruined: bool,
     choosing: Vec<Choosing>,
     ranks: Vec<(usize, TimeId)>,
     /// Whether to pack each schedule to the right and then to the left again, which never
@@ -70,6 +72,7 @@ impl Lists {
             ),
             (Move::Slide, has_jobs),
             (Move::Switch, has_jobs),
+            (Move::Ruin, has_jobs),
             (Move::Delay, may_delay),
         ];
         let optional = optional
@@ -86,6 +89,7 @@ impl Lists {
             positions: vec![usize::MAX; frame.times()],
             kept: 0,
             last_moved: 0,
+            is_ruined: false,
             choosing: vec![Choosing::Keep; frame.times()],
             ranks: Vec::new(),
             justifies: frame.is_makespan && is_shared && !builder.retries && !may_delay,
@@ -130,7 +134,8 @@ impl Lists {
         {
             self.kept -= 1;
         }
-        let is_long = self.plan.list.len() > LONGEST_WHOLE_LIST && !self.justifies && self.kept > 0;
+        let is_near = !std::mem::take(&mut self.is_ruined) && !self.justifies;
+        let is_long = self.plan.list.len() > LONGEST_WHOLE_LIST && is_near && self.kept > 0;
         let starts = self.plan.list[self.kept..]
             .iter()
             .map(|&time| self.start_of(time, &self.plan));
@@ -366,7 +371,7 @@ impl Decoder for Lists {
             self.plan.copy(&self.saved);
             self.choosing.fill(Choosing::Keep);
         }
-        (self.kept, self.last_moved) = (self.plan.list.len(), 0);
+        (self.kept, self.last_moved, self.is_ruined) = (self.plan.list.len(), 0, false);
     }
 }
 

@@ -9,6 +9,7 @@ use crate::heuristics::frame::Frame;
 use crate::heuristics::invariants::FAR;
 use crate::heuristics::moves::{Move, draw_distance};
 use crate::model::schedule::TimeId;
+use crate::tuning::MOST_RUINED_JOBS;
 
 impl Lists {
     pub(super) fn make_move(
@@ -20,7 +21,7 @@ impl Lists {
     ) -> Option<()> {
         let count = self.plan.list.len();
         let time = match kind {
-            Move::Delay | Move::Slide | Move::Switch if rng.bool() => complaint.time,
+            Move::Delay | Move::Slide | Move::Switch | Move::Ruin if rng.bool() => complaint.time,
             _ => self.in_the_way(complaint, rng),
         };
         let from = Some(self.positions[time as usize]).filter(|&position| position < count)?;
@@ -30,6 +31,7 @@ impl Lists {
         };
         match kind {
             Move::Delay => return self.delay(time, complaint, frame, rng),
+            Move::Ruin => return self.ruin(time, frame, rng),
             Move::Remode => {
                 self.builder.modes.chooses(time).then_some(())?;
                 let seats = self.plan.placements[time as usize].team.len();
@@ -73,6 +75,69 @@ impl Lists {
             }
         }
         self.sort_by_ranks()
+    }
+
+    /// Sends to the end of the list the rest of a job, and that of some whose tasks it waits for. All
+    /// others stay where they are, so the change does not run through the plan.
+    fn ruin(&mut self, time: TimeId, frame: &Frame, rng: &mut Rng) -> Option<()> {
+        let (count, job_of) = (self.plan.list.len(), |time: TimeId| {
+            &frame.jobs[frame.job_of[time as usize] as usize]
+        });
+        let position = |time: TimeId| self.positions[time as usize];
+        let mut firsts = vec![*rng.choice(job_of(time))?];
+        let own = Vec::from_iter(
+            job_of(time)
+                .iter()
+                .copied()
+                .filter(|&other| (position(firsts[0])..count).contains(&position(other))),
+        );
+        let reach = draw_distance(count as i64 / 2, rng) as usize + 8;
+        for _ in 0..rng.usize(1..=MOST_RUINED_JOBS) {
+            let waiter = *rng.choice(&own)?;
+            let modes = &self.builder.modes.of(waiter).modes;
+            let resource = modes[rng.usize(..modes.len())]
+                .usage
+                .bookings
+                .first()
+                .map(|booking| booking.resource);
+            let is_rival = |&other: &TimeId| {
+                let bookings = &self
+                    .builder
+                    .mode(other, &self.plan.placements[other as usize])
+                    .usage
+                    .bookings;
+                bookings
+                    .iter()
+                    .any(|booking| Some(booking.resource) == resource)
+            };
+            let earlier = &self.plan.list[..(position(waiter) + 8)
+                .min(count)
+                .saturating_sub(rng.usize(..reach))];
+            firsts.extend(earlier.iter().rev().copied().find(is_rival));
+        }
+        let mut ruined = Vec::new();
+        for first in firsts {
+            let leader = self.builder.bundles[first as usize]
+                .iter()
+                .map(|&member| position(member))
+                .min()?;
+            let rest = job_of(first).iter().copied().filter(|&other| {
+                (leader..count).contains(&position(other)) && !ruined.contains(&other)
+            });
+            let mut rest = Vec::from_iter(rest);
+            rest.sort_unstable_by_key(|&other| position(other));
+            ruined.append(&mut rest);
+        }
+        ruined
+            .iter()
+            .for_each(|&time| self.choosing[time as usize] = Choosing::Best);
+        self.plan
+            .list
+            .retain(|&time| self.choosing[time as usize] != Choosing::Best);
+        (self.kept, self.last_moved, self.is_changed, self.is_ruined) =
+            (self.plan.list.len(), count, true, true);
+        self.plan.list.append(&mut ruined);
+        Some(())
     }
 
     /// Any task before the one complained of may take room that it needs, and the nearer the likelier.

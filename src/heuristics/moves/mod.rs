@@ -32,7 +32,7 @@ pub enum Move {
     /// Gives a node of a tour one of its cheapest successors, or an item another position.
     Connect,
     /// Takes nodes that lie near each other off their tours, and puts each back where it costs least.
-    Ruin,
+    Reroute,
     /// Changes a choice of a task that holds the culprit back.
     Reassign,
     /// Swaps such a task with its neighbour.
@@ -45,6 +45,8 @@ pub enum Move {
     Slide,
     /// Lets its job change places with another.
     Switch,
+    /// Takes out its job and some that are in its way, and puts them back among the rest.
+    Ruin,
     /// Gives it another mode, or another member of its team.
     Remode,
     /// Makes a task wait although it could start, or stops that.
@@ -186,6 +188,14 @@ impl Decisions {
         if let Decision::Alternatives(options) = &self.list[self.owners[input as usize].0 as usize]
         {
             options.take(option, invariants);
+        }
+    }
+
+    pub fn take_last_option(&self, input: u32, invariants: &mut Invariants) {
+        if let Some(Decision::Alternatives(options)) =
+            self.list.get(self.owners[input as usize].0 as usize)
+        {
+            options.take(options.count() - 1, invariants);
         }
     }
 

@@ -177,8 +177,8 @@ impl Router {
             let rating = |&place: &usize| {
                 let next = left[place];
                 (
-                    !nodes[next].allows[label],
                     network.cost(last, next, label) >= FORBIDDEN,
+                    !nodes[next].allows[label],
                     network.deadline(next),
                 )
             };

@@ -98,6 +98,23 @@ pub fn element(
     if reachable.iter().all(|&entry| entry == reachable[0]) {
         return Ok(equation(result, reachable[0]));
     }
+    let is_constant = |view: &View| view.var.var() == Var::ZERO;
+    if is_constant(&result) && reachable.iter().all(is_constant) {
+        let places = (store.model.lower(index)..)
+            .zip(reachable)
+            .filter(|entry| *entry.1 == result);
+        let mut ranges = Vec::from_iter(places.map(|(place, _)| (place, place)));
+        ranges.dedup_by(|next, range| {
+            let touches = next.0 == range.1 + 1;
+            range.1 += i128::from(touches);
+            touches
+        });
+        store.posted.push(Constraint::Member {
+            view: index,
+            ranges,
+        });
+        return Ok(Verdict::Drop);
+    }
     for side in [|view: View| view, |view: View| -view] {
         let upper = reachable
             .iter()

@@ -20,6 +20,8 @@ pub struct Store<'a> {
     parents: Vec<View>,
     /// Whether a variable is its own parent. Unlike the forest, this stays in cache.
     is_root: Vec<bool>,
+    /// Whether a variable starts a task, or waits under some condition.
+    is_start: Vec<bool>,
     /// Booleans that are used as literals only, and the bounds that took their place.
     replacements: FxHashMap<Var, Literal>,
     /// The literal of each `IsZero` met in this sweep, by its view with a positive sign.
@@ -35,7 +37,17 @@ pub struct Store<'a> {
 
 impl<'a> Store<'a> {
     pub fn new(model: &'a mut Model, postsolve: &'a mut Postsolve, stop: &'a Stop) -> Self {
+        let mut is_start = vec![false; model.variables.len()];
+        for (constraint, _) in &model.constraints {
+            constraint
+                .tasks()
+                .for_each(|task| is_start[task.start.var.var().index()] = true);
+            if let Constraint::Difference(row) = constraint {
+                is_start[row.y.index()] |= row.condition != Literal::TRUE && row.x != Var::ZERO;
+            }
+        }
         Self {
+            is_start,
             parents: (0..model.variables.len())
                 .map(|index| Var::new(index).into())
                 .collect(),
@@ -56,6 +68,7 @@ impl<'a> Store<'a> {
         let literal = self.model.add_boolean();
         self.parents.push(literal.var.var().into());
         self.is_root.push(true);
+        self.is_start.push(false);
         literal
     }
 
@@ -164,13 +177,19 @@ impl<'a> Store<'a> {
                 if own.var.is_negated() { -rest } else { rest },
             )
         };
-        // Booleans stay, and so does a task's start rather than its lateness, which may be negative,
-        // or its end. Then the earlier variable does.
+        // Booleans stay, and so does a task's start rather than its lateness or its end. Then the
+        // earlier variable does.
         let rank = |&(gone, view): &(Var, View)| {
             let is_end = !view.var.is_negated() && view.offset > 0;
             let stays = view.var.var();
             let is_time = self.model.lower(stays) >= 0;
-            (is_boolean(self.model, stays), is_time, is_end, gone)
+            (
+                is_boolean(self.model, stays),
+                self.is_start[stays.index()],
+                is_time,
+                is_end,
+                gone,
+            )
         };
         let (gone, view) = std::cmp::max_by_key(solve(a, b), solve(b, a), rank);
         if view.offset.abs() > LIMIT {
@@ -179,6 +198,7 @@ impl<'a> Store<'a> {
         let variable = self.model.variable(gone);
         self.parents[gone.index()] = view;
         self.is_root[gone.index()] = false;
+        self.is_start[view.var.var().index()] |= self.is_start[gone.index()];
         self.postsolve.push(Step::Alias(gone, view));
         self.has_changed = true;
         for (side, bound) in [(view, variable.upper), (-view, -variable.lower)] {

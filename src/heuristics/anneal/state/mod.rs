@@ -111,13 +111,29 @@ impl<'a> State<'a> {
 
     /// How many things there are to decide.
     pub fn size(&self) -> usize {
-        self.frame.times() + self.decisions.size()
+        let size = self.frame.times() + self.decisions.size();
+        if self.only_ruins() {
+            size / tuning::STEPS_PER_RUIN as usize
+        } else {
+            size
+        }
+    }
+
+    /// Whether routes are all that there is to decide.
+    fn only_ruins(&self) -> bool {
+        self.router.is_some()
+            && std::env::var("MIX").is_err() // TEMP
+            && self.frame.intervals.is_empty()
+            && self.decisions.tours().map(<[_]>::len).sum::<usize>() >= self.decisions.size()
     }
 
     /// The kinds of move with the decoder that it starts with, and with its rough twin.
     pub fn moves(&self) -> [Vec<Move>; 2] {
         let decoders = [&self.decoder, self.spare.as_ref().unwrap_or(&self.decoder)];
-        let ruin = Vec::from_iter(self.router.as_ref().map(|_| Move::Ruin));
+        if self.only_ruins() {
+            return [vec![Move::Reroute], vec![Move::Reroute]];
+        }
+        let ruin = Vec::from_iter(self.router.as_ref().map(|_| Move::Reroute));
         decoders.map(|decoder| [&decoder.moves(), self.decisions.moves(), &ruin].concat())
     }
 

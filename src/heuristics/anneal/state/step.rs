@@ -32,7 +32,7 @@ impl State<'_> {
                 let is_stray = self.decisions.holes.are_entered(&self.invariants);
                 (!is_stray || !has_times).then_some(())?;
             }
-            Move::Ruin => {
+            Move::Reroute => {
                 let culprit = culprit.and_then(|culprit| self.choice_behind(culprit, rng));
                 let input = culprit.map(|culprit| culprit.node);
                 self.router
