@@ -109,7 +109,7 @@ impl Router {
             } else {
                 0.0
             };
-            ticks += 6 * own.circuit.len() as u64;
+            ticks += 3 * own.circuit.len() as u64;
             for before in own
                 .circuit
                 .clone()
@@ -120,6 +120,14 @@ impl Router {
                     tours.labels[before],
                     tours.routes[before],
                 );
+                let is_picky = own.is_optional
+                    || best.is_some_and(|best: Insertion| {
+                        !best.is_late && least < f64::from(FORBIDDEN)
+                    });
+                if is_picky && (!own.allows[label] || tours.is_shut([before, node, next])) {
+                    continue;
+                }
+                ticks += 6;
                 let detour = f64::from(network.cost(before, node, label))
                     + f64::from(network.cost(node, next, label));
                 let rise = detour - f64::from(tours.paid[before]) - saving;

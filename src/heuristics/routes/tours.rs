@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::network::{Leg, Network};
 use crate::model::Grouped;
+use crate::model::schedule::TimeId;
 
 /// Marks a node that is on no tour.
 pub const OFF: usize = usize::MAX;
@@ -21,6 +22,8 @@ pub struct Tours {
     pub paid: Vec<f32>,
     /// By anchor, the cost of its route.
     pub loads: Vec<f64>,
+    /// By node, its time, unless it is an anchor, whose time may belong to the route before.
+    times: Vec<Option<TimeId>>,
     /// By quantity, its least value, and its greatest negated.
     bounds: [Vec<i64>; 2],
     /// The fixed lags, by the quantity that they leave and by that which they enter.
@@ -44,6 +47,11 @@ impl Tours {
         };
         Self {
             links: [0, 1].map(|_| vec![OFF; count]),
+            times: network
+                .nodes
+                .iter()
+                .map(|node| node.time.filter(|_| !node.is_anchor))
+                .collect(),
             routes: vec![0; count],
             labels: vec![0; count],
             paid: vec![0.0; count],
@@ -111,6 +119,18 @@ impl Tours {
             (0..2).for_each(|side| _ = self.push(self.network.lags[index], side));
         }
         self.trail.clear();
+    }
+
+    /// A quick test that the times of two nodes leave no room for a third between them.
+    #[inline]
+    pub fn is_shut(&self, nodes: [usize; 3]) -> bool {
+        let [before, node, next] = nodes.map(|node| self.times[node]);
+        let is_after = |first: Option<TimeId>, second: Option<TimeId>| {
+            first.zip(second).is_some_and(|(first, second)| {
+                self.bounds[0][first as usize] + self.bounds[1][second as usize] > 0
+            })
+        };
+        is_after(before, node) || is_after(node, next)
     }
 
     /// By how much the bounds would be broken with a node between two others.

@@ -42,8 +42,20 @@ impl<'a> Store<'a> {
             constraint
                 .tasks()
                 .for_each(|task| is_start[task.start.var.var().index()] = true);
-            if let Constraint::Difference(row) = constraint {
-                is_start[row.y.index()] |= row.condition != Literal::TRUE && row.x != Var::ZERO;
+            match constraint {
+                Constraint::Difference(row)
+                    if row.condition != Literal::TRUE && row.x != Var::ZERO =>
+                {
+                    is_start[row.y.index()] = true
+                }
+                Constraint::Linear(row)
+                    if row.condition != Literal::TRUE && row.terms.len() > 1 =>
+                {
+                    row.terms
+                        .iter()
+                        .for_each(|term| is_start[term.1.index()] |= term.0 == -1);
+                }
+                _ => {}
             }
         }
         Self {

@@ -62,7 +62,8 @@ impl<'a> State<'a> {
             Some(Some(probed)) => Self::with_cost(
                 model,
                 &Cost {
-                    has_choices: cost.has_choices,
+                    // The terms were found under one set of choices.
+                    has_choices: state.decisions.size() > 0 || !model.schedule.choices.is_empty(),
                     ..probed
                 },
                 decoding,
