@@ -337,6 +337,19 @@ pub const PROMISING_GAP: f64 = 0.05;
 /// differences over a wide horizon.
 pub const BLIND_RISE: f64 = 50.0;
 
+/// The grid of the Lagrangian bound is as fine as leaves about so many cells in the windows of all tasks,
+pub const MOST_BOUNDING_CELLS: i128 = 1_000_000;
+/// and is of no use if it loses most of their lengths.
+pub const FEWEST_CELLS_PER_TASK: i128 = 3;
+/// The cost in a cell is bounded on so many parts of it.
+pub const POINTS_PER_CELL: i128 = 4;
+/// The direction of the prices moves this share of the way to each subgradient. More makes it zigzag.
+pub const SUBGRADIENT_SHARE: f32 = 0.05;
+/// A step first aims for this share of the gap, and shortens after so many that gained nothing, down to this.
+pub const FIRST_DUAL_STEP: f64 = 0.02;
+pub const FAILURES_PER_SHORTER_STEP: u32 = 15;
+pub const LEAST_DUAL_STEP: f64 = 1e-6;
+
 // ---- Search: encoding ----
 
 /// A coefficient is a period only on a variable with this many values.
@@ -542,6 +555,14 @@ pub const MOST_RUINED_JOBS: usize = 4;
 /// A pass that has raised the cost too much is given up so many tasks after the last that moved.
 pub const PATIENCE_WITH_RISES: usize = 20;
 
+/// A window of the rolling horizon has so many tasks. A list of less than three is annealed whole.
+pub const HORIZON_WINDOW: usize = 45;
+/// In the first pass each gets so many moves, and in each later one this many times as many.
+pub const FIRST_WINDOW_MOVES: f64 = 150.0;
+pub const WINDOW_GROWTH: f64 = 1.5;
+/// At first a move in a window may delay a task by this many mean durations.
+pub const WINDOW_THRESHOLD: f64 = 0.5;
+
 // ---- Heuristics: prices on time ----
 
 /// A task of mean duration covers about so many cells of the grid.
@@ -566,6 +587,10 @@ pub const MOST_LABELS: i128 = 512;
 pub const MOST_STRINGS: usize = 4;
 pub const LONGEST_STRING: usize = 10;
 pub const NEAR_NODES: usize = 50;
+/// A hasty insertion looks before so many nodes, and after as many.
+pub const ADJACENT_NODES: usize = 24;
+/// In ranking those, a wait counts this much beside the length of an arc.
+pub const WAITING_WEIGHT: f32 = 0.3;
 /// An insertion overlooks this share of the places, so that it does not always repeat itself.
 pub const BLINK_RATE: f32 = 0.01;
 /// So many places are tried for a node whose time is tied to another route.

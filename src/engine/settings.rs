@@ -12,6 +12,8 @@ pub enum Technique {
     Annealing,
     /// Prices on time, by which jobs take their places one at a time.
     Pricing,
+    /// Local search on a long list of tasks, one window after another.
+    RollingHorizon,
     /// Large-neighbourhood search.
     Lns,
     /// The same from solutions that are not the best, with the acceptance of annealing.
@@ -20,6 +22,8 @@ pub enum Technique {
     SmallModels,
     /// Search upward from the bound of the objective.
     FromBelow,
+    /// The Lagrangian bound of a sum over starts.
+    DualPrices,
     /// Edge-finding on machines, and that or a matching on `all_different`.
     EdgeFinding,
     /// Energy on shared resources, and bounds on a makespan by the load of each resource.
@@ -46,10 +50,12 @@ impl Technique {
         (Self::Tabu, "tabu"),
         (Self::Annealing, "annealing"),
         (Self::Pricing, "pricing"),
+        (Self::RollingHorizon, "rolling-horizon"),
         (Self::Lns, "lns"),
         (Self::LnsAnnealing, "lns-annealing"),
         (Self::SmallModels, "small-models"),
         (Self::FromBelow, "from-below"),
+        (Self::DualPrices, "dual-prices"),
         (Self::EdgeFinding, "edge-finding"),
         (Self::Energy, "energy"),
         (Self::Cycles, "cycles"),

@@ -19,23 +19,13 @@ pub struct Due {
 struct Finder<'a> {
     model: &'a Model,
     starts: &'a FxHashSet<Var>,
-    uses: Grouped<usize>,
+    uses: Grouped<u32>,
 }
 
 /// Follows the objective down to the terms that compare a time with a constant.
 pub fn find(model: &Model, starts: &FxHashSet<Var>) -> Vec<Due> {
-    let simple = model.constraints.iter().enumerate().filter(|entry| {
-        use Constraint::{Arithmetic, Clause, Difference, Linear, Maximum};
-        matches!(
-            entry.1.0,
-            Linear(_) | Maximum { .. } | Clause(_) | Difference(_) | Arithmetic { .. }
-        )
-    });
-    let uses = Vec::from_iter(
-        simple.flat_map(|(index, entry)| entry.0.variables().map(move |var| (var.index(), index))),
-    );
     let finder = Finder {
-        uses: Grouped::new(model.variables.len(), uses.iter().copied()),
+        uses: model.uses(),
         model,
         starts,
     };
@@ -61,7 +51,7 @@ pub fn find(model: &Model, starts: &FxHashSet<Var>) -> Vec<Due> {
             .iter()
             .filter(|&&index| seen.insert((index, side.var())))
         {
-            match &model.constraints[index].0 {
+            match &model.constraints[index as usize].0 {
                 Constraint::Maximum { result, arguments } if result.var == side => {
                     let floor = arguments.iter().filter_map(|&view| model.fixed(view)).max();
                     let others = arguments
@@ -119,7 +109,7 @@ impl Finder<'_> {
             return Some(side.var()).filter(|var| !side.is_negated() && self.starts.contains(var));
         }
         self.uses[side.var().index()].iter().find_map(|&index| {
-            let Constraint::Linear(linear) = &self.model.constraints[index].0 else {
+            let Constraint::Linear(linear) = &self.model.constraints[index as usize].0 else {
                 return None;
             };
             let mut starts =

@@ -199,21 +199,15 @@ impl Pricing {
         };
         (0..).zip(&relaxation.plan).map(value).collect()
     }
-    pub fn debug(&self) -> String {
-        format!(
-            "sweep {}/{} over {}",
-            self.elapsed,
-            self.length,
-            self.relaxation
-                .resources
-                .iter()
-                .map(|r| r.usage.iter().map(|u| (u - r.capacity).max(0)).sum::<i64>())
-                .sum::<i64>()
-        )
-    } // TEMP
 }
 pub fn tp(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+    static V: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter(|v| v.0.len() <= 3)
+            .filter_map(|v| Some((v.0, v.1.parse().ok()?)))
+            .collect()
+    });
+    V.iter().find(|v| v.0 == name).map_or(default, |v| v.1)
 } // TEMP
 
 struct TaskReader<'a, 'm> {

@@ -172,6 +172,17 @@ impl Model {
         Some(self.upper(view)).filter(|&upper| upper == self.lower(view))
     }
 
+    /// By variable, the positions of the constraints that mention it.
+    pub fn uses(&self) -> Grouped<u32> {
+        let mut mentions = Vec::new();
+        for ((constraint, _), index) in self.constraints.iter().zip(0..) {
+            let variables = constraint.variables().filter(|&var| var != Var::ZERO);
+            mentions.extend(variables.map(|var| (var.index(), index)));
+        }
+        mentions.dedup();
+        Grouped::new(self.variables.len(), mentions.iter().copied())
+    }
+
     /// The values of the warm start, rounded, that lie within their variables' bounds.
     pub fn hints(&self) -> impl Iterator<Item = (Var, i128)> {
         self.strategy.hints().filter_map(|(var, value)| {

@@ -24,6 +24,7 @@ pub fn technique(heuristic: Heuristic) -> Technique {
         Heuristic::Tabu => Technique::Tabu,
         Heuristic::Annealing(_) => Technique::Annealing,
         Heuristic::Pricing => Technique::Pricing,
+        Heuristic::RollingHorizon => Technique::RollingHorizon,
     }
 }
 
@@ -35,7 +36,7 @@ pub fn slice_ticks(model: &Model, pace: Pace) -> u64 {
 
 impl<'a, W: Word> Subsolver<'a, W> for LocalSearch<'a> {
     fn is_ready(&self, _: &Worker<W>) -> bool {
-        !self.is_futile
+        !self.is_futile()
     }
 
     fn run(&mut self, worker: &mut Worker<'a, W>) -> Turn {

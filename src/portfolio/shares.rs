@@ -3,7 +3,7 @@
 //! Weights are relative to 1 for the complete search. Those that only make sense beside each other
 //! stand here, and not in `tuning.rs`.
 
-use super::bounds::{self, CoreSearch, FromBelow, RelaxedSearch};
+use super::bounds::{self, CoreSearch, DualPrices, FromBelow, RelaxedSearch};
 use super::complete::Complete;
 use super::initial::Initial;
 use super::lns::{Annealing, Descent, SmallModels};
@@ -148,7 +148,7 @@ impl<'a, W: Word> Division<'a, W> {
                 trial: self.long_trial(),
                 ..self.seeker(0.15, (0.5 * hardness).clamp(1.0, 15.0))
             },
-            Heuristic::Pricing => Share {
+            Heuristic::Pricing | Heuristic::RollingHorizon => Share {
                 trial: self.trials(1.0 + 4.0 * hardness.sqrt()),
                 delay: self.trials(4.0),
                 tenure: lean * hardness.min(6.0),
@@ -266,6 +266,13 @@ impl<'a, W: Word> Division<'a, W> {
         self.add_relaxation(share);
         if problem.affords_spare_engines() && bounds::sum_of(problem).is_some() {
             self.add(Technique::Cores, CoreSearch::default(), share);
+        }
+        if !problem.resources().is_empty() && bounds::sum_of(problem).is_some() {
+            let share = Share {
+                delay: self.trials(3.0),
+                ..share
+            };
+            self.add(Technique::DualPrices, DualPrices::default(), share);
         }
         if problem.affords_spare_engines() && problem.objective.is_some() {
             let share = Share {

@@ -12,7 +12,7 @@ pub use state::{Decoding, Draft, State};
 use fastrand::Rng;
 
 use super::Found;
-use super::invariants::{Invariants, narrow};
+use super::invariants::narrow;
 use super::moves::Move;
 use super::priorities::Priorities;
 use crate::bandit::Bandit;
@@ -129,10 +129,10 @@ impl<'a> Annealer<'a> {
         self.conclude(best)
     }
 
-    /// Decodes one set of times after another for about `ticks`, and returns the best if it beats `best`.
+    /// Decodes the times that `plan` comes up with in about `ticks`, and returns the best if it beats `best`.
     pub fn try_plans(
         &mut self,
-        mut plan: impl FnMut(&mut Invariants, &mut Rng) -> Vec<i64>,
+        mut plan: impl FnMut(&mut State, &mut Rng) -> Option<Vec<i64>>,
         ticks: u64,
         best: Option<&Found>,
         rng: &mut Rng,
@@ -140,8 +140,7 @@ impl<'a> Annealer<'a> {
         self.record = best.map(|best| narrow(best.objective));
         let limit = self.state.invariants.ticks + ticks;
         while self.state.invariants.ticks < limit {
-            let times = plan(&mut self.state.invariants, rng);
-            if self.state.load(&times, rng) {
+            if plan(&mut self.state, rng).is_some_and(|times| self.state.load(&times, rng)) {
                 self.note_state();
                 self.save();
             }

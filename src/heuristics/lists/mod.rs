@@ -3,9 +3,12 @@
 
 mod arcs;
 mod builder;
+mod horizon;
 mod moves;
 mod placing;
 mod timetable;
+
+pub use horizon::RollingHorizon;
 
 use fastrand::Rng;
 
@@ -120,8 +123,16 @@ impl Lists {
         placement.value + self.builder.mode(time, placement).usage.extent.0
     }
 
-    /// Places what has changed, unless the costs of the tasks rise by far more than `slack` on the way.
     fn decode(&mut self, frame: &Frame, invariants: &mut Invariants, slack: f64) -> bool {
+        let first = self.rebuild(frame, invariants, slack);
+        first
+            .inspect(|&first| self.publish(first, frame, invariants))
+            .is_some()
+    }
+
+    /// Places what has changed and returns its first position, unless the costs of the tasks rise by far
+    /// more than `slack` on the way.
+    fn rebuild(&mut self, frame: &Frame, invariants: &mut Invariants, slack: f64) -> Option<usize> {
         // A bundle is placed as one.
         let leader = |position: usize| {
             self.plan
@@ -168,15 +179,9 @@ impl Lists {
         }
         invariants.ticks += self.builder.take_ticks();
         self.choosing.fill(Choosing::Keep);
-        if is_built {
-            self.publish(
-                if self.justifies { 0 } else { self.kept },
-                frame,
-                invariants,
-            );
-        }
+        let first = if self.justifies { 0 } else { self.kept };
         (self.kept, self.last_moved, self.is_changed) = (self.plan.list.len(), 0, true);
-        is_built
+        is_built.then_some(first)
     }
 
     /// Gives the invariants the times and the choices of the tasks from a position on.
@@ -205,7 +210,7 @@ impl Lists {
     }
 
     /// Places tasks in the order of some values, in the modes that they suggest.
-    pub fn load_placements(
+    fn load_placements(
         &mut self,
         frame: &Frame,
         invariants: &mut Invariants,
@@ -317,7 +322,11 @@ impl Decoder for Lists {
         complaint: Complaint,
         rng: &mut Rng,
     ) -> bool {
-        self.make_move(frame, kind, complaint, rng).is_some()
+        let time = match kind {
+            Move::Delay | Move::Slide | Move::Switch | Move::Ruin if rng.bool() => complaint.time,
+            _ => self.in_the_way(complaint, rng),
+        };
+        self.make_move(frame, kind, time, complaint, rng).is_some()
     }
 
     fn follow(

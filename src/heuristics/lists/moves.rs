@@ -16,14 +16,11 @@ impl Lists {
         &mut self,
         frame: &Frame,
         kind: Move,
+        time: TimeId,
         complaint: Complaint,
         rng: &mut Rng,
     ) -> Option<()> {
         let count = self.plan.list.len();
-        let time = match kind {
-            Move::Delay | Move::Slide | Move::Switch | Move::Ruin if rng.bool() => complaint.time,
-            _ => self.in_the_way(complaint, rng),
-        };
         let from = Some(self.positions[time as usize]).filter(|&position| position < count)?;
         let (first, last) = self.room(time);
         let near = |longest: usize, rng: &mut Rng| {

@@ -4,6 +4,7 @@
 //! It only proposes. What the network does not know, the invariants then price.
 
 mod labels;
+mod measures;
 mod network;
 mod recreate;
 mod tours;
@@ -14,8 +15,9 @@ use super::frame::Frame;
 use super::invariants::Invariants;
 use super::moves::Decisions;
 use crate::model::{Grouped, Model, Partition};
-use crate::tuning::{LONGEST_STRING, MOST_STRINGS, NEAR_NODES};
+use crate::tuning::{ADJACENT_NODES, LONGEST_STRING, MOST_STRINGS, NEAR_NODES};
 use network::{FORBIDDEN, Network, Node};
+use recreate::Mood;
 use tours::{OFF, Tours};
 
 pub struct Router {
@@ -26,9 +28,15 @@ pub struct Router {
     mates: Grouped<usize>,
     /// By node, itself and then the nearest others.
     neighbours: Grouped<usize>,
+    /// By node, the few that suit it best as the next, and as the one before.
+    adjacent: [Grouped<usize>; 2],
+    /// The first anchor of each circuit.
+    depots: Vec<usize>,
     /// The nodes on the tours before the ruin, in order, and those that wait to be put back.
     order: Vec<usize>,
     waiting: Vec<usize>,
+    /// The nodes that one may go after.
+    places: Vec<usize>,
 }
 
 impl Router {
@@ -44,37 +52,24 @@ impl Router {
             node.is_optional
                 .then_some((node.circuit.len(), number - node.circuit.start))
         };
-        let nearest = |node: usize| {
-            let label = nodes[node]
-                .allows
-                .iter()
-                .position(|&allows| allows)
-                .unwrap_or(0);
-            let distance = |other: usize| {
-                network
-                    .cost(node, other, label)
-                    .min(network.cost(other, node, label))
-            };
-            let others = nodes[node]
-                .circuit
-                .clone()
-                .filter(|&other| other != node && !nodes[other].is_anchor);
-            let mut others = Vec::from_iter(others.map(|other| (distance(other), other)));
-            others.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-            let others = others.into_iter().take(NEAR_NODES).map(|other| other.1);
-            std::iter::once(node)
-                .chain(others)
-                .map(move |other| (node, other))
-        };
-        let neighbours = Vec::from_iter((0..nodes.len()).flat_map(nearest));
+        let distance =
+            |a: usize, b: usize| network.typical_cost(a, b).min(network.typical_cost(b, a));
         Some(Self {
+            depots: network.first_anchors(),
+            adjacent: [
+                nearest(nodes, ADJACENT_NODES, |a, b| network.remoteness(a, b)),
+                nearest(nodes, ADJACENT_NODES, |a, b| network.remoteness(b, a)),
+            ],
             alternatives: alike(nodes, visit),
             mates: alike(nodes, |_, node| {
                 Some((node.circuit.start, node.time? as usize))
             }),
-            neighbours: Grouped::new(nodes.len(), neighbours.iter().copied()),
+            neighbours: nearest(nodes, NEAR_NODES, |a, b| {
+                if a == b { f32::MIN } else { distance(a, b) }
+            }),
             order: Vec::new(),
             waiting: Vec::new(),
+            places: Vec::new(),
             tours: Tours::new(network),
         })
     }
@@ -82,7 +77,7 @@ impl Router {
     /// Joins the anchors, and then inserts all other nodes, the most urgent first.
     pub fn construct(&mut self, invariants: &mut Invariants, rng: &mut Rng) {
         self.order.clear();
-        for first in self.first_anchors() {
+        for &first in &self.depots {
             let order = self.skeleton(first);
             self.tours.set(&order);
             self.order.extend(order);
@@ -93,7 +88,7 @@ impl Router {
         rng.shuffle(&mut self.waiting);
         self.waiting
             .sort_by_key(|&node| self.tours.network.deadline(node));
-        self.recreate(true, rng);
+        self.recreate(Mood::Thorough, rng);
         self.publish(invariants);
     }
 
@@ -120,7 +115,22 @@ impl Router {
             1 => self.waiting.sort_by_key(|&node| network.leeway(node)),
             _ => {}
         }
-        self.recreate(rng.u8(..4) == 0, rng);
+        // Those that were left out are the hardest to place.
+        if rng.bool() {
+            self.waiting.sort_by_key(|&node| {
+                invariants.value(network.nodes[node].successor) as usize
+                    + network.nodes[node].circuit.start
+                    != node
+            });
+        }
+        self.recreate(
+            if rng.u8(..8) == 0 {
+                Mood::Thorough
+            } else {
+                Mood::Hasty
+            },
+            rng,
+        );
         let is_promising = !self.tours.network.has_whole_cost || self.cost() - before <= slack;
         if is_promising {
             self.publish(invariants);
@@ -139,25 +149,6 @@ impl Router {
             }
         };
         (0..paid.len()).map(|node| f64::from(cost(node))).sum()
-    }
-
-    /// The least urgent anchor of each circuit, which as a rule is a depot.
-    fn first_anchors(&self) -> Vec<usize> {
-        let network = &self.tours.network;
-        let circuits = network
-            .nodes
-            .chunk_by(|a, b| a.circuit == b.circuit)
-            .map(|nodes| nodes[0].circuit.clone());
-        let rating = |&node: &usize| {
-            (
-                network.nodes[node].is_anchor,
-                network.nodes[node].handed.node == 0,
-                network.deadline(node),
-            )
-        };
-        circuits
-            .filter_map(|circuit| circuit.rev().max_by_key(rating))
-            .collect()
     }
 
     /// The anchors of a circuit in an order that their labels and fixed arcs allow.
@@ -195,7 +186,7 @@ impl Router {
     fn read(&mut self, invariants: &Invariants) {
         self.order.clear();
         self.waiting.clear();
-        for first in self.first_anchors() {
+        for &first in &self.depots {
             let nodes = &self.tours.network.nodes;
             let circuit = nodes[first].circuit.clone();
             let next = |&node: &usize| {
@@ -284,6 +275,21 @@ impl Router {
         }
         invariants.ticks += 4 * self.neighbours.keys() as u64;
     }
+}
+
+/// By node, so many of its circuit by rising distance.
+fn nearest(nodes: &[Node], count: usize, distance: impl Fn(usize, usize) -> f32) -> Grouped<usize> {
+    let mut pairs = Vec::new();
+    for (number, node) in nodes.iter().enumerate() {
+        let others = node
+            .circuit
+            .clone()
+            .filter(|&other| other == number || !nodes[other].is_anchor);
+        let mut others = Vec::from_iter(others.map(|other| (distance(number, other), other)));
+        others.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        pairs.extend(others.iter().take(count).map(|other| (number, other.1)));
+    }
+    Grouped::new(nodes.len(), pairs.iter().copied())
 }
 
 /// By node, all that have its key, or itself alone if it has none or is an anchor.

@@ -4,10 +4,9 @@ use fastrand::Rng;
 use smallvec::SmallVec;
 
 use super::Router;
-use super::network::{FORBIDDEN, Network};
+use super::network::FORBIDDEN;
 use super::tours::OFF;
-use crate::heuristics::invariants::FAR;
-use crate::tuning::{BLINK_RATE, INSERTION_ATTEMPTS, LATENESS_COST};
+use crate::tuning::{ADJACENT_NODES, BLINK_RATE, INSERTION_ATTEMPTS, LATENESS_COST};
 
 /// A node after another.
 #[derive(Clone, Copy)]
@@ -19,25 +18,17 @@ struct Insertion {
     is_late: bool,
 }
 
-impl Network {
-    pub fn deadline(&self, node: usize) -> i64 {
-        self.nodes[node]
-            .time
-            .map_or(FAR, |time| self.windows[time as usize].1)
-    }
-
-    /// The width of a node's window.
-    pub fn leeway(&self, node: usize) -> i64 {
-        self.nodes[node].time.map_or(FAR, |time| {
-            self.windows[time as usize].1 - self.windows[time as usize].0
-        })
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mood {
+    /// It looks only beside a node's neighbours, and takes an optional one only if that pays at once.
+    Hasty,
+    /// It looks everywhere, and takes every node that fits.
+    Thorough,
 }
 
 impl Router {
-    /// Inserts the nodes that wait. An optional one stays out if it does not fit, or, unless the mood
-    /// `is_generous`, if it costs more than it saves.
-    pub(super) fn recreate(&mut self, is_generous: bool, rng: &mut Rng) {
+    /// Inserts the nodes that wait.
+    pub(super) fn recreate(&mut self, mood: Mood, rng: &mut Rng) {
         self.tours.tighten(&self.order);
         for place in 0..self.waiting.len() {
             let (node, mark) = (self.waiting[place], self.tours.mark());
@@ -49,7 +40,7 @@ impl Router {
                         .iter()
                         .any(|&other| self.tours.has(other))
                 {
-                    let insertion = self.insert(mate, rng);
+                    let insertion = self.insert(mate, mood, rng);
                     is_whole = insertion.is_some();
                     inserted.extend(insertion.map(|insertion| insertion.node));
                     rise += insertion.map_or(0.0, |insertion| insertion.rise);
@@ -59,7 +50,8 @@ impl Router {
                 .iter()
                 .all(|&node| self.tours.network.nodes[node].is_optional);
             if is_optional
-                && (!is_whole || rise > 0.0 && !is_generous && self.alternatives[node].len() == 1)
+                && (!is_whole
+                    || rise > 0.0 && mood == Mood::Hasty && self.alternatives[node].len() == 1)
             {
                 inserted
                     .iter()
@@ -71,14 +63,16 @@ impl Router {
     }
 
     /// A place may look good and yet close a cycle through another route. Then the next best is tried.
-    fn insert(&mut self, node: usize, rng: &mut Rng) -> Option<Insertion> {
+    fn insert(&mut self, node: usize, mood: Mood, rng: &mut Rng) -> Option<Insertion> {
         let is_optional = self.tours.network.nodes[node].is_optional;
         let mut banned = SmallVec::<[usize; INSERTION_ATTEMPTS]>::new();
         while banned.len() < INSERTION_ATTEMPTS {
-            let best = self
-                .best_insertion(node, &banned, rng)
-                .filter(|best| !is_optional || !best.is_late);
-            let Some(best) = best else { break };
+            let near = (mood == Mood::Hasty).then(|| self.best_insertion(node, mood, &banned, rng));
+            let near = near.flatten().filter(|best| !best.is_late);
+            let best = near.or_else(|| self.best_insertion(node, Mood::Thorough, &banned, rng));
+            let Some(best) = best.filter(|best| !is_optional || !best.is_late) else {
+                break;
+            };
             let mark = self.tours.mark();
             if self.tours.insert(best.node, best.before) || best.is_late {
                 return Some(best);
@@ -87,7 +81,8 @@ impl Router {
             self.tours.loosen(mark);
             banned.push(best.before);
         }
-        let last_resort = (!is_optional).then(|| self.best_insertion(node, &[], rng))??;
+        let last_resort =
+            (!is_optional).then(|| self.best_insertion(node, Mood::Thorough, &[], rng))??;
         self.tours.insert(last_resort.node, last_resort.before);
         Some(last_resort)
     }
@@ -95,6 +90,7 @@ impl Router {
     fn best_insertion(
         &mut self,
         visit: usize,
+        mood: Mood,
         banned: &[usize],
         rng: &mut Rng,
     ) -> Option<Insertion> {
@@ -109,21 +105,29 @@ impl Router {
             } else {
                 0.0
             };
-            ticks += 3 * own.circuit.len() as u64;
-            for before in own
-                .circuit
-                .clone()
-                .filter(|&before| tours.links[0][before] != OFF)
-            {
+            let is_near = mood == Mood::Hasty
+                && own.circuit.len() > 3 * ADJACENT_NODES
+                && !network.is_balanced;
+            self.places.clear();
+            if is_near {
+                self.places.extend(
+                    self.adjacent[0][node]
+                        .iter()
+                        .map(|&next| tours.links[1][next])
+                        .filter(|&before| before != OFF),
+                );
+                self.places.extend(&self.adjacent[1][node]);
+            } else {
+                self.places.extend(own.circuit.clone());
+            }
+            ticks += 4 * self.places.len() as u64;
+            for &before in self.places.iter().filter(|&&before| tours.has(before)) {
                 let (next, label, route) = (
                     tours.links[0][before],
                     tours.labels[before],
                     tours.routes[before],
                 );
-                let is_picky = own.is_optional
-                    || best.is_some_and(|best: Insertion| {
-                        !best.is_late && least < f64::from(FORBIDDEN)
-                    });
+                let is_picky = own.is_optional || best.is_some_and(|best: Insertion| !best.is_late);
                 if is_picky && (!own.allows[label] || tours.is_shut([before, node, next])) {
                     continue;
                 }
@@ -152,7 +156,7 @@ impl Router {
                         node,
                         before,
                         rise,
-                        is_late: lateness > 0,
+                        is_late: lateness > 0 || is_barred,
                     });
                 }
             }

@@ -1,5 +1,7 @@
 //! Partial tours, with the least and the greatest value that they leave each quantity.
 
+use std::iter::zip;
+
 use smallvec::SmallVec;
 
 use super::network::{Leg, Network};
@@ -11,6 +13,7 @@ pub const OFF: usize = usize::MAX;
 
 /// A change moves each bound this often on average. More means that it made a cycle.
 const MOST_PUSHES: usize = 4;
+const MOST_SWEEPS: usize = 12;
 
 pub struct Tours {
     pub network: Network,
@@ -28,6 +31,8 @@ pub struct Tours {
     bounds: [Vec<i64>; 2],
     /// The fixed lags, by the quantity that they leave and by that which they enter.
     lags: [Grouped<Leg>; 2],
+    /// Those and the legs of all arcs, in order.
+    legs: Vec<Leg>,
     trail: Vec<(usize, u32, i64)>,
     stack: Vec<(u32, i64)>,
     pub ticks: u64,
@@ -58,6 +63,7 @@ impl Tours {
             loads: vec![0.0; count],
             bounds: [0, 1].map(|_| vec![0; quantities]),
             lags: [0, 1].map(by),
+            legs: Vec::new(),
             trail: Vec::new(),
             stack: Vec::new(),
             ticks: 0,
@@ -88,7 +94,7 @@ impl Tours {
             (self.routes[node], self.labels[node], self.paid[node]) = (route, label, 0.0);
             self.link(node, *order.get(place + 1).unwrap_or(&order[0]));
         }
-        self.ticks += 12 * order.len() as u64;
+        self.ticks += 8 * order.len() as u64;
     }
 
     fn link(&mut self, from: usize, to: usize) {
@@ -110,13 +116,31 @@ impl Tours {
         for (quantity, window) in self.network.windows.iter().enumerate() {
             (self.bounds[0][quantity], self.bounds[1][quantity]) = (window.0, -window.1);
         }
-        order.iter().for_each(|&node| _ = self.follow(node, 0));
-        order
-            .iter()
-            .rev()
-            .for_each(|&node| _ = self.follow(node, 1));
-        for index in 0..self.network.lags.len() {
-            (0..2).for_each(|side| _ = self.push(self.network.lags[index], side));
+        self.legs.clone_from(&self.network.lags);
+        for &node in order.iter().filter(|&&node| self.links[0][node] != OFF) {
+            self.legs.extend_from_slice(self.network.legs(
+                node,
+                self.links[0][node],
+                self.labels[node],
+            ));
+        }
+        // One sweep is enough unless routes wait for each other.
+        let ([least, most], windows) = (&mut self.bounds, &self.network.windows);
+        for _ in 0..MOST_SWEEPS {
+            let mut has_moved = false;
+            for (early, late) in zip(&self.legs, self.legs.iter().rev()) {
+                let (to, from) = (early.to as usize, late.from as usize);
+                let earliest = (least[early.from as usize] + early.length)
+                    .clamp(least[to], windows[to].1.max(least[to]));
+                let latest = (most[late.to as usize] + late.length)
+                    .clamp(most[from], (-windows[from].0).max(most[from]));
+                has_moved |= (earliest, latest) != (least[to], most[from]);
+                (least[to], most[from]) = (earliest, latest);
+            }
+            self.ticks += 4 * self.legs.len() as u64;
+            if !has_moved {
+                break;
+            }
         }
         self.trail.clear();
     }

@@ -2,13 +2,17 @@
 
 mod core_search;
 mod cores;
+mod dual_prices;
+mod floors;
 mod from_below;
 mod relaxed_search;
+mod time_indexed;
 
 pub use core_search::CoreSearch;
 #[cfg(test)]
 pub use cores::Cores;
 pub use cores::sum_of;
+pub use dual_prices::DualPrices;
 pub use from_below::FromBelow;
 pub use relaxed_search::RelaxedSearch;
 

@@ -6,7 +6,7 @@ use std::ops::ControlFlow::Continue;
 use fastrand::Rng;
 
 use super::neighbourhoods::Neighbourhoods;
-use super::submodel::{Submodel, Variables, index_uses};
+use super::submodel::{Submodel, Variables};
 use crate::engine::core::{Term, Word};
 use crate::engine::searcher::{Branching, Dive, End, Searcher};
 use crate::engine::{Effort, Problem, Settings, Technique, encode};
@@ -98,7 +98,7 @@ impl<'a> Search<'a> {
             .extend([Technique::Relaxation, Technique::Distances]);
         Self {
             neighbourhoods: Neighbourhoods::of_decisions(problem, decisions, FIRST_PART_SIZE),
-            uses: index_uses(model),
+            uses: model.uses(),
             dependents: Grouped::new(count, reads.iter().copied().filter(|read| read.0 != 0)),
             effort: Effort {
                 ticks: 20 * (reads.len() + model.constraints.len()) as u64,

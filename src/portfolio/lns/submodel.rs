@@ -11,21 +11,6 @@ use crate::model::{
 
 pub type Variables = IndexSet<Var, FxBuildHasher>;
 
-/// By variable, the positions of the constraints that mention it.
-pub fn index_uses(model: &Model) -> Grouped<u32> {
-    let mut mentions = Vec::new();
-    for ((constraint, _), index) in model.constraints.iter().zip(0..) {
-        mentions.extend(
-            constraint
-                .variables()
-                .filter(|&var| var != Var::ZERO)
-                .map(|var| (var.index(), index)),
-        );
-    }
-    mentions.dedup();
-    Grouped::new(model.variables.len(), mentions.iter().copied())
-}
-
 /// Building it costs what the constraints on its variables hold, however large the whole is.
 pub struct Submodel<'a> {
     pub model: Model,

@@ -48,7 +48,7 @@ pub fn run(presolved: &mut Presolved) -> Result<(), Halt> {
         return Err(Halt::Infeasible);
     }
     let mut constraints = std::mem::take(&mut model.constraints);
-    let mut store = Store::new(model, postsolve, stop);
+    let mut store = Store::new(model, &constraints, postsolve, stop);
     let sweeps = (SWEEP_VISITS / constraints.len().max(1)).clamp(FEWEST_SWEEPS, MOST_SWEEPS);
     let mut is_settled = false;
     for round in 0..sweeps {

@@ -36,9 +36,14 @@ pub struct Store<'a> {
 }
 
 impl<'a> Store<'a> {
-    pub fn new(model: &'a mut Model, postsolve: &'a mut Postsolve, stop: &'a Stop) -> Self {
+    pub fn new(
+        model: &'a mut Model,
+        constraints: &[(Constraint, Origin)],
+        postsolve: &'a mut Postsolve,
+        stop: &'a Stop,
+    ) -> Self {
         let mut is_start = vec![false; model.variables.len()];
-        for (constraint, _) in &model.constraints {
+        for (constraint, _) in constraints {
             constraint
                 .tasks()
                 .for_each(|task| is_start[task.start.var.var().index()] = true);

@@ -9,7 +9,7 @@ use crate::heuristics::decoder::Decoder;
 use crate::heuristics::dispatch::Dispatcher;
 use crate::heuristics::frame::Frame;
 use crate::heuristics::invariants::{FAR, Invariants, narrow};
-use crate::heuristics::lists::Lists;
+use crate::heuristics::lists::{Lists, RollingHorizon};
 use crate::heuristics::modes::Modes;
 use crate::heuristics::moves::{Decisions, Move};
 use crate::heuristics::orders::Orders;
@@ -245,6 +245,10 @@ impl<'a> State<'a> {
     /// The modes of the tasks under the present choices.
     pub fn modes(&mut self) -> Modes {
         Modes::new(&self.frame, &mut self.invariants, &self.decisions.choices())
+    }
+
+    pub fn rolling_horizon(&mut self) -> Option<RollingHorizon> {
+        RollingHorizon::new(&self.frame, &mut self.invariants, &self.decisions.choices())
     }
 
     /// Times by greedy dispatching under the present choices, with `noise` in the priorities.
