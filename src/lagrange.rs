@@ -6,6 +6,8 @@
 use std::iter::zip;
 use std::ops::Range;
 
+use fastrand::Rng;
+
 /// What a cell costs in which a mode cannot start. All other costs together are far less.
 pub const BARRED: i64 = 1 << 60;
 
@@ -38,7 +40,9 @@ pub struct Resource {
     pub prices: Vec<i64>,
     pub usage: Vec<i64>,
     /// By how much a price seems higher for each unit of overload, as in an augmented Lagrangian.
-    pub stiffness: i64,
+    stiffness: i64,
+    /// The stiffness at which an overload by one task costs as much as a typical delay.
+    unit: f64,
 }
 
 impl Resource {
@@ -48,6 +52,7 @@ impl Resource {
             prices: vec![0; cells],
             usage: vec![0; cells],
             stiffness: 0,
+            unit: 0.0,
         }
     }
 }
@@ -56,9 +61,11 @@ pub struct Lagrangian {
     pub tasks: Vec<Task>,
     pub resources: Vec<Resource>,
     /// The trees that successors make of the tasks, each with its root last.
-    pub jobs: Vec<Vec<usize>>,
+    jobs: Vec<Vec<usize>>,
     /// By task, its mode and its cell, once it has been placed.
     pub plan: Vec<Option<(usize, isize)>>,
+    /// No price is higher, so that all that the tasks pay fits a word.
+    pub dearest: i64,
     /// By task, mode after mode, the least cost of it and all before it by its cell.
     totals: Vec<Vec<i64>>,
     sums: Vec<i64>,
@@ -67,7 +74,7 @@ pub struct Lagrangian {
 
 impl Lagrangian {
     /// Tasks on a cycle of successors lose theirs.
-    pub fn new(mut tasks: Vec<Task>, resources: Vec<Resource>) -> Self {
+    pub fn new(mut tasks: Vec<Task>, mut resources: Vec<Resource>) -> Self {
         let mut waiting = vec![0; tasks.len()];
         tasks
             .iter()
@@ -93,7 +100,9 @@ impl Lagrangian {
                 .map_or(task, |successor| roots[successor])
         });
         order.sort_by_key(|&task| roots[task]);
+        let volume = calibrate(&tasks, &mut resources);
         Self {
+            dearest: (i128::from(BARRED >> 4) / (volume + 1)) as i64,
             jobs: order
                 .chunk_by(|&a, &b| roots[a] == roots[b])
                 .map(Vec::from)
@@ -107,8 +116,53 @@ impl Lagrangian {
         }
     }
 
+    /// Places all jobs by the prices alone, and returns the dual: no plan within the capacities costs less.
+    pub fn dual(&mut self) -> i128 {
+        let mut dual = 0;
+        for resource in &mut self.resources {
+            resource.stiffness = 0;
+            dual -= i128::from(resource.capacity)
+                * resource
+                    .prices
+                    .iter()
+                    .map(|&price| i128::from(price))
+                    .sum::<i128>();
+            self.ticks += 3 * resource.prices.len() as u64;
+        }
+        dual + (0..self.jobs.len())
+            .map(|job| i128::from(self.place(job)))
+            .sum::<i128>()
+    }
+
+    /// Places the jobs in turn, each shunning the others by some stiffness, and then moves the prices by
+    /// a share of that.
+    pub fn augmented_sweep(&mut self, stiffness: f64, share: f64, rng: &mut Rng) {
+        let stiffest = self.dearest / (1 + self.tasks.len() as i64);
+        for resource in &mut self.resources {
+            resource.stiffness =
+                ((stiffness * resource.unit) as i64).min(stiffest / (1 + resource.capacity));
+        }
+        let mut jobs = Vec::from_iter(0..self.jobs.len());
+        rng.shuffle(&mut jobs);
+        jobs.into_iter().for_each(|job| _ = self.place(job));
+        for Resource {
+            capacity,
+            prices,
+            usage,
+            stiffness,
+            ..
+        } in &mut self.resources
+        {
+            let step = (*stiffness as f64 * share).ceil() as i64;
+            zip(&mut *prices, &*usage).for_each(|(price, used)| {
+                *price = (*price + step * (used - *capacity)).clamp(0, self.dearest)
+            });
+            self.ticks += prices.len() as u64;
+        }
+    }
+
     /// Moves a job to its cheapest place, and returns what it costs there, prices included.
-    pub fn place(&mut self, job: usize) -> i64 {
+    fn place(&mut self, job: usize) -> i64 {
         let members = std::mem::take(&mut self.jobs[job]);
         for &task in &members {
             self.book(task, -1);
@@ -183,6 +237,7 @@ impl Lagrangian {
                     prices,
                     usage,
                     stiffness,
+                    ..
                 } = &self.resources[one.resource];
                 let (first, count) = (window.start + one.offset, window.len() + one.length);
                 let [from, to] = [first, first + count as isize]
@@ -236,4 +291,28 @@ impl Lagrangian {
             zip(totals, &self.sums).for_each(|(total, sum)| *total = (*total + sum).min(BARRED));
         }
     }
+}
+
+/// Gives each resource its unit of stiffness. Returns what all tasks would use if they lasted for ever.
+fn calibrate(tasks: &[Task], resources: &mut [Resource]) -> i128 {
+    let modes = || tasks.iter().flat_map(|task| &task.modes);
+    let steps = modes()
+        .flat_map(|mode| mode.costs.windows(2))
+        .filter(|two| two[0] != two[1] && two[0].max(two[1]) < BARRED);
+    let (count, total) = steps.fold((1.0, 1.0), |(count, total), two| {
+        (count + 1.0, total + (two[1] - two[0]).abs() as f64)
+    });
+    let (mut demands, mut volume) = (vec![(1.0, 1.0); resources.len()], 0);
+    for one in modes().flat_map(|mode| &mode.uses) {
+        demands[one.resource] = (
+            demands[one.resource].0 + 1.0,
+            demands[one.resource].1 + one.demand as f64,
+        );
+        volume += i128::from(one.demand) * resources[one.resource].prices.len() as i128;
+    }
+    for (resource, (users, demand)) in zip(resources, demands) {
+        resource.unit =
+            total / count / ((demand / users).powi(3) * resource.capacity.max(1) as f64).sqrt();
+    }
+    volume
 }

@@ -343,6 +343,10 @@ pub const MOST_BOUNDING_CELLS: i128 = 1_000_000;
 pub const FEWEST_CELLS_PER_TASK: i128 = 3;
 /// The cost in a cell is bounded on so many parts of it.
 pub const POINTS_PER_CELL: i128 = 4;
+/// The prices start from so many augmented sweeps, whose stiffness falls from this, each with this step.
+pub const ROUGH_SWEEPS: u32 = 60;
+pub const ROUGH_STIFFNESS: f64 = 1.0;
+pub const ROUGH_PRICE_STEP: f64 = 0.3;
 /// The direction of the prices moves this share of the way to each subgradient. More makes it zigzag.
 pub const SUBGRADIENT_SHARE: f32 = 0.05;
 /// A step first aims for this share of the gap, and shortens after so many that gained nothing, down to this.
@@ -587,8 +591,8 @@ pub const MOST_LABELS: i128 = 512;
 pub const MOST_STRINGS: usize = 4;
 pub const LONGEST_STRING: usize = 10;
 pub const NEAR_NODES: usize = 50;
-/// A hasty insertion looks before so many nodes, and after as many.
-pub const ADJACENT_NODES: usize = 24;
+/// Besides the ruined routes, a hasty insertion looks before so many nodes, and after as many.
+pub const ADJACENT_NODES: usize = 12;
 /// In ranking those, a wait counts this much beside the length of an arc.
 pub const WAITING_WEIGHT: f32 = 0.3;
 /// An insertion overlooks this share of the places, so that it does not always repeat itself.

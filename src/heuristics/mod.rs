@@ -14,7 +14,7 @@ mod local_search;
 mod modes;
 mod moves;
 mod orders;
-mod prices;
+pub mod prices; // TEMP
 mod priorities;
 mod repertoire;
 mod routes;

@@ -17,15 +17,13 @@ use crate::tuning::{
     STIFFNESS_RANGE,
 };
 
-/// What a delay of one cell costs as a rule, in the integers of the relaxation.
-const UNIT_PRICE: f64 = 65536.0;
+/// The dearest cell of all costs about this much, which leaves room for sums and for fine prices.
+const COST_RANGE: f64 = 1e12;
 
 pub struct Pricing {
     modes: Modes,
     grid: Grid,
     relaxation: Lagrangian,
-    /// By resource, what makes an overload by one task as dear as on a machine.
-    weights: Vec<f64>,
     /// The sweeps of this round, and how many of them are done.
     length: f64,
     elapsed: f64,
@@ -96,19 +94,16 @@ impl Pricing {
             .clone()
             .map(|time| grid.window(frame.range(time)).len() * modes.of(time).modes.len())
             .sum();
-        let pieces = times
-            .clone()
-            .flat_map(|time| modes.of(time).modes.iter().flat_map(|mode| &mode.pieces));
-        let slopes = Vec::from_iter(
-            pieces
-                .filter(|piece| piece.slope != 0)
-                .map(|piece| piece.slope.abs() as f64),
-        );
         if !modes.has_whole_cost || size > LARGEST_PRICING {
             return None;
         }
-        let scale = UNIT_PRICE * (slopes.len() + 1) as f64
-            / (width as f64 * (slopes.iter().sum::<f64>() + 1.0));
+        let pieces = times
+            .clone()
+            .flat_map(|time| modes.of(time).modes.iter().flat_map(|mode| &mode.pieces));
+        let dearest = pieces
+            .map(|piece| piece.cost.abs() as f64 + piece.slope.abs() as f64 * span as f64)
+            .fold(1.0, f64::max);
+        let scale = COST_RANGE / dearest;
         let reader = TaskReader {
             modes: &modes,
             frame,
@@ -127,23 +122,8 @@ impl Pricing {
             capacities
                 .map(|capacity| Resource::new(capacity.min(i32::MAX.into()), grid.cells as usize)),
         );
-        let mut demands = vec![(1.0, 1.0); resources.len()];
-        for one in tasks
-            .iter()
-            .flat_map(|task| &task.modes)
-            .flat_map(|mode| &mode.uses)
-        {
-            demands[one.resource] = (
-                demands[one.resource].0 + one.demand as f64,
-                demands[one.resource].1 + 1.0,
-            );
-        }
-        let weight = |(resource, (total, count)): (&Resource, (f64, f64))| {
-            1.0 / ((total / count).powi(3) * resource.capacity.max(1) as f64).sqrt()
-        };
         invariants.ticks += 20 * size as u64;
         Some(Self {
-            weights: resources.iter().zip(demands).map(weight).collect(),
             relaxation: Lagrangian::new(tasks, resources),
             length: tp("FS", FIRST_PRICING_SWEEPS),
             elapsed: 0.0,
@@ -159,31 +139,13 @@ impl Pricing {
         }
         self.elapsed += 1.0;
         let (softest, stiffest) = (tp("S0", STIFFNESS_RANGE.0), tp("S1", STIFFNESS_RANGE.1));
-        let stiffness =
-            UNIT_PRICE * softest * (stiffest / softest).powf(self.elapsed / self.length);
         let relaxation = &mut self.relaxation;
-        relaxation
-            .resources
-            .iter_mut()
-            .zip(&self.weights)
-            .for_each(|(resource, weight)| resource.stiffness = (stiffness * weight) as i64);
-        let mut jobs = Vec::from_iter(0..relaxation.jobs.len());
-        rng.shuffle(&mut jobs);
-        jobs.into_iter().for_each(|job| _ = relaxation.place(job));
-        for Resource {
-            capacity,
-            prices,
-            usage,
-            stiffness,
-        } in &mut relaxation.resources
-        {
-            let step = (*stiffness as f64 * tp("PS", PRICE_STEP)).ceil() as i64;
-            prices.iter_mut().zip(usage).for_each(|(price, used)| {
-                *price = (*price + step * (*used - *capacity)).clamp(0, i32::MAX.into())
-            });
-        }
-        invariants.ticks += std::mem::take(&mut relaxation.ticks)
-            + (relaxation.resources.len() * self.grid.cells as usize) as u64;
+        relaxation.augmented_sweep(
+            softest * (stiffest / softest).powf(self.elapsed / self.length),
+            tp("PS", PRICE_STEP),
+            rng,
+        );
+        invariants.ticks += std::mem::take(&mut relaxation.ticks);
 
         let value = |(time, placed): (TimeId, &Option<(usize, isize)>)| {
             let ((mode, cell), variant) = (placed.expect("each was placed"), self.modes.of(time));
@@ -239,9 +201,7 @@ impl TaskReader<'_, '_> {
             .map(|mode| mode.pieces[0].cost)
             .fold(i64::MAX, i64::min);
         let mode = |mode: &modes::Mode| {
-            let scaled = |(cost, _): (i64, i64)| {
-                ((cost as f64 - floor as f64) * self.scale).clamp(-1e13, 1e13) as i64
-            };
+            let scaled = |(cost, _): (i64, i64)| ((cost as f64 - floor as f64) * self.scale) as i64;
             let lag = leaving.map(|(number, lag, _)| match self.modes.slot(number) {
                 Some(slot) => mode.usage.lags[slot],
                 None => length(self.invariants, lag.length),

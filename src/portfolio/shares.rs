@@ -270,6 +270,8 @@ impl<'a, W: Word> Division<'a, W> {
         if !problem.resources().is_empty() && bounds::sum_of(problem).is_some() {
             let share = Share {
                 delay: self.trials(3.0),
+                trial: self.trials(5.0),
+                eagerness: share.eagerness * crate::heuristics::prices::tp("DE", 2.0),
                 ..share
             };
             self.add(Technique::DualPrices, DualPrices::default(), share);

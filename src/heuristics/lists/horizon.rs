@@ -118,7 +118,7 @@ impl RollingHorizon {
     }
 
     fn try_move(&mut self, frame: &Frame, invariants: &mut Invariants, rng: &mut Rng) {
-        let (lists, count) = (&mut self.lists, self.lists.plan.list.len());
+        let (count, lists) = (self.lists.plan.list.len(), &mut self.lists);
         let first = count.saturating_sub(tp("HW", HORIZON_WINDOW as f64) as usize);
         let complaint = Complaint {
             time: lists.plan.list[rng.usize(first..count)],

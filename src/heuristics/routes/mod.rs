@@ -14,6 +14,7 @@ use fastrand::Rng;
 use super::frame::Frame;
 use super::invariants::Invariants;
 use super::moves::Decisions;
+use super::prices::tp; // TEMP
 use crate::model::{Grouped, Model, Partition};
 use crate::tuning::{ADJACENT_NODES, LONGEST_STRING, MOST_STRINGS, NEAR_NODES};
 use network::{FORBIDDEN, Network, Node};
@@ -35,6 +36,8 @@ pub struct Router {
     /// The nodes on the tours before the ruin, in order, and those that wait to be put back.
     order: Vec<usize>,
     waiting: Vec<usize>,
+    /// The anchors of the routes that have lost nodes.
+    ruined: Vec<usize>,
     /// The nodes that one may go after.
     places: Vec<usize>,
 }
@@ -69,6 +72,7 @@ impl Router {
             }),
             order: Vec::new(),
             waiting: Vec::new(),
+            ruined: Vec::new(),
             places: Vec::new(),
             tours: Tours::new(network),
         })
@@ -124,7 +128,7 @@ impl Router {
             });
         }
         self.recreate(
-            if rng.u8(..8) == 0 {
+            if rng.u8(..32) == 0 {
                 Mood::Thorough
             } else {
                 Mood::Hasty
@@ -204,8 +208,11 @@ impl Router {
     }
 
     fn ruin(&mut self, seed: usize, rng: &mut Rng) {
-        let (mut strings, longest) = (rng.usize(1..=MOST_STRINGS), rng.usize(1..=LONGEST_STRING));
-        let mut ruined = Vec::new();
+        let (mut strings, longest) = (
+            rng.usize(1..=tp("MS", MOST_STRINGS as f64) as usize),
+            rng.usize(1..=tp("LS", LONGEST_STRING as f64) as usize),
+        );
+        self.ruined.clear();
         let count = self.neighbours.keys();
         for place in self.neighbours.range(seed) {
             // Costs may say little of which nodes belong together.
@@ -226,10 +233,9 @@ impl Router {
             };
             if strings == 0 {
                 break;
-            } else if ruined.contains(&self.tours.routes[node]) && rng.u8(..4) > 0 {
+            } else if self.ruined.contains(&self.tours.routes[node]) && rng.u8(..4) > 0 {
                 continue;
             }
-            ruined.push(self.tours.routes[node]);
             let is_loose = |tours: &Tours, node: usize| {
                 tours.has(node) && !tours.network.nodes[node].is_anchor
             };
@@ -243,6 +249,9 @@ impl Router {
                 let next = self.tours.links[0][node];
                 for &mate in &self.mates[node] {
                     if is_loose(&self.tours, mate) {
+                        let route = self.tours.routes[mate];
+                        self.ruined
+                            .extend(Some(route).filter(|route| !self.ruined.contains(route)));
                         self.tours.remove(mate);
                         self.waiting.push(mate);
                     }

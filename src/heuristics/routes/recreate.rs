@@ -20,7 +20,7 @@ struct Insertion {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mood {
-    /// It looks only beside a node's neighbours, and takes an optional one only if that pays at once.
+    /// It looks only on the ruined routes and beside a node's neighbours, and takes an optional one only if that pays at once.
     Hasty,
     /// It looks everywhere, and takes every node that fits.
     Thorough,
@@ -68,8 +68,9 @@ impl Router {
         let mut banned = SmallVec::<[usize; INSERTION_ATTEMPTS]>::new();
         while banned.len() < INSERTION_ATTEMPTS {
             let near = (mood == Mood::Hasty).then(|| self.best_insertion(node, mood, &banned, rng));
-            let near = near.flatten().filter(|best| !best.is_late);
-            let best = near.or_else(|| self.best_insertion(node, Mood::Thorough, &banned, rng));
+            let near = near.filter(|near| is_optional || near.is_some_and(|best| !best.is_late));
+            let best =
+                near.unwrap_or_else(|| self.best_insertion(node, Mood::Thorough, &banned, rng));
             let Some(best) = best.filter(|best| !is_optional || !best.is_late) else {
                 break;
             };
@@ -106,7 +107,7 @@ impl Router {
                 0.0
             };
             let is_near = mood == Mood::Hasty
-                && own.circuit.len() > 3 * ADJACENT_NODES
+                && own.circuit.len() > 4 * ADJACENT_NODES
                 && !network.is_balanced;
             self.places.clear();
             if is_near {
@@ -117,6 +118,18 @@ impl Router {
                         .filter(|&before| before != OFF),
                 );
                 self.places.extend(&self.adjacent[1][node]);
+                for &anchor in self
+                    .ruined
+                    .iter()
+                    .filter(|anchor| own.circuit.contains(anchor))
+                {
+                    let next = |&before: &usize| {
+                        Some(tours.links[0][before])
+                            .filter(|&next| next != anchor && tours.routes[next] == anchor)
+                    };
+                    self.places
+                        .extend(std::iter::successors(Some(anchor), next).take(4 * ADJACENT_NODES));
+                }
             } else {
                 self.places.extend(own.circuit.clone());
             }
@@ -128,7 +141,7 @@ impl Router {
                     tours.routes[before],
                 );
                 let is_picky = own.is_optional || best.is_some_and(|best: Insertion| !best.is_late);
-                if is_picky && (!own.allows[label] || tours.is_shut([before, node, next])) {
+                if is_picky && (!own.allows[label] || tours.is_shut(before, node, next)) {
                     continue;
                 }
                 ticks += 6;

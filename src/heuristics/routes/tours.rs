@@ -147,8 +147,8 @@ impl Tours {
 
     /// A quick test that the times of two nodes leave no room for a third between them.
     #[inline]
-    pub fn is_shut(&self, nodes: [usize; 3]) -> bool {
-        let [before, node, next] = nodes.map(|node| self.times[node]);
+    pub fn is_shut(&self, before: usize, node: usize, next: usize) -> bool {
+        let (before, node, next) = (self.times[before], self.times[node], self.times[next]);
         let is_after = |first: Option<TimeId>, second: Option<TimeId>| {
             first.zip(second).is_some_and(|(first, second)| {
                 self.bounds[0][first as usize] + self.bounds[1][second as usize] > 0

@@ -5,16 +5,19 @@
 use std::iter::zip;
 use std::ops::ControlFlow::Continue;
 
+use fastrand::Rng;
+
 use super::time_indexed::TimeIndexed;
 use super::{Progress, range};
 use crate::engine::Effort;
 use crate::engine::core::{Lit, Word};
-use crate::lagrange::{BARRED, Lagrangian};
+use crate::heuristics::prices::tp; // TEMP
 use crate::model::View;
 use crate::portfolio::subsolver::{Subsolver, Turn};
 use crate::portfolio::worker::Worker;
 use crate::tuning::{
-    FAILURES_PER_SHORTER_STEP, FIRST_DUAL_STEP, LEAST_DUAL_STEP, SUBGRADIENT_SHARE,
+    FAILURES_PER_SHORTER_STEP, FIRST_DUAL_STEP, LEAST_DUAL_STEP, ROUGH_PRICE_STEP, ROUGH_STIFFNESS,
+    ROUGH_SWEEPS, SUBGRADIENT_SHARE,
 };
 
 #[derive(Default)]
@@ -34,19 +37,13 @@ struct Ascent {
     /// The share of the way to the best solution that a step aims for.
     step: f64,
     failures: u32,
-    /// No price is higher, so that all that the tasks pay fits a word.
-    dearest: i64,
+    /// The sweeps that are left of the augmented Lagrangian, which soon finds the rough course of the prices.
+    rough_sweeps: u32,
 }
 
 impl Ascent {
     fn new(relaxation: TimeIndexed) -> Self {
-        let Lagrangian {
-            resources, tasks, ..
-        } = &relaxation.lagrangian;
-        let uses = tasks.iter().flat_map(|task| &task.modes[0].uses);
-        let volume = uses
-            .map(|one| i128::from(one.demand) * resources[one.resource].prices.len() as i128)
-            .sum::<i128>();
+        let resources = &relaxation.lagrangian.resources;
         Self {
             centre: resources
                 .iter()
@@ -56,39 +53,37 @@ impl Ascent {
                 .iter()
                 .map(|resource| vec![0.0; resource.prices.len()])
                 .collect(),
-            dearest: (i128::from(BARRED >> 3) / (volume + 1)) as i64,
-            dual: 0,
-            step: FIRST_DUAL_STEP,
+            rough_sweeps: tp("AW", ROUGH_SWEEPS.into()) as u32,
+            dual: i128::MIN / 2,
+            step: tp("DS", FIRST_DUAL_STEP),
             failures: 0,
             relaxation,
         }
     }
 
     /// Tries prices a step from the best. `target` is the best solution, as a dual.
-    fn climb(&mut self, target: f64) {
+    fn climb(&mut self, target: f64, rng: &mut Rng) {
         let lagrangian = &mut self.relaxation.lagrangian;
-        let mut dual: i128 = (0..lagrangian.jobs.len())
-            .map(|job| i128::from(lagrangian.place(job)))
-            .sum();
+        if let Some(left) = self.rough_sweeps.checked_sub(1) {
+            self.rough_sweeps = left;
+            let stiffness =
+                tp("AS", ROUGH_STIFFNESS) * f64::from(left + 1) / tp("AW", ROUGH_SWEEPS.into());
+            return lagrangian.augmented_sweep(stiffness, tp("AP", ROUGH_PRICE_STEP), rng);
+        }
+        let dual = lagrangian.dual();
+        let share = tp("SS", SUBGRADIENT_SHARE.into()) as f32;
         let (mut norm, mut agreement) = (f64::MIN_POSITIVE, 0.0);
         for (resource, direction) in zip(&lagrangian.resources, &mut self.direction) {
-            dual -= i128::from(resource.capacity)
-                * resource
-                    .prices
-                    .iter()
-                    .map(|&price| i128::from(price))
-                    .sum::<i128>();
             let (mut squares, mut products) = (0.0, 0.0);
             for (mean, (&used, &price)) in zip(direction, zip(&resource.usage, &resource.prices)) {
                 let overload = (used - resource.capacity) as f32;
-                *mean += SUBGRADIENT_SHARE * (overload - *mean);
+                *mean += share * (overload - *mean);
                 if price > 0 || *mean > 0.0 {
                     (squares, products) = (squares + *mean * *mean, products + *mean * overload);
                 }
             }
             norm += f64::from(squares) / resource.capacity.max(1) as f64;
             agreement += f64::from(products) / resource.capacity.max(1) as f64;
-            lagrangian.ticks += 3 * resource.prices.len() as u64;
         }
         if dual > self.dual {
             zip(&mut self.centre, &lagrangian.resources)
@@ -113,7 +108,7 @@ impl Ascent {
             for (price, (&centre, &mean)) in zip(&mut resource.prices, zip(centre, direction)) {
                 *price = centre
                     .saturating_add((length * f64::from(mean)) as i64)
-                    .clamp(0, self.dearest);
+                    .clamp(0, lagrangian.dearest);
             }
         }
     }
@@ -158,13 +153,15 @@ impl<'a, W: Word> Subsolver<'a, W> for DualPrices {
             && !self.is_over
             && !worker.stop.is_requested()
         {
-            ascent.climb(target);
+            ascent.climb(target, &mut worker.searcher.rng);
             self.is_over = ascent.step < LEAST_DUAL_STEP || ascent.dual as f64 >= target;
         }
+        let domains = &worker.searcher.engine.domains;
         let bound = (constant + (ascent.dual + scale - 1) / scale)
             .min(domains.upper(objective.var).wide() + 1);
         // It starts far below the known bound, so what counts is how fast it climbs.
-        let is_climbing = (ascent.dual - before) as f64 > 0.01 * (target - before as f64);
+        let is_climbing = ascent.rough_sweeps > 0
+            || (ascent.dual - before) as f64 > 0.01 * (target - before as f64);
         if bound > domains.lower(objective.var).wide() {
             worker
                 .searcher
