@@ -11,8 +11,11 @@ predicate dlrs_name_value(int: number, array [int] of int: elements);
 function ann: dlrs_label(string: name, array [int] of string: indices) =
   mzn_expression_name("[" ++ join(",", [showJSON(name)] ++ indices) ++ "]");
 
+% A short list of constants may name a fixed task, such as the leave of each crew.
 predicate dlrs_integers(int: number, string: name, array [int] of string: indices, array [int] of var int: elements) =
-  if not is_fixed(elements) then dlrs_name_int(number, elements) :: dlrs_label(name, indices) endif;
+  if not is_fixed(elements) \/ length(indices) = 1 /\ length(elements) <= 100 then
+    dlrs_name_int(number, elements) :: dlrs_label(name, indices)
+  endif;
 
 predicate dlrs_floats(int: number, string: name, array [int] of string: indices, array [int] of var float: elements) =
   if not is_fixed(elements) then dlrs_name_float(number, elements) :: dlrs_label(name, indices) endif;

@@ -60,20 +60,3 @@ impl<K: Copy> Bandit<K> {
         }
     }
 }
-impl<K: Copy + std::fmt::Debug> Bandit<K> {
-    pub fn debug(&self) -> String {
-        let t: f64 = self.0.iter().map(|a| a.ticks).sum();
-        self.0
-            .iter()
-            .map(|a| {
-                format!(
-                    "{:?}:{:.0}%/{:.0}",
-                    a.kind,
-                    100.0 * a.ticks / t,
-                    a.ticks / a.uses
-                )
-            })
-            .collect::<Vec<_>>()
-            .join(" ")
-    }
-} // TEMP

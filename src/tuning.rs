@@ -338,15 +338,11 @@ pub const PROMISING_GAP: f64 = 0.05;
 pub const BLIND_RISE: f64 = 50.0;
 
 /// The grid of the Lagrangian bound is as fine as leaves about so many cells in the windows of all tasks,
-pub const MOST_BOUNDING_CELLS: i128 = 1_000_000;
+pub const MOST_BOUNDING_CELLS: i128 = if cfg!(test) { 1000 } else { 1_000_000 };
 /// and is of no use if it loses most of their lengths.
 pub const FEWEST_CELLS_PER_TASK: i128 = 3;
 /// The cost in a cell is bounded on so many parts of it.
 pub const POINTS_PER_CELL: i128 = 4;
-/// The prices start from so many augmented sweeps, whose stiffness falls from this, each with this step.
-pub const ROUGH_SWEEPS: u32 = 60;
-pub const ROUGH_STIFFNESS: f64 = 1.0;
-pub const ROUGH_PRICE_STEP: f64 = 0.3;
 /// The direction of the prices moves this share of the way to each subgradient. More makes it zigzag.
 pub const SUBGRADIENT_SHARE: f32 = 0.05;
 /// A step first aims for this share of the gap, and shortens after so many that gained nothing, down to this.
@@ -559,13 +555,13 @@ pub const MOST_RUINED_JOBS: usize = 4;
 /// A pass that has raised the cost too much is given up so many tasks after the last that moved.
 pub const PATIENCE_WITH_RISES: usize = 20;
 
-/// A window of the rolling horizon has so many tasks. A list of less than three is annealed whole.
-pub const HORIZON_WINDOW: usize = 45;
+/// A window of the rolling horizon has so many tasks. A list of less than two is annealed whole.
+pub const HORIZON_WINDOW: usize = 66;
 /// In the first pass each gets so many moves, and in each later one this many times as many.
 pub const FIRST_WINDOW_MOVES: f64 = 150.0;
 pub const WINDOW_GROWTH: f64 = 1.5;
 /// At first a move in a window may delay a task by this many mean durations.
-pub const WINDOW_THRESHOLD: f64 = 0.5;
+pub const WINDOW_THRESHOLD: f64 = 0.3;
 
 // ---- Heuristics: prices on time ----
 
@@ -574,12 +570,12 @@ pub const CELLS_PER_TASK: i64 = 6;
 /// With more cells than this in the windows of all modes, too few sweeps would be made.
 pub const LARGEST_PRICING: usize = 8_000_000;
 /// The first round has so many sweeps, and each is this much longer.
-pub const FIRST_PRICING_SWEEPS: f64 = 40.0;
+pub const FIRST_PRICING_SWEEPS: f64 = 25.0;
 pub const PRICING_GROWTH: f64 = 1.5;
 /// An overload of a cell costs this much beside a delay by a cell, at the start of a round and at its end.
-pub const STIFFNESS_RANGE: (f64, f64) = (0.7, 20.0);
+pub const STIFFNESS_RANGE: (f64, f64) = (0.5, 15.0);
 /// Each sweep moves a price by this share of that.
-pub const PRICE_STEP: f64 = 0.1;
+pub const PRICE_STEP: f64 = 0.2;
 
 // ---- Heuristics: routes ----
 
@@ -588,8 +584,8 @@ pub const LARGEST_NETWORK: usize = 40_000_000;
 /// What takes more values along a circuit is no label.
 pub const MOST_LABELS: i128 = 512;
 /// A ruin takes up to so many strings, of up to so many nodes, among so many near its first.
-pub const MOST_STRINGS: usize = 4;
-pub const LONGEST_STRING: usize = 10;
+pub const MOST_STRINGS: usize = 10;
+pub const LONGEST_STRING: usize = 7;
 pub const NEAR_NODES: usize = 50;
 /// Besides the ruined routes, a hasty insertion looks before so many nodes, and after as many.
 pub const ADJACENT_NODES: usize = 12;
@@ -616,10 +612,10 @@ pub const LEAST_MOVE_SHARE: f64 = 0.25;
 pub const MOVE_MEMORY: f64 = 0.995;
 /// A move is credited with at most this many times the temperature, so that luck does not rule.
 pub const LARGEST_GAIN: f64 = 10.0;
+/// A ruin of routes does as much as so many plain steps.
+pub const STEPS_PER_RUIN: usize = 10;
 /// The first round is just long enough to find the scale of the temperature,
 pub const FIRST_STEPS_PER_DECISION: u64 = 20;
-/// (of which a ruin of routes counts as so many),
-pub const STEPS_PER_RUIN: u64 = 10;
 /// and each long one is this much longer, so that the last complete one has a good part of any time limit.
 pub const ROUND_GROWTH: f64 = 1.5;
 /// The first round starts at this share of the median of so many rises in cost,

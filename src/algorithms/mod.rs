@@ -120,7 +120,7 @@ fn make(
     listener: &mut dyn Listener<Value>,
 ) -> Result<Option<Status>, Refusal> {
     let mut budget = Budget::new(stop, attempt.steps.unwrap_or(usize::MAX));
-    let mut relay = Relay {
+    let mut forwarder = Forwarder {
         listener,
         attempt,
         held: None,
@@ -132,11 +132,11 @@ fn make(
         attempt.algorithm,
         enumerate,
         &mut budget,
-        &mut relay,
+        &mut forwarder,
     );
-    let Relay {
+    let Forwarder {
         held, has_spoken, ..
-    } = relay;
+    } = forwarder;
     let status = match outcome {
         Ok(_) if attempt.only_refutes && held.is_some() => return Ok(None),
         Ok(status) => status,
@@ -183,14 +183,14 @@ fn refusal(algorithm: Algorithm, decline: Decline) -> Refusal {
 }
 
 /// Holds back the solutions of an attempt that may yet give way to the search.
-struct Relay<'l> {
+struct Forwarder<'l> {
     listener: &'l mut dyn Listener<Value>,
     attempt: Attempt,
     held: Option<Vec<Value>>,
     has_spoken: bool,
 }
 
-impl Listener<Value> for Relay<'_> {
+impl Listener<Value> for Forwarder<'_> {
     fn solution(&mut self, values: &[Value]) -> ControlFlow<()> {
         if self.attempt.is_tentative() {
             self.held = Some(values.to_vec());

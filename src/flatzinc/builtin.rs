@@ -1,6 +1,6 @@
 //! The one table of the predicates that dlrs accepts: their names, meanings and argument types.
 
-use super::Kind;
+use super::atom::Kind;
 
 /// How a left side relates to a right side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! FlatZinc: reading it into a [`Document`], lowering that into the IR, and printing solutions.
 
 mod annotation;
+mod atom;
 mod builtin;
 mod document;
 mod lower;
@@ -9,10 +10,9 @@ mod read;
 mod source;
 
 pub use annotation::Annotation;
+pub use atom::{Atom, Kind};
 pub use builtin::{Builtin, Comparison, Form, OnRestart, Operation, Predicate};
-pub use document::{
-    Arguments, Atom, Call, Declaration, Document, Domain, Kind, Objective, Output, Relaxation,
-};
+pub use document::{Arguments, Call, Declaration, Document, Domain, Objective, Output, Relaxation};
 pub use lower::{lower, minimized};
 pub use print::{Decimal, print_solution};
 pub use read::{fraction, read, unescape};

@@ -1,6 +1,6 @@
 //! What a document keeps of the MiniZinc model that it was compiled from.
 
-use super::Atom;
+use super::atom::Atom;
 
 /// Where in the MiniZinc model a constraint came from.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -5,6 +5,7 @@
 
 mod dues;
 mod html;
+mod layout;
 mod links;
 mod plan;
 mod reading;

@@ -146,3 +146,16 @@ impl Curves {
         self.first_with(node, 0)
     }
 }
+
+impl Frame {
+    /// Whether no time gains by waiting.
+    pub fn is_regular(&self) -> bool {
+        let (builder, others) = CurveBuilder::new(self);
+        let curves = builder.finish();
+        (0..self.times() as TimeId).all(|time| curves.best(time) == curves.lower(time))
+            && others
+                .iter()
+                .flat_map(|term| &term.1)
+                .all(|ramp| ramp.slope >= 0)
+    }
+}

@@ -14,16 +14,20 @@ mod local_search;
 mod modes;
 mod moves;
 mod orders;
-pub mod prices; // TEMP
+mod prices;
 mod priorities;
 mod repertoire;
 mod routes;
 mod skyline;
 mod tabu;
+#[cfg(test)]
+mod tests;
 mod worklist;
 
 pub use local_search::LocalSearch;
 pub use repertoire::{Heuristic, Repertoire};
+#[cfg(test)]
+pub use tests::{assert_incremental, probed_cost};
 
 use std::sync::Arc;
 
@@ -44,13 +48,4 @@ impl Found {
         let objective = model.goal.objective().map_or(0, |view| view.value(&values));
         Self { objective, values }
     }
-}
-
-/// The convex terms that trying values finds in a model's objective.
-#[cfg(test)]
-pub fn probed_cost(model: &Model) -> Option<crate::model::schedule::Cost> {
-    let mut invariants = invariants::Invariants::new(model, &model.schedule.cost);
-    let frame = frame::Frame::new(model, &model.schedule.cost, &mut invariants);
-    invariants.wire();
-    frame.probe_cost(&mut invariants)
 }

@@ -83,7 +83,7 @@ impl Pricing {
             .max()?;
         let (span, width) = (
             (last - first) * 5 / 4 + frame.longest_step,
-            (invariants.unit / tp("CPT", CELLS_PER_TASK as f64) as i64).max(1),
+            (invariants.unit / CELLS_PER_TASK).max(1),
         );
         let grid = Grid {
             first,
@@ -125,7 +125,7 @@ impl Pricing {
         invariants.ticks += 20 * size as u64;
         Some(Self {
             relaxation: Lagrangian::new(tasks, resources),
-            length: tp("FS", FIRST_PRICING_SWEEPS),
+            length: FIRST_PRICING_SWEEPS,
             elapsed: 0.0,
             modes,
             grid,
@@ -135,14 +135,14 @@ impl Pricing {
     /// Places each job once, and moves the prices. Gives the invariants the choices of the plan, and returns its times.
     pub fn sweep(&mut self, invariants: &mut Invariants, rng: &mut Rng) -> Vec<i64> {
         if self.elapsed >= self.length {
-            (self.elapsed, self.length) = (0.0, self.length * tp("PG", PRICING_GROWTH));
+            (self.elapsed, self.length) = (0.0, self.length * PRICING_GROWTH);
         }
         self.elapsed += 1.0;
-        let (softest, stiffest) = (tp("S0", STIFFNESS_RANGE.0), tp("S1", STIFFNESS_RANGE.1));
+        let (softest, stiffest) = STIFFNESS_RANGE;
         let relaxation = &mut self.relaxation;
         relaxation.augmented_sweep(
             softest * (stiffest / softest).powf(self.elapsed / self.length),
-            tp("PS", PRICE_STEP),
+            PRICE_STEP,
             rng,
         );
         invariants.ticks += std::mem::take(&mut relaxation.ticks);
@@ -162,15 +162,6 @@ impl Pricing {
         (0..).zip(&relaxation.plan).map(value).collect()
     }
 }
-pub fn tp(name: &str, default: f64) -> f64 {
-    static V: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter(|v| v.0.len() <= 3)
-            .filter_map(|v| Some((v.0, v.1.parse().ok()?)))
-            .collect()
-    });
-    V.iter().find(|v| v.0 == name).map_or(default, |v| v.1)
-} // TEMP
 
 struct TaskReader<'a, 'm> {
     modes: &'a Modes,
@@ -253,8 +244,7 @@ impl TaskReader<'_, '_> {
             .sum();
         vec![using(
             resource,
-            booking.duration
-                + (tp("SU", 1.0) * setups as f64) as i64 / machine.intervals.len() as i64,
+            booking.duration + setups / machine.intervals.len() as i64,
             1,
         )]
     }

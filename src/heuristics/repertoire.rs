@@ -107,7 +107,7 @@ fn suits_windows(model: &Model) -> bool {
     decoding(model) == Decoding::Lists
         && model.goal.objective().is_some()
         && schedule.selections.is_empty()
-        && schedule.times.len() > 3 * HORIZON_WINDOW
+        && schedule.times.len() > 2 * HORIZON_WINDOW
 }
 
 fn decoding(model: &Model) -> Decoding {

@@ -38,11 +38,6 @@ pub fn solve(
     let mut reporter = Reporter::new(model, listener);
     let mut initial = Initial::new(&repertoire, settings.seed);
     let ticks = initial::ticks_before_encoding(model);
-    let ticks = if std::env::var("H").is_ok() {
-        u64::MAX
-    } else {
-        ticks
-    }; // TEMP
     if let Some(status) = initial.run(ticks, stop, &mut reporter) {
         return status;
     }

@@ -271,7 +271,7 @@ impl<'a, W: Word> Division<'a, W> {
             let share = Share {
                 delay: self.trials(3.0),
                 trial: self.trials(5.0),
-                eagerness: share.eagerness * crate::heuristics::prices::tp("DE", 2.0),
+                eagerness: 2.0 * share.eagerness,
                 ..share
             };
             self.add(Technique::DualPrices, DualPrices::default(), share);

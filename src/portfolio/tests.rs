@@ -2,13 +2,14 @@ use std::ops::ControlFlow::Continue;
 
 use fastrand::Rng;
 
-use super::bounds::{CoreSearch, FromBelow};
+use super::bounds::{CoreSearch, DualPrices, FromBelow};
 use super::lns::{Annealing, Descent, SmallModels};
 use super::store::Store;
 use super::subsolver::Subsolver;
 use super::worker::Worker;
 use crate::engine::encode::encode;
 use crate::engine::searcher::{Branching, End};
+use crate::engine::tests::shops::priced_shop;
 use crate::engine::tests::{optimum, permutation, priced_triples};
 use crate::engine::{Problem, Settings};
 use crate::model::{Model, Stop};
@@ -21,6 +22,7 @@ enum Kind {
     SmallModels,
     Cores,
     FromBelow,
+    DualPrices,
 }
 
 /// From a first solution, how far some turns lower the best objective and raise the bound.
@@ -46,10 +48,12 @@ fn gains(model: &Model, kind: Kind) -> (i128, i128) {
         Kind::SmallModels => Box::new(SmallModels::default()),
         Kind::Cores => Box::new(CoreSearch::default()),
         Kind::FromBelow => Box::new(FromBelow::default()),
+        Kind::DualPrices => Box::new(DualPrices::default()),
     };
-    let is_over = (0..20).any(|_| subsolver.run(&mut worker).is_break());
+    let is_over =
+        (0..20).any(|_| subsolver.is_ready(&worker) && subsolver.run(&mut worker).is_break());
     assert!(
-        subsolver.effort().decisions > 0 || matches!(kind, Kind::Descent),
+        subsolver.effort().decisions > 0 || matches!(kind, Kind::Descent | Kind::DualPrices),
         "{kind:?}"
     );
     let (best, lower) = state(&worker);
@@ -71,4 +75,20 @@ fn each_subsolver_gains_by_itself_and_counts_its_effort() {
     assert!(gains(&triples, Kind::SmallModels).0 > 0);
     assert!(gains(&triples, Kind::Cores).1 > 0);
     assert!(gains(&tour, Kind::FromBelow).1 > 0);
+}
+
+#[test]
+fn prices_on_time_never_pass_the_optimum_and_mostly_raise_the_bound() {
+    let shop = |seed: u64| {
+        priced_shop(
+            4,
+            [4, 9, 40][seed as usize % 3],
+            seed.is_multiple_of(5),
+            &mut Rng::with_seed(seed),
+        )
+    };
+    let raised = (0..60)
+        .filter(|&seed| gains(&shop(seed), Kind::DualPrices).1 > 0)
+        .count();
+    assert!(raised > 30, "{raised}");
 }

@@ -207,11 +207,11 @@ impl Halves<'_> {
             true => !self.is_guard(other),
             false => harmed.iter().all(is_clause),
         };
-        let is_relay = matches!(rest[..], [other] if can_stand_in(other))
+        let is_copy = matches!(rest[..], [other] if can_stand_in(other))
             && harmed
                 .iter()
                 .all(|&index| is_satisfied_by(self.constraint(index), !literal));
-        if !is_link && !is_relay {
+        if !is_link && !is_copy {
             return;
         }
 

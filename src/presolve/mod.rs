@@ -115,43 +115,6 @@ impl Presolved {
         }
         self.log_size("for the search");
         self.model.schedule = schedule::recognize(&self.model).into();
-        if std::env::var("R").is_ok() {
-            for &i in self
-                .model
-                .schedule
-                .rest
-                .iter()
-                .step_by(self.model.schedule.rest.len() / 8 + 1)
-            {
-                eprintln!(
-                    "rest {:.400}",
-                    format!("{:?}", self.model.constraints[i as usize])
-                );
-            }
-        } // TEMP
-        if let Ok(path) = std::env::var("DUMP") {
-            std::fs::write(
-                path,
-                format!(
-                    "{:?}\n{}",
-                    self.model.schedule,
-                    self.model
-                        .constraints
-                        .iter()
-                        .enumerate()
-                        .map(|c| format!("{c:?}\n"))
-                        .chain(
-                            self.model
-                                .variables
-                                .iter()
-                                .enumerate()
-                                .map(|c| format!("{c:?}\n"))
-                        )
-                        .collect::<String>()
-                ),
-            )
-            .unwrap();
-        } // TEMP
         if log::log_enabled!(log::Level::Info) {
             let findings = self.model.schedule.findings();
             findings.iter().for_each(|line| log::info!("{line}"));

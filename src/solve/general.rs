@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::relay::{FromGrid, FromIntegers, Restorer};
+use super::listeners::{FromGrid, FromIntegers, Restorer};
 use super::turns::{InTurns, Rivals};
 use super::{Ending, open};
 use crate::algorithms::{self, Algorithm, Attempt, Deaf, Request, first_turn_steps, flow};

@@ -1,12 +1,13 @@
 //! The pipeline: presolve, classify, run one algorithm, and give back values of the original model.
 
 mod general;
+mod listeners;
 mod open;
-mod relay;
 #[cfg(test)]
 mod tests;
 mod turns;
 mod wide;
+mod witness;
 
 use crate::algorithms::{self, Algorithm, Refusal, Request};
 use crate::classify::{self, Language, Report};
@@ -14,7 +15,7 @@ use crate::engine::{Guidance, Settings};
 use crate::model::{Constraint, Goal, Listener, Model, Origin, Status, Stop};
 use crate::presolve::{self, Halt, Needs, Presolved};
 use general::General;
-use relay::Restorer;
+use listeners::Restorer;
 
 pub use crate::model::Value;
 pub use crate::presolve::Error;

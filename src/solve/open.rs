@@ -2,14 +2,10 @@
 //!
 //! Where the theory gives ranges, every status is proved. The other models go to [`super::wide`].
 
-use std::ops::ControlFlow;
-
+use super::witness::{Search, Witness, has_solution};
 use super::{Ending, wide};
 use crate::model::{Constraint, Goal, Listener, Model, Origin, Status, Stop, Value, View};
 use crate::presolve::{Halt, OpenVariables};
-
-/// Solves a model whose integers are bounded.
-pub type Search<'a> = &'a mut dyn FnMut(&Model, &mut dyn Listener<Value>) -> Status;
 
 pub fn solve(
     mut model: Model,
@@ -91,48 +87,5 @@ fn in_rings(
         model.post(Constraint::Clause(outside.collect()), Origin::Derived);
         upper = 2 * upper + radius;
         lower = -upper;
-    }
-}
-
-/// Whether a search finds a solution, unless it is stopped. The listener hears only its pauses.
-pub fn has_solution(
-    listener: Option<&mut dyn Listener<Value>>,
-    search: impl FnOnce(&mut dyn Listener<Value>) -> Status,
-) -> Option<bool> {
-    let mut witness = Witness {
-        listener,
-        is_silent: true,
-        has_solution: false,
-    };
-    let status = search(&mut witness);
-    (witness.has_solution || status == Status::Exhausted).then_some(witness.has_solution)
-}
-
-/// Notes whether there is a solution.
-struct Witness<'a, 'l> {
-    listener: Option<&'a mut (dyn Listener<Value> + 'l)>,
-    /// Whether it keeps solutions to itself, and ends the search at the first.
-    is_silent: bool,
-    has_solution: bool,
-}
-
-impl Listener<Value> for Witness<'_, '_> {
-    fn solution(&mut self, values: &[Value]) -> ControlFlow<()> {
-        self.has_solution = true;
-        match &mut self.listener {
-            Some(listener) if !self.is_silent => listener.solution(values),
-            _ => ControlFlow::Break(()),
-        }
-    }
-
-    fn statistic(&mut self, name: &'static str, value: u64) {
-        if let Some(listener) = self.listener.as_mut().filter(|_| !self.is_silent) {
-            listener.statistic(name, value);
-        }
-    }
-
-    fn pause(&mut self, ticks: u64) -> ControlFlow<()> {
-        let listener = self.listener.as_mut();
-        listener.map_or(ControlFlow::Continue(()), |listener| listener.pause(ticks))
     }
 }

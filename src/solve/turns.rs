@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, JoinHandle};
 
 use super::Ending;
-use super::relay::Restoring;
+use super::listeners::Restoring;
 use crate::model::{Budget, Listener, Status, Stop, Value};
 use crate::presolve::Stage;
 use crate::tuning::{

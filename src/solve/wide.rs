@@ -7,7 +7,7 @@
 use std::ops::ControlFlow;
 
 use super::Ending;
-use super::open::{Search, has_solution};
+use super::witness::{Search, has_solution};
 use crate::engine::{Settings, solve_with_simplex};
 use crate::model::{
     Budget, Constraint, Goal, Listener, Literal, Model, Origin, Rational, Sort, Status, Stop,

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use serde_json::json;
+
 use crate::support::{Answer, COMPLETE, Folder, PROGRAM, job_shop};
 
 fn draw(model: &str) -> (Answer, Option<String>) {
@@ -197,4 +199,146 @@ fn rows_and_bars_have_the_names_of_the_model() {
         svg.contains(">oven 2<") && !svg.contains("INTRODUCED"),
         "{svg}"
     );
+}
+
+/// The answer, and the data of the page.
+fn page_of(folder: &Folder, arguments: &str) -> (Answer, serde_json::Value) {
+    let answer = folder.run(PROGRAM, &format!("--gantt plan.html {arguments}"));
+    let page = std::fs::read_to_string(folder.path().join("plan.html")).unwrap();
+    (
+        answer,
+        serde_json::from_str(between(&page, "application/json\">", "</script>")).unwrap(),
+    )
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_chart_and_the_view_of_a_shop_hold_whatever_its_data() {
+    let folder = Folder::new();
+    folder.write("shop.mzn", include_str!("../../examples/machine_shop.mzn"));
+    for seed in 0..8 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut draw = |count: usize, range: std::ops::Range<i64>| {
+            Vec::from_iter((0..count).map(|_| rng.i64(range.clone())))
+        };
+        let (minutes, arrivals) = (draw(15, 10..60), draw(5, 0..50));
+        let (dues, least) = (draw(5, 20..[100, 400][seed as usize % 2]), seed / 2 % 2 * 5);
+        let setups = [0, 9, 7, 0].map(|setup| setup + least);
+        let data = format!(
+            "Order = {{A, B, C, D, E}}; Machine = {{X, Y, Z}}; Material = {{P, Q}}; material = [P, Q, P, Q, P];
+             route = [|X, Y, Z|Y, Z, X|Z, X, Y|X, Z, Y|Y, X, Z|]; minutes = array2d(Order, Machine, {minutes:?});
+             setup = array2d(Material, Material, {setups:?}); arrival = {arrivals:?}; due = {dues:?}; penalty = [1, 2, 3, 1, 2];"
+        );
+        folder.write("shop.dzn", data);
+        let (answer, page) = page_of(&folder, "-v shop.mzn shop.dzn");
+        assert!(
+            answer.stderr.contains("tasks: 15 in all\n")
+                && answer
+                    .stderr
+                    .contains("resources: 3 machines, 3 with set-ups\n"),
+            "{answer:?}"
+        );
+        let (tasks, rows) = (
+            page["tasks"].as_array().unwrap(),
+            page["rows"].as_array().unwrap(),
+        );
+        assert_eq!((tasks.len(), rows.len()), (15, 3), "{seed}");
+        for (order, name) in ["A", "B", "C", "D", "E"].into_iter().enumerate() {
+            let done: i64 = between(&answer.stdout, &format!("{name}: done at "), ",")
+                .parse()
+                .unwrap();
+            for (machine, station) in ["X", "Y", "Z"].into_iter().enumerate() {
+                let number = tasks
+                    .iter()
+                    .position(|task| task[0] == format!("start[{name}, {station}]"))
+                    .unwrap();
+                let (task, row) = (
+                    &tasks[number],
+                    rows.iter()
+                        .find(|row| row["name"] == format!("station {station}"))
+                        .unwrap(),
+                );
+                let [start, end] = [0, 1].map(|side| task[2][side].as_i64().unwrap());
+                assert!(
+                    row["bars"]
+                        .as_array()
+                        .unwrap()
+                        .iter()
+                        .any(|bar| bar[0] == number)
+                );
+                assert_eq!(
+                    (end - start, task[3].as_i64(), task[4] == true),
+                    (
+                        minutes[3 * order + machine],
+                        (end == done).then_some(dues[order]),
+                        end == done && done > dues[order]
+                    ),
+                    "{seed}: {task}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn due_dates_are_read_from_a_count_and_from_a_greatest_lateness() {
+    let folder = Folder::new();
+    for (cost, dues) in [
+        (
+            "sum(j in 1..3)(max(0, s[j] + d[j] - due[j]))",
+            json!([5, 25, 40]),
+        ),
+        (
+            "sum(j in 2..3)(s[j] + d[j] > due[j])",
+            json!([null, 25, 40]),
+        ),
+        ("max(j in 1..3)(s[j] + d[j] - due[j])", json!([5, 25, 40])),
+        ("max(j in 1..3)(s[j] + d[j])", json!([null, null, null])),
+    ] {
+        let model = format!(
+            "include \"disjunctive.mzn\"; array[1..3] of var 0..99: s; array[1..3] of int: d = [10, 20, 15];
+             array[1..3] of int: due = [5, 25, 40]; constraint disjunctive(s, d); solve minimize {cost};"
+        );
+        folder.write("press.mzn", model);
+        let mut tasks = page_of(&folder, "press.mzn").1["tasks"]
+            .as_array()
+            .unwrap()
+            .clone();
+        tasks.sort_by_key(|task| task[0].to_string());
+        assert_eq!(
+            json!(Vec::from_iter(tasks.iter().map(|task| &task[3]))),
+            dues,
+            "{cost}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn a_pinned_task_keeps_its_name_and_forbidden_days_are_told() {
+    let folder = Folder::new();
+    let model = include_str!("../../examples/project.mzn");
+    folder.write(
+        "flat.mzn",
+        format!("{model}constraint start[Kitchen] = 40;"),
+    );
+    folder.write("flat.dzn", include_str!("../../examples/project.dzn"));
+    let page = page_of(&folder, "flat.mzn flat.dzn").1;
+    let task = |name: &str| {
+        page["tasks"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|task| task[0] == name)
+            .expect(name)
+    };
+    assert_eq!(
+        [
+            &task("start[Kitchen]")[2][0],
+            &task("leave_start[Fitters]")[2][0]
+        ],
+        [40, 9]
+    );
+    assert_eq!(task("start[Windows]")[7], json!([[4.0, 6.0], [32.0, 34.0]]));
 }

@@ -7,6 +7,7 @@ mod growth;
 mod loads;
 pub mod oracle;
 mod schedules;
+pub mod shops;
 pub mod solutions;
 mod sums;
 mod temporal;

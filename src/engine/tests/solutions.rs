@@ -9,7 +9,7 @@ use crate::engine::{Guidance, Settings};
 use crate::model::*;
 use crate::tuning::{PACE, Pace};
 
-/// Restarts, forgets and changes tactic every few conflicts, so that small models do.
+/// Restarts, forgets and changes subsolver every few conflicts, so that small models do.
 pub const RESTLESS: Pace = Pace {
     restart_conflicts: 1,
     slice_conflicts: 2,

@@ -75,13 +75,8 @@ impl Cooling {
         self.rises.push(rise);
         if self.rises.len() == tuning::RISES_FOR_SCALE {
             self.rises.sort_by(f64::total_cmp);
-            let hottest = (self.rises[self.rises.len() / 2]
-                * crate::heuristics::prices::tp("FH", tuning::FIRST_HEAT))
-            .ln();
-            self.range = Some((
-                hottest,
-                hottest - crate::heuristics::prices::tp("FC", tuning::FIRST_COOLING).ln(),
-            ));
+            let hottest = (self.rises[self.rises.len() / 2] * tuning::FIRST_HEAT).ln();
+            self.range = Some((hottest, hottest - tuning::FIRST_COOLING.ln()));
             (self.elapsed, self.scale) = (0.0, hottest);
         }
     }
@@ -138,8 +133,7 @@ impl Cooling {
         };
         if let Some((hottest, coldest)) = self.range {
             let aim = self.frozen(hottest - coldest).map_or(coldest, |frozen| {
-                frozen.min(self.fluid)
-                    - crate::heuristics::prices::tp("FM", tuning::FREEZING_MARGIN).ln()
+                frozen.min(self.fluid) - tuning::FREEZING_MARGIN.ln()
             });
             let coldest = ((aim + coldest) / 2.0).min(self.scale);
             self.range = Some((coldest + ratio.ln(), coldest));

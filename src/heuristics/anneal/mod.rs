@@ -96,21 +96,6 @@ impl<'a> Annealer<'a> {
                 .take_while(|_| self.step(rng) && self.state.invariants.ticks < limit)
                 .count();
             self.state.adapt_prices();
-            self.exact.0 += 0;
-            if std::env::var("D").is_ok()
-                && self.state.invariants.ticks / 20_000_000 != ticks / 20_000_000
-            {
-                eprintln!(
-                    "ticks {} steps {} cost {} viol {} T {:.2} {:?} {}",
-                    self.state.invariants.ticks / 1000000,
-                    self.exact.0,
-                    self.state.cost(),
-                    self.state.invariants.penalties.violations(),
-                    self.cooling.temperature,
-                    self.bandits[0].debug(),
-                    self.state.invariants.debug()
-                );
-            } // TEMP
             if best.is_some() && self.state.invariants.penalties.give_up_excursion() {
                 self.is_loaded = false;
                 break;

@@ -8,7 +8,6 @@ pub use build::is_rigid;
 
 use std::ops::Range;
 
-use super::curves::CurveBuilder;
 use super::invariants::{FAR, Invariants, LONGEST, Operand};
 use crate::model::Grouped;
 use crate::model::schedule::{Point, TimeId};
@@ -268,17 +267,6 @@ impl Frame {
         };
         let (from, to) = (end(lag.from), end(lag.to));
         (from.0, to.0, from.1 - to.1)
-    }
-
-    /// Whether no time gains by waiting.
-    pub fn is_regular(&self) -> bool {
-        let (builder, others) = CurveBuilder::new(self);
-        let curves = builder.finish();
-        (0..self.times() as TimeId).all(|time| curves.best(time) == curves.lower(time))
-            && others
-                .iter()
-                .flat_map(|term| &term.1)
-                .all(|ramp| ramp.slope >= 0)
     }
 
     /// Whether feasible orders close cycles of arcs as a rule, and not only at a few maximal lags.

@@ -178,25 +178,3 @@ impl Invariants<'_> {
         None
     }
 }
-impl Invariants<'_> {
-    pub fn debug(&self) -> String {
-        let mut rng = fastrand::Rng::with_seed(1);
-        format!(
-            "price {:.3} live {} ",
-            self.penalties.price,
-            self.is_live.iter().filter(|l| **l).count()
-        ) + &(0..2)
-            .filter_map(|_| self.penalties.pick(&mut rng))
-            .map(|n| {
-                format!(
-                    "[n{n} op{:?} late {} var {:?} val {} in {:?}]",
-                    unsafe { *(&self.nodes[n as usize].operation as *const Function as *const u8) },
-                    self.penalties.is_late(n),
-                    self.variables.iter().position(|o| o.node == n),
-                    self.values[n as usize],
-                    self.penalties.bounds(n)
-                )
-            })
-            .collect::<String>()
-    }
-} // TEMP

@@ -38,7 +38,7 @@ impl RollingHorizon {
             .retain(|kind| ![Move::Reassign, Move::Delay].contains(kind));
         (lists.builder.is_regular && !lists.builder.retries_any).then_some(Self {
             tail: Vec::new(),
-            moves: tp("WM", FIRST_WINDOW_MOVES),
+            moves: FIRST_WINDOW_MOVES,
             left: 0,
             is_rolling: false,
             lists,
@@ -96,10 +96,7 @@ impl RollingHorizon {
             ..
         } = &mut self.lists;
         *kept = plan.list.len();
-        let (wanted, bundles) = (
-            *kept + tp("HW", HORIZON_WINDOW as f64) as usize / 3,
-            &builder.bundles,
-        );
+        let (wanted, bundles) = (*kept + HORIZON_WINDOW / 3, &builder.bundles);
         while let Some(next) = self.tail.pop_if(|next| {
             plan.list.len() < wanted
                 || plan
@@ -119,7 +116,7 @@ impl RollingHorizon {
 
     fn try_move(&mut self, frame: &Frame, invariants: &mut Invariants, rng: &mut Rng) {
         let (count, lists) = (self.lists.plan.list.len(), &mut self.lists);
-        let first = count.saturating_sub(tp("HW", HORIZON_WINDOW as f64) as usize);
+        let first = count.saturating_sub(HORIZON_WINDOW);
         let complaint = Complaint {
             time: lists.plan.list[rng.usize(first..count)],
             is_late: true,
@@ -139,8 +136,7 @@ impl RollingHorizon {
             let rise = lists.burden(changed, &lists.plan, unit)
                 - lists.burden(changed, &lists.saved, unit);
             let threshold =
-                tp("WT", WINDOW_THRESHOLD) * lists.builder.urgency * unit * self.left as f64
-                    / self.moves;
+                WINDOW_THRESHOLD * lists.builder.urgency * unit * self.left as f64 / self.moves;
             if lists.plan.list.len() == count
                 && lists.builder.overflow <= overflow
                 && rise <= threshold
@@ -152,13 +148,11 @@ impl RollingHorizon {
         lists.builder.overflow = overflow;
     }
 }
-use crate::heuristics::prices::tp; // TEMP
 
 impl Lists {
     /// What the tasks from a position of the list on cost in a plan, and their ends, each weighted
     /// by its length. On a busy machine no order changes the latter, but only idle time and set-ups.
     fn burden(&self, first: usize, plan: &Plan, unit: f64) -> f64 {
-        let ww = tp("WW", 1.0); // TEMP
         let burden = |&time: &TimeId| {
             let placement = &plan.placements[time as usize];
             let lengths = self
@@ -170,7 +164,7 @@ impl Lists {
                 .map(|mode| mode.usage.extent.1 - mode.usage.extent.0);
             let end = placement.value + self.builder.mode(time, placement).usage.extent.1;
             let weight = self.builder.urgency * lengths.min().unwrap_or(0) as f64 / unit;
-            self.builder.cost(time, placement) as f64 + ww * weight * end as f64
+            self.builder.cost(time, placement) as f64 + weight * end as f64
         };
         self.plan.list[first..].iter().map(burden).sum()
     }

@@ -14,7 +14,6 @@ use fastrand::Rng;
 use super::frame::Frame;
 use super::invariants::Invariants;
 use super::moves::Decisions;
-use super::prices::tp; // TEMP
 use crate::model::{Grouped, Model, Partition};
 use crate::tuning::{ADJACENT_NODES, LONGEST_STRING, MOST_STRINGS, NEAR_NODES};
 use network::{FORBIDDEN, Network, Node};
@@ -76,6 +75,16 @@ impl Router {
             places: Vec::new(),
             tours: Tours::new(network),
         })
+    }
+
+    pub fn has_several_routes(&self) -> bool {
+        let anchors = self
+            .tours
+            .network
+            .nodes
+            .iter()
+            .filter(|node| node.is_anchor);
+        anchors.count() > 2
     }
 
     /// Joins the anchors, and then inserts all other nodes, the most urgent first.
@@ -208,10 +217,7 @@ impl Router {
     }
 
     fn ruin(&mut self, seed: usize, rng: &mut Rng) {
-        let (mut strings, longest) = (
-            rng.usize(1..=tp("MS", MOST_STRINGS as f64) as usize),
-            rng.usize(1..=tp("LS", LONGEST_STRING as f64) as usize),
-        );
+        let (mut strings, longest) = (rng.usize(1..=MOST_STRINGS), rng.usize(1..=LONGEST_STRING));
         self.ruined.clear();
         let count = self.neighbours.keys();
         for place in self.neighbours.range(seed) {
@@ -226,9 +232,8 @@ impl Router {
                 .copied()
                 .find(|&node| self.tours.has(node))
             else {
-                self.waiting.extend(
-                    Some(near).filter(|_| self.waiting.len() < MOST_STRINGS * LONGEST_STRING),
-                );
+                self.waiting
+                    .extend(Some(near).filter(|_| self.waiting.len() < NEAR_NODES / 2));
                 continue;
             };
             if strings == 0 {

@@ -5,19 +5,15 @@
 use std::iter::zip;
 use std::ops::ControlFlow::Continue;
 
-use fastrand::Rng;
-
 use super::time_indexed::TimeIndexed;
 use super::{Progress, range};
 use crate::engine::Effort;
 use crate::engine::core::{Lit, Word};
-use crate::heuristics::prices::tp; // TEMP
 use crate::model::View;
 use crate::portfolio::subsolver::{Subsolver, Turn};
 use crate::portfolio::worker::Worker;
 use crate::tuning::{
-    FAILURES_PER_SHORTER_STEP, FIRST_DUAL_STEP, LEAST_DUAL_STEP, ROUGH_PRICE_STEP, ROUGH_STIFFNESS,
-    ROUGH_SWEEPS, SUBGRADIENT_SHARE,
+    FAILURES_PER_SHORTER_STEP, FIRST_DUAL_STEP, LEAST_DUAL_STEP, SUBGRADIENT_SHARE,
 };
 
 #[derive(Default)]
@@ -37,8 +33,6 @@ struct Ascent {
     /// The share of the way to the best solution that a step aims for.
     step: f64,
     failures: u32,
-    /// The sweeps that are left of the augmented Lagrangian, which soon finds the rough course of the prices.
-    rough_sweeps: u32,
 }
 
 impl Ascent {
@@ -53,31 +47,23 @@ impl Ascent {
                 .iter()
                 .map(|resource| vec![0.0; resource.prices.len()])
                 .collect(),
-            rough_sweeps: tp("AW", ROUGH_SWEEPS.into()) as u32,
-            dual: i128::MIN / 2,
-            step: tp("DS", FIRST_DUAL_STEP),
+            dual: 0,
+            step: FIRST_DUAL_STEP,
             failures: 0,
             relaxation,
         }
     }
 
     /// Tries prices a step from the best. `target` is the best solution, as a dual.
-    fn climb(&mut self, target: f64, rng: &mut Rng) {
+    fn climb(&mut self, target: f64) {
         let lagrangian = &mut self.relaxation.lagrangian;
-        if let Some(left) = self.rough_sweeps.checked_sub(1) {
-            self.rough_sweeps = left;
-            let stiffness =
-                tp("AS", ROUGH_STIFFNESS) * f64::from(left + 1) / tp("AW", ROUGH_SWEEPS.into());
-            return lagrangian.augmented_sweep(stiffness, tp("AP", ROUGH_PRICE_STEP), rng);
-        }
         let dual = lagrangian.dual();
-        let share = tp("SS", SUBGRADIENT_SHARE.into()) as f32;
         let (mut norm, mut agreement) = (f64::MIN_POSITIVE, 0.0);
         for (resource, direction) in zip(&lagrangian.resources, &mut self.direction) {
             let (mut squares, mut products) = (0.0, 0.0);
             for (mean, (&used, &price)) in zip(direction, zip(&resource.usage, &resource.prices)) {
                 let overload = (used - resource.capacity) as f32;
-                *mean += share * (overload - *mean);
+                *mean += SUBGRADIENT_SHARE * (overload - *mean);
                 if price > 0 || *mean > 0.0 {
                     (squares, products) = (squares + *mean * *mean, products + *mean * overload);
                 }
@@ -153,15 +139,13 @@ impl<'a, W: Word> Subsolver<'a, W> for DualPrices {
             && !self.is_over
             && !worker.stop.is_requested()
         {
-            ascent.climb(target, &mut worker.searcher.rng);
+            ascent.climb(target);
             self.is_over = ascent.step < LEAST_DUAL_STEP || ascent.dual as f64 >= target;
         }
-        let domains = &worker.searcher.engine.domains;
         let bound = (constant + (ascent.dual + scale - 1) / scale)
             .min(domains.upper(objective.var).wide() + 1);
         // It starts far below the known bound, so what counts is how fast it climbs.
-        let is_climbing = ascent.rough_sweeps > 0
-            || (ascent.dual - before) as f64 > 0.01 * (target - before as f64);
+        let is_climbing = (ascent.dual - before) as f64 > 0.01 * (target - before as f64);
         if bound > domains.lower(objective.var).wide() {
             worker
                 .searcher

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::duels::Presences;
+use super::disjunctions::Presences;
 use super::occurrences::Occurrences;
 use crate::model::{Constraint, Literal, Var};
 

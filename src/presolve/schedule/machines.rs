@@ -1,10 +1,10 @@
-//! Makes machines of duels: tasks that nearly all meet each other form one, with set-ups for what
-//! their gaps do not have in common. A duel that is left over is a machine of two.
+//! Makes machines of disjunctions: tasks that nearly all meet each other form one, with set-ups for what
+//! their gaps do not have in common. A disjunction that is left over is a machine of two.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::duels::{Contender, Duel};
+use super::disjunctions::{Disjunction, PairedTask};
 use super::no_overlap_2d::interval;
 use super::timeline::Timeline;
 use crate::model::schedule::{Amount, Interval, Machine, Moment, ORIGIN, Point, TimeId};
@@ -13,15 +13,15 @@ use crate::model::{Origin, Partition, Schedule};
 /// Set-ups take room for every pair of tasks.
 const LARGEST_WITH_SETUPS: usize = 1_000;
 
-/// Of the pairs on a machine that could overlap, at least this share must have a duel.
+/// Of the pairs on a machine that could overlap, at least this share must have a disjunction.
 const LEAST_DENSITY: f64 = 0.75;
 
 /// Above this share, the few pairs without one are taken to keep apart as well.
 const FULL_DENSITY: f64 = 0.95;
 
-pub fn assemble(timeline: &Timeline, duels: &[Duel], schedule: &mut Schedule) {
-    if duels.is_empty() || are_interleaved(duels) {
-        return schedule.machines.extend(duels.iter().map(of_two));
+pub fn assemble(timeline: &Timeline, disjunctions: &[Disjunction], schedule: &mut Schedule) {
+    if disjunctions.is_empty() || are_interleaved(disjunctions) {
+        return schedule.machines.extend(disjunctions.iter().map(of_two));
     }
     let mut jobs = Partition::new(timeline.count());
     for lag in &schedule.lags {
@@ -31,11 +31,11 @@ pub fn assemble(timeline: &Timeline, duels: &[Duel], schedule: &mut Schedule) {
             jobs.unite(from as usize, to as usize);
         }
     }
-    let (hosted, implied) = absorb_hosts(duels, &mut schedule.machines);
-    let all: Vec<&Duel> = duels.iter().chain(&implied).collect();
+    let (hosted, implied) = absorb_hosts(disjunctions, &mut schedule.machines);
+    let all: Vec<&Disjunction> = disjunctions.iter().chain(&implied).collect();
     let mut builder = Builder {
         is_used: vec![false; all.len()],
-        duels: &all,
+        disjunctions: &all,
         jobs,
         timeline,
         machines: &mut schedule.machines,
@@ -51,28 +51,43 @@ pub fn assemble(timeline: &Timeline, duels: &[Duel], schedule: &mut Schedule) {
 }
 
 /// Whether the same tasks meet again and again, as no-wait jobs do that can pass through each other.
-fn are_interleaved(duels: &[Duel]) -> bool {
-    let pairs: FxHashSet<&[Contender; 2]> = duels.iter().map(|duel| &duel.tasks).collect();
-    2 * pairs.len() <= duels.len()
+fn are_interleaved(disjunctions: &[Disjunction]) -> bool {
+    let pairs: FxHashSet<&[PairedTask; 2]> = disjunctions
+        .iter()
+        .map(|disjunction| &disjunction.tasks)
+        .collect();
+    2 * pairs.len() <= disjunctions.len()
 }
 
-fn contender(interval: &Interval) -> Contender {
-    Contender {
+fn paired_task(interval: &Interval) -> PairedTask {
+    PairedTask {
         start: interval.start.time,
         present: interval.present[..].into(),
     }
 }
 
-/// Takes out the machines whose tasks also have duels, which are then set-ups or longer stays. Returns
-/// the duels of each, and the further duels that stand for its other pairs.
-fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>, Vec<Duel>) {
-    let mut by_task: FxHashMap<&Contender, Vec<usize>> = FxHashMap::default();
-    for (index, duel) in duels.iter().enumerate() {
-        by_task.entry(&duel.tasks[0]).or_default().push(index);
+/// Takes out the machines whose tasks also have disjunctions, which are then set-ups or longer stays. Returns
+/// the disjunctions of each, and the further disjunctions that stand for its other pairs.
+fn absorb_hosts(
+    disjunctions: &[Disjunction],
+    machines: &mut Vec<Machine>,
+) -> (Vec<Vec<usize>>, Vec<Disjunction>) {
+    let mut by_task: FxHashMap<&PairedTask, Vec<usize>> = FxHashMap::default();
+    for (index, disjunction) in disjunctions.iter().enumerate() {
+        by_task
+            .entry(&disjunction.tasks[0])
+            .or_default()
+            .push(index);
     }
     // Presolve's machine knows only the least duration of such a task, and has left all its pairs stated.
-    let sides = duels.iter().flat_map(|duel| {
-        [0, 1].map(|side| (duel.tasks[side].start, duel.tails[side], &duel.gaps[side]))
+    let sides = disjunctions.iter().flat_map(|disjunction| {
+        [0, 1].map(|side| {
+            (
+                disjunction.tasks[side].start,
+                disjunction.tails[side],
+                &disjunction.gaps[side],
+            )
+        })
     });
     let varying: FxHashSet<TimeId> = sides
         .filter(|side| side.0 != side.1 || side.2.fixed().is_none())
@@ -80,11 +95,11 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
         .collect();
     let (mut hosted, mut implied) = (Vec::new(), Vec::new());
     machines.retain(|machine| {
-        let tasks: IndexSet<Contender, FxBuildHasher> =
-            machine.intervals.iter().map(contender).collect();
+        let tasks: IndexSet<PairedTask, FxBuildHasher> =
+            machine.intervals.iter().map(paired_task).collect();
         let mut group: Vec<usize> = (tasks.iter().filter_map(|task| by_task.get(task)).flatten())
             .copied()
-            .filter(|&index| tasks.contains(&duels[index].tasks[1]))
+            .filter(|&index| tasks.contains(&disjunctions[index].tasks[1]))
             .collect();
         let count = machine.intervals.len();
         let is_loose = |place: usize| {
@@ -97,7 +112,7 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
             return true;
         }
         let ends = |&index: &usize| {
-            duels[index]
+            disjunctions[index]
                 .tasks
                 .each_ref()
                 .map(|task| tasks.get_index_of(task))
@@ -114,9 +129,9 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
             };
             if !met.contains(&(Some(a), Some(b))) && is_sure(a) && is_sure(b) {
                 let [first, second] = [a, b].map(|place| &machine.intervals[place]);
-                group.push(duels.len() + implied.len());
-                implied.push(Duel {
-                    tasks: [first, second].map(contender),
+                group.push(disjunctions.len() + implied.len());
+                implied.push(Disjunction {
+                    tasks: [first, second].map(paired_task),
                     tails: [first.end.time, second.end.time],
                     gaps: [(first, second), (second, first)]
                         .map(|(a, b)| a.end.shift.minus(&b.start.shift)),
@@ -132,23 +147,23 @@ fn absorb_hosts(duels: &[Duel], machines: &mut Vec<Machine>) -> (Vec<Vec<usize>>
 
 struct Builder<'a> {
     timeline: &'a Timeline<'a>,
-    duels: &'a [&'a Duel],
+    disjunctions: &'a [&'a Disjunction],
     is_used: Vec<bool>,
     /// The times that lags connect.
     jobs: Partition,
     machines: &'a mut Vec<Machine>,
 }
 
-/// By ordered pair of a machine's tasks, the duel that says how far apart they are, and the side
+/// By ordered pair of a machine's tasks, the disjunction that says how far apart they are, and the side
 /// of it that the first is on.
 type Meetings = Vec<Option<(usize, usize)>>;
 
 impl Builder<'_> {
     fn build_from_components(&mut self) {
-        let open: Vec<usize> = (0..self.duels.len())
+        let open: Vec<usize> = (0..self.disjunctions.len())
             .filter(|&index| !self.is_used[index])
             .collect();
-        let (tasks, ends) = number_tasks(self.duels, &open);
+        let (tasks, ends) = number_tasks(self.disjunctions, &open);
         let mut components = Partition::new(tasks.len());
         ends.iter().for_each(|&[a, b]| components.unite(a, b));
         let mut groups: IndexMap<usize, Vec<usize>, FxBuildHasher> = IndexMap::default();
@@ -158,9 +173,9 @@ impl Builder<'_> {
         groups.values().for_each(|group| self.build(group));
     }
 
-    /// Makes one machine of the duels, if they are dense enough.
+    /// Makes one machine of the disjunctions, if they are dense enough.
     fn build(&mut self, group: &[usize]) {
-        let (tasks, ends) = number_tasks(self.duels, group);
+        let (tasks, ends) = number_tasks(self.disjunctions, group);
         let count = tasks.len();
         if !(3..=LARGEST_WITH_SETUPS).contains(&count)
             || group.iter().all(|&index| self.is_used[index])
@@ -173,7 +188,7 @@ impl Builder<'_> {
             if meetings[a * count + b].is_none() {
                 (meetings[a * count + b], meetings[b * count + a]) =
                     (Some((index, 0)), Some((index, 1)));
-            } else if self.duels[index].origin == Origin::Derived {
+            } else if self.disjunctions[index].origin == Origin::Derived {
                 repeats.push(index);
             }
         }
@@ -213,10 +228,12 @@ impl Builder<'_> {
         };
         let setup = |cell: usize| {
             let (first, second) = (&intervals[cell / count], &intervals[cell % count]);
-            match meetings[cell].map(|(index, side)| (self.duels[index], side)) {
-                Some((duel, side)) if duel.tails[side] == first.end.time => duel.gaps[side]
-                    .minus(&first.end.shift)
-                    .plus(&second.start.shift),
+            match meetings[cell].map(|(index, side)| (self.disjunctions[index], side)) {
+                Some((disjunction, side)) if disjunction.tails[side] == first.end.time => {
+                    disjunction.gaps[side]
+                        .minus(&first.end.shift)
+                        .plus(&second.start.shift)
+                }
                 // They may overlap, and only their starts are in order.
                 None if !is_apart[cell] && density < FULL_DENSITY => {
                     Amount::default().minus(&first.duration().unwrap_or_default())
@@ -233,12 +250,12 @@ impl Builder<'_> {
                 .iter()
                 .any(|setup| setup.fixed() != Some(0))
                 .then(|| setups.into()),
-            origin: self.duels[group[0]].origin,
+            origin: self.disjunctions[group[0]].origin,
             intervals,
         });
     }
 
-    /// Whether two tasks without a duel need none: their windows or their job order them.
+    /// Whether two tasks without a disjunction need none: their windows or their job order them.
     fn is_apart(&mut self, a: TimeId, b: TimeId) -> bool {
         let (first, second) = (self.timeline.window(a), self.timeline.window(b));
         first.1 <= second.0
@@ -255,10 +272,10 @@ impl Builder<'_> {
             let row = meetings[a * count..][..count].iter().zip(&shifts);
             let mut sides: Vec<_> = row
                 .filter_map(|(meeting, &shift)| {
-                    meeting.map(|(index, side)| (self.duels[index], side, shift))
+                    meeting.map(|(index, side)| (self.disjunctions[index], side, shift))
                 })
                 .collect();
-            // A stated duel knows of a stay that a machine of least durations does not.
+            // A stated disjunction knows of a stay that a machine of least durations does not.
             if sides.iter().any(|side| {
                 side.0.origin != Origin::Derived
                     && side.0.tails[side.1] != side.0.tasks[side.1].start
@@ -268,13 +285,13 @@ impl Builder<'_> {
             let mut task = interval(sides[0].0, sides[0].1);
             let end = &mut task.end.shift;
             end.constant += sides[0].2;
-            for (duel, side, shift) in sides {
-                if duel.tails[side] != task.end.time {
+            for (disjunction, side, shift) in sides {
+                if disjunction.tails[side] != task.end.time {
                     return None;
                 }
-                end.constant = end.constant.min(duel.gaps[side].constant + shift);
+                end.constant = end.constant.min(disjunction.gaps[side].constant + shift);
                 end.terms
-                    .retain(|term| duel.gaps[side].terms.contains(term));
+                    .retain(|term| disjunction.gaps[side].terms.contains(term));
             }
             task.start.shift = shifts[a].into();
             let length = task.duration().and_then(|duration| duration.fixed());
@@ -287,7 +304,7 @@ impl Builder<'_> {
     fn shifts(&self, meetings: &Meetings, count: usize) -> Option<Vec<i128>> {
         let gap = |a: usize, b: usize| {
             let (index, side) = meetings[a * count + b]?;
-            Some(self.duels[index].gaps[side].constant)
+            Some(self.disjunctions[index].gaps[side].constant)
         };
         let shift = |b: usize| (1..count).find_map(|a| Some(gap(a, 0)? - gap(a, b)?));
         let shifts: Vec<i128> = (0..count).map(shift).collect::<Option<_>>()?;
@@ -299,14 +316,14 @@ impl Builder<'_> {
     }
 }
 
-/// The distinct tasks of some duels, and the positions among them of each duel's two.
+/// The distinct tasks of some disjunctions, and the positions among them of each disjunction's two.
 fn number_tasks<'a>(
-    duels: &[&'a Duel],
+    disjunctions: &[&'a Disjunction],
     group: &[usize],
-) -> (IndexSet<&'a Contender, FxBuildHasher>, Vec<[usize; 2]>) {
+) -> (IndexSet<&'a PairedTask, FxBuildHasher>, Vec<[usize; 2]>) {
     let mut tasks = IndexSet::default();
     let ends = |&index: &usize| {
-        duels[index]
+        disjunctions[index]
             .tasks
             .each_ref()
             .map(|task| tasks.insert_full(task).0)
@@ -315,8 +332,8 @@ fn number_tasks<'a>(
     (tasks, ends)
 }
 
-fn of_two(duel: &Duel) -> Machine {
-    let [mut first, mut second] = [0, 1].map(|side| interval(duel, side));
+fn of_two(disjunction: &Disjunction) -> Machine {
+    let [mut first, mut second] = [0, 1].map(|side| interval(disjunction, side));
     // Two steps of rigid jobs start some way into them. Any shift will do that makes both last.
     if let (Some(a), Some(b)) = (first.plain_duration(), second.plain_duration())
         && a.min(b) <= 0
@@ -331,6 +348,6 @@ fn of_two(duel: &Duel) -> Machine {
     Machine {
         intervals: vec![first, second],
         setups: None,
-        origin: duel.origin,
+        origin: disjunction.origin,
     }
 }

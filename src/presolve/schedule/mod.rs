@@ -8,7 +8,7 @@ mod cost;
 mod decisions;
 mod definitions;
 mod dimensions;
-mod duels;
+mod disjunctions;
 mod locks;
 mod machines;
 mod no_overlap_2d;
@@ -22,7 +22,7 @@ mod sequences;
 mod timeline;
 
 use crate::model::{Model, Schedule};
-use duels::Presences;
+use disjunctions::Presences;
 use occurrences::Occurrences;
 use pairs::PairFinder;
 use same_sequence::Bundles;

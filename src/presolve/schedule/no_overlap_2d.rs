@@ -3,15 +3,23 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::duels::Duel;
+use super::disjunctions::Disjunction;
 use crate::model::Partition;
 use crate::model::schedule::{Amount, Interval, Moment, NoOverlap2d, TimeId};
 
-/// Takes out of `duels` those of rectangles that are too large to lie side by side.
-pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<NoOverlap2d> {
-    let starts = |duel: &Duel| duel.tasks.each_ref().map(|task| task.start as usize);
+/// Takes out of `disjunctions` those of rectangles that are too large to lie side by side.
+pub fn assemble(
+    pairs: &[[Disjunction; 2]],
+    disjunctions: &mut Vec<Disjunction>,
+) -> Vec<NoOverlap2d> {
+    let starts =
+        |disjunction: &Disjunction| disjunction.tasks.each_ref().map(|task| task.start as usize);
     let on_areas: FxHashSet<usize> = pairs.iter().flatten().flat_map(starts).collect();
-    duels.retain(|duel| !starts(duel).iter().all(|start| on_areas.contains(start)));
+    disjunctions.retain(|disjunction| {
+        !starts(disjunction)
+            .iter()
+            .all(|start| on_areas.contains(start))
+    });
     let mut axes = Partition::new(on_areas.iter().max().map_or(0, |last| last + 1));
     for [a, b] in pairs.iter().flatten().map(starts) {
         axes.unite(a, b);
@@ -21,7 +29,7 @@ pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<NoOverlap2d> 
     for pair in pairs {
         let mut sides = pair
             .each_ref()
-            .map(|duel| (axes.find(starts(duel)[0]), duel));
+            .map(|disjunction| (axes.find(starts(disjunction)[0]), disjunction));
         sides.sort_by_key(|side| side.0);
         let area = areas
             .entry(sides.map(|side| side.0))
@@ -31,9 +39,9 @@ pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<NoOverlap2d> 
             });
         // A rectangle's coordinates are declared in the same order along both axes.
         for rank in 0..2 {
-            let [across, up] = sides.map(|(_, duel)| {
-                let is_reversed = duel.tasks[0].start > duel.tasks[1].start;
-                interval(duel, rank ^ usize::from(is_reversed))
+            let [across, up] = sides.map(|(_, disjunction)| {
+                let is_reversed = disjunction.tasks[0].start > disjunction.tasks[1].start;
+                interval(disjunction, rank ^ usize::from(is_reversed))
             });
             if placed.insert(across.start.time) {
                 area.across.push(across);
@@ -44,17 +52,17 @@ pub fn assemble(pairs: &[[Duel; 2]], duels: &mut Vec<Duel>) -> Vec<NoOverlap2d> 
     areas.into_values().collect()
 }
 
-/// One task of a duel, lasting for its gap.
-pub fn interval(duel: &Duel, side: usize) -> Interval {
+/// One task of a disjunction, lasting for its gap.
+pub fn interval(disjunction: &Disjunction, side: usize) -> Interval {
     Interval {
         start: Moment {
-            time: duel.tasks[side].start,
+            time: disjunction.tasks[side].start,
             shift: Amount::default(),
         },
         end: Moment {
-            time: duel.tails[side],
-            shift: duel.gaps[side].clone(),
+            time: disjunction.tails[side],
+            shift: disjunction.gaps[side].clone(),
         },
-        present: duel.tasks[side].present.to_vec(),
+        present: disjunction.tasks[side].present.to_vec(),
     }
 }

@@ -5,7 +5,7 @@ use std::iter::zip;
 use rustc_hash::FxHashSet;
 
 use super::definitions::Roles;
-use super::duels::{self, Presences};
+use super::disjunctions::{self, Presences};
 use super::occurrences::Occurrences;
 use super::pairs::EitherOr;
 use super::timeline::Timeline;
@@ -56,11 +56,12 @@ pub fn collect(
         };
         roles.explain(read.map(|()| index));
     }
-    let (on_areas, mut duels) = duels::read(occurrences, timeline, presences, pairs, roles);
+    let (on_areas, mut disjunctions) =
+        disjunctions::read(occurrences, timeline, presences, pairs, roles);
     schedule
         .areas
-        .extend(no_overlap_2d::assemble(&on_areas, &mut duels));
-    machines::assemble(timeline, &duels, schedule);
+        .extend(no_overlap_2d::assemble(&on_areas, &mut disjunctions));
+    machines::assemble(timeline, &disjunctions, schedule);
     for machine in &mut schedule.machines {
         replace_fixed_by_holes(machine, timeline);
     }

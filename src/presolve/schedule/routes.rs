@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::duels::Presences;
+use super::disjunctions::Presences;
 use super::occurrences::Occurrences;
 use crate::model::schedule::{Circuit, Lag, ORIGIN, Point, Sequence, TimeId};
 use crate::model::{Constraint, Literal, Schedule, Var, View};

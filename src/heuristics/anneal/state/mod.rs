@@ -114,16 +114,15 @@ impl<'a> State<'a> {
     pub fn size(&self) -> usize {
         let size = self.frame.times() + self.decisions.size();
         if self.only_ruins() {
-            size / tuning::STEPS_PER_RUIN as usize
+            size / tuning::STEPS_PER_RUIN
         } else {
             size
         }
     }
 
-    /// Whether routes are all that there is to decide.
+    /// Whether there is nothing to decide but routes, between which the other moves hardly ever fit a node.
     fn only_ruins(&self) -> bool {
-        self.router.is_some()
-            && std::env::var("MIX").is_err() // TEMP
+        self.router.as_ref().is_some_and(Router::has_several_routes)
             && self.frame.intervals.is_empty()
             && self.decisions.tours().map(<[_]>::len).sum::<usize>() >= self.decisions.size()
     }

@@ -255,14 +255,16 @@ impl Spread<'_> {
         };
         match others[..] {
             [(coefficient, stay)]
-                if coefficient == -sign && self.is_elastic(stay, index) && self.is_ordered(end) =>
+                if coefficient == -sign
+                    && self.is_free_duration(stay, index)
+                    && self.is_ordered(end) =>
             {
                 self.make_time(end);
                 self.make_alias(stay, &solved_for(coefficient, stay));
             }
             // It is one of two slacks, such as an earliness and a tardiness.
             [(_, stay)]
-                if self.is_elastic(stay, index)
+                if self.is_free_duration(stay, index)
                     && self.occurrences.uses[stay.index()].len() <= 2 => {}
             _ if self.timeline.has_role(end) || self.occurrences.usage[end.index()].is_result => {}
             _ => self.make_alias(end, &solved_for(sign, end)),
@@ -276,7 +278,7 @@ impl Spread<'_> {
     }
 
     /// Whether nothing but the equation gives a duration its value.
-    fn is_elastic(&self, duration: Var, equation: u32) -> bool {
+    fn is_free_duration(&self, duration: Var, equation: u32) -> bool {
         let occurrences = self.occurrences;
         let leaves_free = |&index: &u32| match occurrences.constraint(index) {
             Constraint::Linear(linear) => {

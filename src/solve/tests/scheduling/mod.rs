@@ -3,6 +3,7 @@
 
 mod costs;
 mod flows;
+mod heuristics;
 mod plan;
 mod routes;
 mod sequences;

@@ -190,3 +190,71 @@ fn what_nodes_hand_on_to_their_successors_is_no_choice() {
         (1, 0, 0)
     );
 }
+
+/// Two carers' rounds as one `subcircuit` with labels. Visits 0 and 1 come together, and any may be left out.
+pub fn rounds(seed: u64) -> Model {
+    const VISITS: usize = 6;
+    let (mut model, mut rng, count) = (Model::default(), Rng::with_seed(seed), VISITS + 4);
+    let mut next = views(&variables(
+        &mut model,
+        count,
+        Variable::integer(0, count as i128 - 1),
+    ));
+    let mut carers = views(&variables(&mut model, VISITS, Variable::integer(0, 1)));
+    carers.extend([0, 1, 0, 1].map(View::constant));
+    next[VISITS + 2..].copy_from_slice(&[1, 0].map(|carer| View::constant(VISITS as i128 + carer)));
+    model.variables[carers[2].var.var().index()].lower = 1;
+    let window = |node: usize| {
+        let opens = if node < VISITS { rng.i128(0..60) } else { 0 };
+        model.add_variable(Variable::integer(
+            opens,
+            if node < VISITS { opens + 30 } else { 120 },
+        ))
+    };
+    let mut starts = Vec::from_iter((0..count).map(window));
+    starts[1] = starts[0];
+    post(&mut model, Constraint::Subcircuit(next.clone()));
+    let (mut costs, mut skips) = (Vec::new(), Vec::new());
+    for node in 0..VISITS + 2 {
+        let row = (0..count)
+            .map(|other| View::constant(if other == node { 40 } else { rng.i128(10..25) }));
+        let drive = element(&mut model, next[node], row.collect());
+        let (arrival, is_skipped) = (
+            element(&mut model, next[node], views(&starts)),
+            equals(&mut model, next[node].var.var(), node),
+        );
+        linear(
+            &mut model,
+            !is_skipped,
+            &[(1, starts[node]), (1, drive), (-1, arrival)],
+            Relation::AtMost,
+            0,
+        );
+        let (index, result) = (next[node].into(), carers[node].into());
+        post(
+            &mut model,
+            Constraint::Element {
+                index,
+                array: carers[..].into(),
+                result,
+            },
+        );
+        costs.push((1, drive));
+        skips.push(is_skipped);
+    }
+    clause(&mut model, &[skips[0], !skips[1]]);
+    clause(&mut model, &[!skips[0], skips[1]]);
+    model.goal = Goal::Minimize(sum(&mut model, &costs, 0).into());
+    model
+}
+
+#[test]
+fn rounds_with_labels_and_optional_and_double_visits_are_solved_by_the_heuristics_alone() {
+    for seed in 0..4 {
+        let (_, schedule) = assert_reached(rounds(seed));
+        assert_eq!(
+            (schedule.circuits().count(), schedule.choices.len()),
+            (1, 0)
+        );
+    }
+}

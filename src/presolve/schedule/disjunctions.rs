@@ -15,15 +15,15 @@ use crate::presolve::parts::sign;
 
 /// A task as pairs know it: by its start, and by what makes it present.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Contender {
+pub struct PairedTask {
     pub start: TimeId,
     pub present: SmallVec<[Literal; 2]>,
 }
 
 /// If task `i` comes first, the other starts at least `gaps[i]` after `tails[i]`.
 #[derive(Clone, Debug)]
-pub struct Duel {
-    pub tasks: [Contender; 2],
+pub struct Disjunction {
+    pub tasks: [PairedTask; 2],
     pub tails: [TimeId; 2],
     pub gaps: [Amount; 2],
     pub origin: Origin,
@@ -111,15 +111,15 @@ impl<'a> Presences<'a> {
     }
 }
 
-/// The pairs whose order is free: those of rectangles, with a duel for each axis, and those of tasks.
+/// The pairs whose order is free: those of rectangles, with a disjunction for each axis, and those of tasks.
 pub fn read(
     occurrences: &Occurrences,
     timeline: &Timeline,
     presences: &Presences,
     pairs: &[EitherOr],
     roles: &mut Roles,
-) -> (Vec<[Duel; 2]>, Vec<Duel>) {
-    let mut free: Vec<(&EitherOr, SmallVec<[Duel; 1]>)> = Vec::new();
+) -> (Vec<[Disjunction; 2]>, Vec<Disjunction>) {
+    let mut free: Vec<(&EitherOr, SmallVec<[Disjunction; 1]>)> = Vec::new();
     for pair in pairs {
         let is_late = |literal: Literal| roles.is_late[literal.var.var().index()];
         let is_free = pair.rows().any(|row| is_late(row.condition))
@@ -127,7 +127,7 @@ pub fn read(
         let axes = pair
             .axes
             .iter()
-            .map(|orders| duel(occurrences, timeline, orders));
+            .map(|orders| disjunction(occurrences, timeline, orders));
         if let Some(axes) = axes.collect::<Option<_>>().filter(|_| is_free) {
             roles.explain(pair.sources());
             free.push((pair, axes));
@@ -152,7 +152,7 @@ pub fn read(
             }
         }
     }
-    let (mut on_areas, mut duels) = (Vec::new(), Vec::new());
+    let (mut on_areas, mut disjunctions) = (Vec::new(), Vec::new());
     for (pair, axes) in free {
         let support = |subjects: &[Literal; 2]| {
             let ballots =
@@ -175,13 +175,13 @@ pub fn read(
             let mut axes = axes.clone();
             for (task, present) in axes
                 .iter_mut()
-                .flat_map(|duel| zip(&mut duel.tasks, &present))
+                .flat_map(|disjunction| zip(&mut disjunction.tasks, &present))
             {
                 task.present = present[..].into();
             }
             match (axes.pop(), axes.pop()) {
                 (Some(up), Some(across)) => on_areas.push([across, up]),
-                (duel, _) => duels.extend(duel),
+                (disjunction, _) => disjunctions.extend(disjunction),
             }
         };
         if let [only] = pair.conditions[..]
@@ -201,51 +201,61 @@ pub fn read(
             add(subjects.map(|subject| presences.spell(subject)));
         }
     }
-    (on_areas, merge_parallel(duels))
+    (on_areas, merge_parallel(disjunctions))
 }
 
-/// Joins the duels that keep the difference of the same two times out of ranges that touch, as those
+/// Joins the disjunctions that keep the difference of the same two times out of ranges that touch, as those
 /// of two no-wait jobs on one machine after another do.
-fn merge_parallel(mut duels: Vec<Duel>) -> Vec<Duel> {
-    let is_plain = |duel: &Duel| {
-        zip(&duel.tasks, duel.tails)
+fn merge_parallel(mut disjunctions: Vec<Disjunction>) -> Vec<Disjunction> {
+    let is_plain = |disjunction: &Disjunction| {
+        zip(&disjunction.tasks, disjunction.tails)
             .all(|(task, tail)| task.present.is_empty() && task.start == tail)
-            && duel.gaps.iter().all(|gap| gap.fixed().is_some())
+            && disjunction.gaps.iter().all(|gap| gap.fixed().is_some())
     };
-    let times = |duel: &Duel| {
+    let times = |disjunction: &Disjunction| {
         (
-            duel.tails[0].min(duel.tails[1]),
-            duel.tails[0].max(duel.tails[1]),
+            disjunction.tails[0].min(disjunction.tails[1]),
+            disjunction.tails[0].max(disjunction.tails[1]),
         )
     };
     let mut counts: FxHashMap<_, u32> = FxHashMap::default();
-    for duel in duels.iter().filter(|duel| is_plain(duel)) {
-        *counts.entry(times(duel)).or_default() += 1;
-    }
-    let mut parallel: Vec<Duel> = duels
-        .extract_if(.., |duel| is_plain(duel) && counts[&times(duel)] > 1)
-        .collect();
-    for duel in parallel
-        .iter_mut()
-        .filter(|duel| duel.tails[0] > duel.tails[1])
+    for disjunction in disjunctions
+        .iter()
+        .filter(|disjunction| is_plain(disjunction))
     {
-        duel.tasks.reverse();
-        duel.tails.reverse();
-        duel.gaps.reverse();
+        *counts.entry(times(disjunction)).or_default() += 1;
     }
-    parallel.sort_by_key(|duel| (duel.tails, -duel.gaps[1].constant));
-    parallel.dedup_by(|next, duel| {
-        let touches = next.tails == duel.tails && -next.gaps[1].constant < duel.gaps[0].constant;
+    let mut parallel: Vec<Disjunction> = disjunctions
+        .extract_if(.., |disjunction| {
+            is_plain(disjunction) && counts[&times(disjunction)] > 1
+        })
+        .collect();
+    for disjunction in parallel
+        .iter_mut()
+        .filter(|disjunction| disjunction.tails[0] > disjunction.tails[1])
+    {
+        disjunction.tasks.reverse();
+        disjunction.tails.reverse();
+        disjunction.gaps.reverse();
+    }
+    parallel.sort_by_key(|disjunction| (disjunction.tails, -disjunction.gaps[1].constant));
+    parallel.dedup_by(|next, disjunction| {
+        let touches = next.tails == disjunction.tails
+            && -next.gaps[1].constant < disjunction.gaps[0].constant;
         if touches {
-            duel.gaps[0].constant = duel.gaps[0].constant.max(next.gaps[0].constant);
+            disjunction.gaps[0].constant = disjunction.gaps[0].constant.max(next.gaps[0].constant);
         }
         touches
     });
-    duels.append(&mut parallel);
-    duels
+    disjunctions.append(&mut parallel);
+    disjunctions
 }
 
-fn duel(occurrences: &Occurrences, timeline: &Timeline, orders: &Axis) -> Option<Duel> {
+fn disjunction(
+    occurrences: &Occurrences,
+    timeline: &Timeline,
+    orders: &Axis,
+) -> Option<Disjunction> {
     let side = |index: usize| {
         let lag = timeline.lag(&orders.rows[index])?;
         match (lag.from, lag.to) {
@@ -256,11 +266,11 @@ fn duel(occurrences: &Occurrences, timeline: &Timeline, orders: &Axis) -> Option
         }
     };
     let (first, second) = (side(0)?, side(1)?);
-    let task = |start| Contender {
+    let task = |start| PairedTask {
         start,
         present: SmallVec::new(),
     };
-    (first.1 != second.1).then(|| Duel {
+    (first.1 != second.1).then(|| Disjunction {
         tasks: [task(second.1), task(first.1)],
         tails: [first.0, second.0],
         gaps: [first.2, second.2],
