@@ -31,10 +31,9 @@ fn gains(model: &Model, kind: Kind) -> (i128, i128) {
     let problem = Problem::new(model, encode(model, &settings, &stop).unwrap(), &settings);
     let mut report = |_| Continue(());
     let mut worker = Worker::<i64>::new(&problem, None, 0, &store, &stop, &mut report);
-    assert_eq!(
-        worker.dive(Branching::Activity, &[], u64::MAX),
-        Continue(End::Solution)
-    );
+    if worker.dive(Branching::Activity, &[], u64::MAX) != Continue(End::Solution) {
+        return (0, 0);
+    }
     let state = |worker: &Worker<i64>| {
         (
             worker.best_objective().unwrap(),

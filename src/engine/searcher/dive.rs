@@ -268,9 +268,8 @@ impl<W: Word> Searcher<'_, W> {
         // Decisions on outputs alone say the same, and keep the order of a depth-first search.
         let encoding = &self.problem.encoding;
         let is_output = |lit: &Lit<W>| {
-            let var = lit.var.var();
-            let owner = encoding.is_boolean(var).then(|| encoding.values.owner(var));
-            outputs.binary_search(&owner.unwrap_or(var)).is_ok()
+            let (var, owner) = (lit.var.var(), encoding.values.owner(lit.var.var()));
+            (var == owner || encoding.is_boolean(var)) && outputs.binary_search(&owner).is_ok()
         };
         if !fixings.iter().all(is_output) {
             let sides = outputs

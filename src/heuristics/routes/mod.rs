@@ -77,14 +77,11 @@ impl Router {
         })
     }
 
-    pub fn has_several_routes(&self) -> bool {
-        let anchors = self
-            .tours
-            .network
-            .nodes
-            .iter()
-            .filter(|node| node.is_anchor);
-        anchors.count() > 2
+    /// Whether there are several routes, and it knows what they cost.
+    pub fn suffices(&self) -> bool {
+        let network = &self.tours.network;
+        let anchors = network.nodes.iter().filter(|node| node.is_anchor).count();
+        (network.has_whole_cost || network.is_balanced) && (3..network.nodes.len()).contains(&anchors)
     }
 
     /// Joins the anchors, and then inserts all other nodes, the most urgent first.

@@ -122,7 +122,7 @@ impl<'a> State<'a> {
 
     /// Whether there is nothing to decide but routes, between which the other moves hardly ever fit a node.
     fn only_ruins(&self) -> bool {
-        self.router.as_ref().is_some_and(Router::has_several_routes)
+        self.router.as_ref().is_some_and(Router::suffices)
             && self.frame.intervals.is_empty()
             && self.decisions.tours().map(<[_]>::len).sum::<usize>() >= self.decisions.size()
     }

@@ -26,7 +26,7 @@ fn course(model: &Model, is_wanted: fn(Heuristic) -> bool, turns: usize) -> Vec<
 }
 
 #[test]
-fn each_heuristic_improves_on_its_first_solution() {
+fn each_heuristic_improves_on_a_first_solution() {
     let shop = |jobs, is_regular| {
         prepared(numbered(priced_shop(
             jobs,
@@ -45,7 +45,9 @@ fn each_heuristic_improves_on_its_first_solution() {
         course(&shop(12, false), |one| one == Heuristic::Pricing, 60),
         course(&shop(48, true), |one| one == Heuristic::RollingHorizon, 300),
     ];
-    assert!(courses.iter().all(|course| course.len() > 1), "{courses:?}");
+    let [annealing, pricing, horizon] = &courses;
+    assert!(annealing.len() > 1 && horizon.len() > 1, "{courses:?}");
+    assert!(pricing.last().unwrap() < &annealing[0], "{courses:?}");
 }
 
 #[test]

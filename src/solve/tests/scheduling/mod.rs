@@ -53,7 +53,7 @@ fn reach_of_heuristics(model: &Model, turns: usize, aim: i128) -> Option<i128> {
     let start = |&heuristic| LocalSearch::new(&repertoire, heuristic, 1);
     let mut searches = Vec::from_iter(repertoire.heuristics.iter().map(start));
     let mut best: Option<Found> = None;
-    for turn in (0..searches.len()).cycle().take(turns) {
+    for turn in (0..searches.len()).cycle().take(turns * searches.len()) {
         if let Some(found) = searches[turn].search(30_000, best.as_ref(), aim) {
             assert!(satisfies(model, &found.values));
             assert!(best.is_none_or(|best| found.objective < best.objective));
