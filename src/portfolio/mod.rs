@@ -25,7 +25,7 @@ use crate::engine::{Problem, Settings};
 use crate::model::{Listener, Model, Status, Stop};
 use crate::tuning::LARGEST_ENCODING;
 use initial::Initial;
-use reporter::Reporter;
+use reporter::{News, Reporter};
 
 /// Solves a model over integers with finite bounds of at most 100 bits, whose sums fit 125 bits.
 pub fn solve(
@@ -36,6 +36,9 @@ pub fn solve(
 ) -> Status {
     let repertoire = local::repertoire(model, settings);
     let mut reporter = Reporter::new(model, listener);
+    if let Some(objective) = model.goal.objective() {
+        _ = reporter.hear(News::Bound(model.lower(objective)));
+    }
     let mut initial = Initial::new(&repertoire, settings.seed);
     let ticks = initial::ticks_before_encoding(model);
     if let Some(status) = initial.run(ticks, stop, &mut reporter) {

@@ -270,7 +270,7 @@ impl<'a, W: Word> Division<'a, W> {
         if !problem.resources().is_empty() && bounds::sum_of(problem).is_some() {
             let share = Share {
                 delay: self.trials(3.0),
-                trial: self.trials(5.0),
+                trial: self.trials(3.0),
                 eagerness: 2.0 * share.eagerness,
                 ..share
             };
@@ -279,6 +279,7 @@ impl<'a, W: Word> Division<'a, W> {
         if problem.affords_spare_engines() && problem.objective.is_some() {
             let share = Share {
                 delay: self.trials(LATE_BOUNDING_TRIALS),
+                eagerness: 0.4 * share.eagerness,
                 ..share
             };
             self.add(Technique::FromBelow, FromBelow::default(), share);

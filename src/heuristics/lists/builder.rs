@@ -176,8 +176,7 @@ impl Builder {
     }
 
     pub fn take_ticks(&mut self) -> u64 {
-        // Each step of a timetable is a branch that is hard to predict.
-        2 * std::mem::take(&mut self.timetable.ticks)
+        std::mem::take(&mut self.timetable.ticks)
     }
 
     /// Places the times of the list. One that comes too early waits for its predecessors, and the

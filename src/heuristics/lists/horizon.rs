@@ -32,7 +32,7 @@ impl RollingHorizon {
         choices: &[&Alternatives],
     ) -> Option<Self> {
         let mut lists = Lists::new(frame, invariants, choices, false);
-        lists.justifies = false;
+        (lists.justifies, lists.is_sorted) = (false, true);
         lists
             .moves
             .retain(|kind| ![Move::Reassign, Move::Delay].contains(kind));

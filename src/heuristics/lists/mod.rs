@@ -41,6 +41,9 @@ pub struct Lists {
     /// Whether to pack each schedule to the right and then to the left again, which never
     /// lengthens it and often shortens it (Valls, Ballestín and Quintanilla).
     justifies: bool,
+    /// Whether the list is kept in the order of the starts, so that a move is local in time. Where each
+    /// schedule is packed afresh, the many lists that give one schedule help the search along.
+    is_sorted: bool,
     moves: Vec<Move>,
 }
 
@@ -84,7 +87,10 @@ impl Lists {
             .map(|kind| kind.0);
         let is_shared =
             !frame.cumuls.is_empty() || times.clone().any(|time| !modes.crew(time).is_empty());
+        let justifies = frame.is_makespan && is_shared && !builder.retries && !may_delay;
         Self {
+            is_sorted: builder.retries || !justifies && !frame.is_rigid,
+            justifies,
             choices: choices.iter().copied().cloned().collect(),
             plan: Plan::default(),
             saved: Plan::default(),
@@ -95,7 +101,6 @@ impl Lists {
             is_ruined: false,
             choosing: vec![Choosing::Keep; frame.times()],
             ranks: Vec::new(),
-            justifies: frame.is_makespan && is_shared && !builder.retries && !may_delay,
             moves: [Move::Shift, Move::Exchange, Move::Swap]
                 .into_iter()
                 .chain(optional)
@@ -145,7 +150,7 @@ impl Lists {
         {
             self.kept -= 1;
         }
-        let is_near = !std::mem::take(&mut self.is_ruined) && !self.justifies;
+        let is_near = !std::mem::take(&mut self.is_ruined) && self.is_sorted;
         let is_long = self.plan.list.len() > LONGEST_WHOLE_LIST && is_near && self.kept > 0;
         let starts = self.plan.list[self.kept..]
             .iter()
@@ -365,7 +370,9 @@ impl Decoder for Lists {
         self.builder.modes.commit();
         self.builder.arcs.commit();
         if std::mem::take(&mut self.is_changed) {
-            self.sort();
+            if self.is_sorted {
+                self.sort();
+            }
             (0..)
                 .zip(&self.plan.list)
                 .for_each(|(position, &time)| self.positions[time as usize] = position);

@@ -143,7 +143,7 @@ impl Lists {
         match rng.u8(..4) {
             _ if position >= self.plan.list.len() => complaint.time,
             0 => complaint.time,
-            _ if self.justifies => self.plan.list[rng.usize(..=position)],
+            _ if !self.is_sorted => self.plan.list[rng.usize(..=position)],
             _ => {
                 self.plan.list
                     [position.saturating_sub(draw_distance(position as i64, rng) as usize)]

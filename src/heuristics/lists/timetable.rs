@@ -87,7 +87,7 @@ impl Timetable {
                         length(invariants, gaps[1 - side]),
                     )
                 };
-                *ticks += 6;
+                *ticks += 24;
                 self.diaries[resource].first_fit(start, booking.duration, setups, ticks)
             }
         }

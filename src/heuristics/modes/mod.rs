@@ -13,11 +13,11 @@ pub use crews::{Crew, Team};
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::frame::Frame;
-use super::invariants::{Invariants, Operand, Owner, Sweep};
+use super::invariants::{FAR, Invariants, Operand, Owner, Sweep};
 use super::moves::Alternatives;
 use crate::model::Grouped;
 use crate::model::schedule::{ORIGIN, Point, TimeId};
@@ -320,6 +320,18 @@ impl Modes {
 }
 
 impl Task {
+    /// Keeps of the late nodes only those that a bound, a cost or a booking depends on.
+    fn drop_unread(&mut self, invariants: &Invariants) {
+        let costs = self.costs.iter().map(|term| term.node);
+        let mut read = FxHashSet::from_iter(costs.chain(self.varying.iter().copied()));
+        for &node in self.late.iter().rev() {
+            if read.contains(&node) || invariants.penalties.bounds(node) != (-FAR, FAR) {
+                read.extend(invariants.inputs_of(node).chain([node]));
+            }
+        }
+        self.late.retain(|node| read.contains(node));
+    }
+
     /// The number of ways to make all its choices.
     fn options(&self) -> usize {
         self.choices
@@ -385,6 +397,7 @@ fn distribute(
             .collect();
         task.varying.sort_unstable();
         task.varying.dedup();
+        task.drop_unread(invariants);
         task.boundary
             .retain(|&node| node != 0 && owner(node) != Some(time as usize));
         task.boundary.sort_unstable();

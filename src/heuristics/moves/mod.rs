@@ -108,11 +108,11 @@ impl Decisions {
     }
 
     pub fn choices(&self) -> Vec<&Alternatives> {
-        let choice = |decision| match decision {
-            &Decision::Alternatives(ref choice) => Some(choice),
+        let choices = self.list.iter().filter_map(|decision| match decision {
+            Decision::Alternatives(choice) => Some(choice),
             _ => None,
-        };
-        self.list.iter().filter_map(choice).collect()
+        });
+        choices.collect()
     }
 
     /// The successors of each circuit.

@@ -36,8 +36,13 @@ impl Handed {
             let is_own = |&(node, result): &(usize, View)| {
                 result.var == entries[node].var || result.var.var() == Var::ZERO
             };
-            let carriers = results.iter().filter(|reader| reader.1.var.var() != Var::ZERO);
-            if carriers.count() == 0 || 2 * results.len() < entries.len() || !results.iter().all(is_own) {
+            let carriers = results
+                .iter()
+                .filter(|reader| reader.1.var.var() != Var::ZERO);
+            if carriers.count() == 0
+                || 2 * results.len() < entries.len()
+                || !results.iter().all(is_own)
+            {
                 continue;
             }
             let is_same = |&(node, result): &(usize, View)| {

@@ -81,7 +81,8 @@ impl Router {
     pub fn suffices(&self) -> bool {
         let network = &self.tours.network;
         let anchors = network.nodes.iter().filter(|node| node.is_anchor).count();
-        (network.has_whole_cost || network.is_balanced) && (3..network.nodes.len()).contains(&anchors)
+        (network.has_whole_cost || network.is_balanced)
+            && (3..network.nodes.len()).contains(&anchors)
     }
 
     /// Joins the anchors, and then inserts all other nodes, the most urgent first.

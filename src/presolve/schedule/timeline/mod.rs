@@ -146,6 +146,7 @@ impl Timeline<'_> {
             }
         }
         let bounds = self.bounds_of_aliases().filter_map(|row| self.lag(&row));
+        let bounds = bounds.chain(self.releases_of_selections(&lags));
         lags.extend(bounds.filter(|lag| roles.can_follow(lag)));
         longest_of_parallel(lags)
     }
@@ -185,6 +186,33 @@ impl Timeline<'_> {
                 terms: [(sign, var)].into_iter().collect(),
                 bound,
             })
+    }
+
+    /// A lower bound of a selected time that no lag leads to is a release date of whichever is selected.
+    fn releases_of_selections(&self, lags: &[Lag]) -> Vec<Lag> {
+        let (model, mut is_led) = (self.occurrences.model, vec![false; self.selections.len()]);
+        for lag in lags {
+            if let Point::Selected(number) = lag.to {
+                is_led[number as usize] = true;
+            }
+        }
+        let release = move |(index, point): (usize, &Option<Point>)| {
+            let Some(to @ Point::Selected(number)) = *point else {
+                return None;
+            };
+            let earliest = |moment: &Moment| self.window(moment.time).0 + moment.shift.lower(model);
+            let lower = model.lower(Var::new(index));
+            let mut moments = self.selections[number as usize].moments.iter();
+            (!is_led[number as usize] && moments.any(|moment| earliest(moment) < lower)).then(
+                || Lag {
+                    condition: Literal::TRUE,
+                    from: Point::Time(ORIGIN),
+                    length: lower.into(),
+                    to,
+                },
+            )
+        };
+        self.points.iter().enumerate().filter_map(release).collect()
     }
 
     /// Reads the holes in the domains of times, and hands over the times and selections.

@@ -258,3 +258,22 @@ fn rounds_with_labels_and_optional_and_double_visits_are_solved_by_the_heuristic
         );
     }
 }
+
+#[test]
+fn a_bound_on_the_first_arrival_holds_back_whichever_node_comes_first() {
+    let mut model = Model::default();
+    let (next, arrivals) = (
+        variables(&mut model, NODES, NODE),
+        variables(&mut model, NODES, TIME),
+    );
+    post(&mut model, Constraint::Circuit(views(&next)));
+    for node in 0..NODES {
+        let arrival = element(&mut model, next[node].into(), views(&arrivals));
+        match node {
+            0 => model.variables[arrival.index()].lower = 3,
+            _ => precede(&mut model, Literal::TRUE, arrivals[node], 3, arrival),
+        }
+    }
+    model.goal = Goal::Minimize(arrivals[0].into());
+    assert_eq!(assert_reached(model).0, 3 * NODES as i128);
+}
