@@ -47,16 +47,7 @@ impl Assignment<'_> {
                 arguments.array(0).iter().any(|&atom| is_true(atom))
                     || arguments.array(1).iter().any(|&atom| !is_true(atom))
             }
-            Builtin::AllDifferent => self.all_different(arguments.array(0)),
-            Builtin::Table => self.table(arguments.array(0), arguments.array(1)),
-            Builtin::Circuit => self.circuit(arguments.array(0), self.integer(arguments.scalar(1))),
-            Builtin::Subcircuit => {
-                self.subcircuit(arguments.array(0), self.integer(arguments.scalar(1)))
-            }
-            Builtin::Regular => self.regular(arguments),
-            Builtin::Disjunctive { strict } => self.disjunctive(arguments, strict),
-            Builtin::Rectangles { strict } => self.rectangles(arguments, strict),
-            Builtin::Cumulative => self.cumulative(arguments),
+            Builtin::Global(global) => self.global(global, arguments),
         }
     }
 

@@ -1,16 +1,36 @@
 //! The meaning of each global constraint.
 
+use std::collections::BTreeMap;
+
 use super::Assignment;
-use crate::flatzinc::{Arguments, Atom};
+use crate::flatzinc::{Arguments, Atom, Global};
 
 impl Assignment<'_> {
-    pub(super) fn all_different(&self, atoms: &[Atom]) -> bool {
+    pub(super) fn global(&self, global: Global, arguments: Arguments) -> bool {
+        let array = |place| arguments.array(place);
+        let integer = |place| self.integer(arguments.scalar(place));
+        match global {
+            Global::AllDifferent => self.all_different(array(0)),
+            Global::Table => self.table(array(0), array(1)),
+            Global::Circuit => self.circuit(array(0), integer(1)),
+            Global::Subcircuit => self.subcircuit(array(0), integer(1)),
+            Global::Regular => self.regular(arguments),
+            Global::Disjunctive { strict } => self.disjunctive(arguments, strict),
+            Global::Rectangles { strict } => self.rectangles(arguments, strict),
+            Global::Cumulative => self.cumulative(arguments),
+            Global::SetupMachine => self.setup_machine(arguments, integer(5) == 1),
+            Global::Reservoir => self.reservoir(arguments, [3, 4, 5].map(integer)),
+            Global::Piecewise => self.piecewise(integer(0), array(1)) == Some(integer(2)),
+        }
+    }
+
+    fn all_different(&self, atoms: &[Atom]) -> bool {
         let mut values: Vec<i128> = self.integers(atoms).collect();
         values.sort_unstable();
         values.windows(2).all(|pair| pair[0] != pair[1])
     }
 
-    pub(super) fn table(&self, tuple: &[Atom], rows: &[Atom]) -> bool {
+    fn table(&self, tuple: &[Atom], rows: &[Atom]) -> bool {
         tuple.is_empty()
             || rows
                 .chunks(tuple.len())
@@ -18,7 +38,7 @@ impl Assignment<'_> {
     }
 
     /// Following the successors from the first node returns to it after all nodes, and no sooner.
-    pub(super) fn circuit(&self, successors: &[Atom], first_node: i128) -> bool {
+    fn circuit(&self, successors: &[Atom], first_node: i128) -> bool {
         let mut node = 0;
         for steps in 1..=successors.len() {
             node = match usize::try_from(self.integer(successors[node]) - first_node) {
@@ -33,7 +53,7 @@ impl Assignment<'_> {
     }
 
     /// The nodes that are not their own successors form one cycle, if there are any.
-    pub(super) fn subcircuit(&self, successors: &[Atom], first_node: i128) -> bool {
+    fn subcircuit(&self, successors: &[Atom], first_node: i128) -> bool {
         let next = |node: usize| {
             let next = usize::try_from(self.integer(successors[node]) - first_node);
             next.ok().filter(|&next| next < successors.len())
@@ -46,7 +66,7 @@ impl Assignment<'_> {
         count == 0 || walk.position(|node| Some(node) == first) == Some(count - 1)
     }
 
-    pub(super) fn regular(&self, arguments: Arguments) -> bool {
+    fn regular(&self, arguments: Arguments) -> bool {
         let [first, symbols, start] = [1, 2, 4].map(|place| self.integer(arguments.scalar(place)));
         let step = |state: i128, letter: i128| {
             let column = Some(letter - first).filter(|column| (0..symbols).contains(column))?;
@@ -57,7 +77,7 @@ impl Assignment<'_> {
         end.is_some_and(|state| self.contains(arguments.scalar(5), state))
     }
 
-    pub(super) fn disjunctive(&self, arguments: Arguments, strict: bool) -> bool {
+    fn disjunctive(&self, arguments: Arguments, strict: bool) -> bool {
         let Some(tasks) = self.present_tasks(arguments, arguments.optional_array(2)) else {
             return false;
         };
@@ -70,7 +90,7 @@ impl Assignment<'_> {
         intervals.windows(2).all(|pair| pair[0].1 <= pair[1].0)
     }
 
-    pub(super) fn cumulative(&self, arguments: Arguments) -> bool {
+    fn cumulative(&self, arguments: Arguments) -> bool {
         let Some(tasks) = self.present_tasks(arguments, arguments.optional_array(4)) else {
             return false;
         };
@@ -92,7 +112,7 @@ impl Assignment<'_> {
         })
     }
 
-    pub(super) fn rectangles(&self, arguments: Arguments, strict: bool) -> bool {
+    fn rectangles(&self, arguments: Arguments, strict: bool) -> bool {
         let [x, y, widths, heights] =
             [0, 1, 2, 3].map(|place| self.integers(arguments.array(place)).collect::<Vec<_>>());
         if widths.iter().chain(&heights).any(|&size| size < 0) {
@@ -108,6 +128,55 @@ impl Assignment<'_> {
                 .take_while(|&&j| x[j] < x[i] + widths[i])
                 .all(|&j| y[i] + heights[i] <= y[j] || y[j] + heights[j] <= y[i])
         })
+    }
+
+    fn setup_machine(&self, arguments: Arguments, allows_batches: bool) -> bool {
+        let Some(mut tasks) = self.present_tasks(arguments, Some(arguments.array(2))) else {
+            return false;
+        };
+        let [families, setups] =
+            [3, 4].map(|place| Vec::from_iter(self.integers(arguments.array(place))));
+        let (count, longest) = (
+            setups.len().isqrt() as i128,
+            setups.iter().copied().fold(0, i128::max),
+        );
+        let precedes = |a: (usize, i128, i128), b: (usize, i128, i128)| {
+            a.2 + setups[((families[a.0] - 1) * count + families[b.0] - 1) as usize] <= b.1
+        };
+        tasks.sort_unstable_by_key(|task| task.1);
+        tasks.iter().enumerate().all(|(place, &a)| {
+            let mut near = tasks[place + 1..]
+                .iter()
+                .take_while(|b| b.1 < a.2 + longest);
+            near.all(|&b| {
+                let is_batch = (families[a.0], a.1, a.2) == (families[b.0], b.1, b.2);
+                precedes(a, b) || precedes(b, a) || allows_batches && is_batch
+            })
+        })
+    }
+
+    fn reservoir(&self, arguments: Arguments, [initial, least, most]: [i128; 3]) -> bool {
+        let mut changes = BTreeMap::from([(i128::MIN, initial)]);
+        let events = self
+            .integers(arguments.array(0))
+            .zip(self.integers(arguments.array(1)));
+        for ((time, amount), present) in events.zip(self.integers(arguments.array(2))) {
+            *changes.entry(time).or_default() += amount * present;
+        }
+        let mut level = 0;
+        changes.values().all(|change| {
+            level += change;
+            (least..=most).contains(&level)
+        })
+    }
+
+    fn piecewise(&self, argument: i128, pieces: &[Atom]) -> Option<i128> {
+        let (pieces, _) = pieces.as_chunks::<3>();
+        let begun = pieces.partition_point(|piece| self.integer(piece[0]) <= argument);
+        let [first, value, slope] = pieces
+            .get(begun.saturating_sub(1))?
+            .map(|atom| self.integer(atom));
+        value.checked_add(slope.checked_mul((argument - first).max(0))?)
     }
 
     /// The position, start and end of each present task, unless some duration is negative.

@@ -4,6 +4,7 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use include_dir::{Dir, File, include_dir};
 use serde_json::json;
 
 use crate::algorithms::Algorithm;
@@ -17,68 +18,15 @@ const FIXED_CONFIGURATION: &str = "dlrs-fixed.msc";
 /// The folder of the library, beside the configuration.
 const LIBRARY_FOLDER: &str = "dlrs-mznlib";
 
-macro_rules! embed {
-    ($($name:literal,)*) => {
-        &[$(($name, include_str!(concat!("../../mznlib/", $name)))),*]
-    };
-}
+static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/mznlib");
 
-/// The name and text of each file of the library.
-const LIBRARY: &[(&str, &str)] = embed![
-    "dlrs_names.mzn",
-    "dlrs_options.mzn",
-    "dlrs_ranges.mzn",
-    "dlrs_regular.mzn",
-    "dlrs_tasks.mzn",
-    "dlrs_values.mzn",
-    "experimental/assume/fzn_assume.mzn",
-    "experimental/on_restart/fzn_on_restart_complete.mzn",
-    "experimental/on_restart/fzn_on_restart_last_val_bool.mzn",
-    "experimental/on_restart/fzn_on_restart_last_val_float.mzn",
-    "experimental/on_restart/fzn_on_restart_last_val_int.mzn",
-    "experimental/on_restart/fzn_on_restart_sol_bool.mzn",
-    "experimental/on_restart/fzn_on_restart_sol_float.mzn",
-    "experimental/on_restart/fzn_on_restart_sol_int.mzn",
-    "experimental/on_restart/fzn_on_restart_status.mzn",
-    "experimental/on_restart/fzn_on_restart_uniform_float.mzn",
-    "experimental/on_restart/fzn_on_restart_uniform_int.mzn",
-    "fzn_all_different_int.mzn",
-    "fzn_alldifferent_except.mzn",
-    "fzn_alternative.mzn",
-    "fzn_alternative_reif.mzn",
-    "fzn_circuit.mzn",
-    "fzn_circuit_reif.mzn",
-    "fzn_cumulative.mzn",
-    "fzn_cumulative_opt.mzn",
-    "fzn_cumulative_opt_reif.mzn",
-    "fzn_cumulative_reif.mzn",
-    "fzn_cumulatives.mzn",
-    "fzn_diffn.mzn",
-    "fzn_diffn_nonstrict.mzn",
-    "fzn_disjunctive.mzn",
-    "fzn_disjunctive_opt.mzn",
-    "fzn_disjunctive_strict.mzn",
-    "fzn_disjunctive_strict_opt.mzn",
-    "fzn_inverse.mzn",
-    "fzn_nvalue.mzn",
-    "fzn_nvalue_reif.mzn",
-    "fzn_regular.mzn",
-    "fzn_regular_reif.mzn",
-    "fzn_regular_set.mzn",
-    "fzn_regular_set_reif.mzn",
-    "fzn_sliding_sum.mzn",
-    "fzn_sliding_sum_reif.mzn",
-    "fzn_span.mzn",
-    "fzn_span_reif.mzn",
-    "fzn_subcircuit.mzn",
-    "fzn_subcircuit_reif.mzn",
-    "fzn_table_bool.mzn",
-    "fzn_table_bool_reif.mzn",
-    "fzn_table_int.mzn",
-    "fzn_table_int_reif.mzn",
-    "redefinitions-2.0.mzn",
-    "redefinitions.mzn",
-];
+/// The files in a folder of the library, at any depth.
+fn files_of(folder: &Dir<'static>) -> Vec<&'static File<'static>> {
+    folder
+        .files()
+        .chain(folder.dirs().flat_map(files_of))
+        .collect()
+}
 
 /// Installs, and says what it did.
 pub fn install(chosen: Option<&Path>) -> Result<String, String> {
@@ -91,7 +39,7 @@ pub fn install(chosen: Option<&Path>) -> Result<String, String> {
     Ok(format!(
         "Wrote {} and {FIXED_CONFIGURATION}\nWrote {} files in {}\n{hint}: minizinc --solver dlrs model.mzn data.dzn",
         folder.join(CONFIGURATION).display(),
-        LIBRARY.len(),
+        files_of(&LIBRARY).len(),
         folder.join(LIBRARY_FOLDER).display(),
     ))
 }
@@ -121,9 +69,12 @@ pub fn write(folder: &Path, id: &str) -> Result<(), String> {
     fixed["executable"] = json!([executable, "--fixed-search"]);
     let configurations = [(CONFIGURATION, configuration), (FIXED_CONFIGURATION, fixed)]
         .map(|(name, json)| (folder.join(name), format!("{json:#}\n")));
-    let files = LIBRARY
-        .iter()
-        .map(|&(name, text)| (library.join(name), text.to_owned()));
+    let files = files_of(&LIBRARY).into_iter().map(|file| {
+        (
+            library.join(file.path()),
+            String::from_utf8_lossy(file.contents()).into_owned(),
+        )
+    });
     for (path, text) in files.chain(configurations) {
         let parent = path.parent().unwrap_or(folder);
         fs::create_dir_all(parent).map_err(|error| failure("create", parent, &error))?;
@@ -142,7 +93,9 @@ pub fn leave_options_to_model(folder: &Path) -> Result<(), String> {
 fn remove(folder: &Path) -> Result<usize, String> {
     let library = folder.join(LIBRARY_FOLDER);
     let mut removed = 0;
-    let files = LIBRARY.iter().map(|(name, _)| library.join(name));
+    let files = files_of(&LIBRARY)
+        .into_iter()
+        .map(|file| library.join(file.path()));
     for path in files
         .chain([CONFIGURATION, FIXED_CONFIGURATION].map(|name| folder.join(name)))
         .filter(|path| path.exists())
@@ -150,8 +103,8 @@ fn remove(folder: &Path) -> Result<usize, String> {
         fs::remove_file(&path).map_err(|error| failure("remove", &path, &error))?;
         removed += 1;
     }
-    for (name, _) in LIBRARY {
-        for inner in Path::new(name).ancestors().skip(1) {
+    for file in files_of(&LIBRARY) {
+        for inner in file.path().ancestors().skip(1) {
             // This fails, as it should, if the user has put files there.
             let _ = fs::remove_dir(library.join(inner));
         }
@@ -204,25 +157,4 @@ fn configuration(id: &str, executable: &str) -> serde_json::Value {
         "supportsFzn": true,
         "needsSolns2Out": true,
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn count_files(folder: &Path) -> usize {
-        let paths = fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| entry.unwrap().path());
-        paths
-            .map(|path| if path.is_dir() { count_files(&path) } else { 1 })
-            .sum()
-    }
-
-    #[test]
-    fn every_file_of_the_library_is_embedded() {
-        assert!(LIBRARY.is_sorted_by(|a, b| a.0 < b.0));
-        let folder = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/mznlib"));
-        assert_eq!(count_files(folder), LIBRARY.len());
-    }
 }

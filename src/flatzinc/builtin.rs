@@ -69,6 +69,15 @@ pub enum Builtin {
     Odd,
     /// `(positive, negative)`.
     Clause,
+    Global(Global),
+    /// All the Booleans hold. If they cannot, the user wants to know which.
+    Assume,
+    OnRestart(OnRestart),
+}
+
+/// A global constraint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Global {
     AllDifferent,
     /// `(tuple, rows laid end to end)`.
     Table,
@@ -85,13 +94,32 @@ pub enum Builtin {
     },
     /// `(starts, durations, demands, capacity)`, then perhaps whether each task is present.
     Cumulative,
-    /// All the Booleans hold. If they cannot, the user wants to know which.
-    Assume,
-    OnRestart(OnRestart),
     /// `(x, y, widths, heights)`, of which no size is negative.
     Rectangles {
         strict: bool,
     },
+
+    /// `(starts, durations, presences, families from 1, set-ups row by row, whether there are batches)`.
+    SetupMachine,
+    /// `(times, amounts, presences, initial level, least level, greatest level)`.
+    Reservoir,
+    /// `(argument, pieces, result)`. A piece is its first argument, its value there, and its slope.
+    Piecewise,
+}
+
+impl Builtin {
+    /// How many of the arrays, from the first on, must be equally long.
+    pub fn parallel_arrays(self) -> usize {
+        use Global::*;
+        match self {
+            Self::Linear(_)
+            | Self::Global(Disjunctive { .. } | Cumulative | Rectangles { .. } | Reservoir) => {
+                usize::MAX
+            }
+            Self::Global(SetupMachine) => 4,
+            _ => 0,
+        }
+    }
 }
 
 /// How a constraint relates to its last argument.
@@ -191,10 +219,7 @@ pub fn overloads(name: &str) -> Vec<Predicate> {
     let signatures = match suffixed {
         Some((stem, form)) => vec![(relation(stem).or_else(|| connective(stem)), form)],
         None => vec![
-            (
-                relation(name).or_else(|| function_or_global(name)),
-                Form::Plain,
-            ),
+            (relation(name).or_else(|| function(name)), Form::Plain),
             (connective(name), Form::Plain),
             (connective(name), Form::Reified),
         ],
@@ -257,7 +282,7 @@ fn comparison(name: &str) -> Option<Signature> {
     })
 }
 
-fn function_or_global(name: &str) -> Option<Signature> {
+fn function(name: &str) -> Option<Signature> {
     use Builtin::*;
     Some(match name {
         "bool2int" => (Compare(Comparison::Equal), vec![BOOL, INT]),
@@ -283,18 +308,21 @@ fn function_or_global(name: &str) -> Option<Signature> {
         "array_bool_element" | "array_var_bool_element" => (Element, vec![INT, BOOLS, BOOL]),
         "array_int_element" | "array_var_int_element" => (Element, vec![INT, INTS, INT]),
         "array_float_element" | "array_var_float_element" => (Element, vec![INT, FLOATS, FLOAT]),
+        "fzn_assume" => (Assume, vec![BOOLS]),
+        _ => return global(name).or_else(|| on_restart(name.strip_prefix("fzn_on_restart_")?)),
+    })
+}
+
+fn global(name: &str) -> Option<Signature> {
+    use Global::*;
+    let (number, numbers) = (INT.fixed(), INTS.fixed());
+    let (global, parameters) = match name {
         "fzn_all_different_int" => (AllDifferent, vec![INTS]),
-        "dlrs_table_int" => (Table, vec![INTS, INTS.fixed()]),
+        "dlrs_table_int" => (Table, vec![INTS, numbers]),
         "dlrs_table_bool" => (Table, vec![BOOLS, BOOLS.fixed()]),
-        "dlrs_circuit" => (Circuit, vec![INTS, INT.fixed()]),
-        "dlrs_subcircuit" => (Subcircuit, vec![INTS, INT.fixed()]),
-        "dlrs_regular" => {
-            let number = INT.fixed();
-            (
-                Regular,
-                vec![INTS, number, number, INTS.fixed(), number, SET],
-            )
-        }
+        "dlrs_circuit" => (Circuit, vec![INTS, number]),
+        "dlrs_subcircuit" => (Subcircuit, vec![INTS, number]),
+        "dlrs_regular" => (Regular, vec![INTS, number, number, numbers, number, SET]),
         "fzn_disjunctive" => (Disjunctive { strict: false }, vec![INTS, INTS]),
         "fzn_disjunctive_strict" => (Disjunctive { strict: true }, vec![INTS, INTS]),
         "dlrs_disjunctive_opt" => (Disjunctive { strict: false }, vec![INTS, INTS, BOOLS]),
@@ -303,9 +331,16 @@ fn function_or_global(name: &str) -> Option<Signature> {
         "dlrs_cumulative_opt" => (Cumulative, vec![INTS, INTS, INTS, INT, BOOLS]),
         "dlrs_diffn" => (Rectangles { strict: true }, vec![INTS; 4]),
         "dlrs_diffn_nonstrict" => (Rectangles { strict: false }, vec![INTS; 4]),
-        "fzn_assume" => (Assume, vec![BOOLS]),
-        _ => return on_restart(name.strip_prefix("fzn_on_restart_")?),
-    })
+
+        "dlrs_setups" => (
+            SetupMachine,
+            vec![INTS, INTS, BOOLS, numbers, numbers, BOOL.fixed()],
+        ),
+        "dlrs_reservoir" => (Reservoir, vec![INTS, INTS, BOOLS, number, number, number]),
+        "dlrs_piecewise" => (Piecewise, vec![INT, numbers, INT]),
+        _ => return None,
+    };
+    Some((Builtin::Global(global), parameters))
 }
 
 fn on_restart(name: &str) -> Option<Signature> {

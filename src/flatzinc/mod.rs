@@ -11,7 +11,7 @@ mod source;
 
 pub use annotation::Annotation;
 pub use atom::{Atom, Kind};
-pub use builtin::{Builtin, Comparison, Form, OnRestart, Operation, Predicate};
+pub use builtin::{Builtin, Comparison, Form, Global, OnRestart, Operation, Predicate};
 pub use document::{Arguments, Call, Declaration, Document, Domain, Objective, Output, Relaxation};
 pub use lower::{lower, minimized};
 pub use print::{Decimal, print_solution};

@@ -45,6 +45,7 @@ pub fn side_reason(constraint: &Constraint) -> Option<&'static str> {
         }
         Constraint::Arithmetic { .. } => Some("non-linear arithmetic"),
         Constraint::Element { .. } => Some("an array access"),
+        Constraint::Piecewise { .. } => Some("a piecewise linear function"),
         Constraint::Table { .. } => Some("a table"),
         Constraint::Circuit(_) | Constraint::Subcircuit(_) => Some("a circuit"),
         Constraint::Rectangles(_) => Some("rectangles that may not overlap"),
@@ -55,6 +56,7 @@ pub fn side_reason(constraint: &Constraint) -> Option<&'static str> {
         | Constraint::Member { .. }
         | Constraint::Maximum { .. }
         | Constraint::AllDifferent(_) => None,
+        _ => Some("a predicate of the scheduling library"),
     }
 }
 

@@ -132,7 +132,7 @@ impl<'a> Reading<'a> {
             let setup = machine
                 .setups
                 .as_ref()
-                .map(|all| &all[before.0 * machine.intervals.len() + after]);
+                .map(|setups| setups.between(before.0, after));
             before.1.end
                 + setup.map_or(0.0, |setup| {
                     self.length(setup, machine.intervals[before.0].start.time)

@@ -94,6 +94,7 @@ fn is_within_reach(model: &Model) -> bool {
 fn suits_prices(schedule: &Schedule) -> bool {
     (schedule.cost.terms.len() > 1 || schedule.cost.has_other_terms)
         && schedule.machines.len() + schedule.cumuls.len() > 0
+        && !schedule.has_batches()
         && schedule.selections.is_empty()
         && schedule.sequences.is_empty()
         && schedule
@@ -123,6 +124,7 @@ fn decoding(model: &Model) -> Decoding {
     if schedule.areas.len() == 1 && 2 * schedule.areas[0].up.len() >= schedule.times.len() - 1 {
         Decoding::Skyline
     } else if !schedule.reservoirs.is_empty()
+        || schedule.has_batches()
         || schedule.sequences.is_empty()
             && !is_blocking
             && (4 * on_cumuls >= schedule.times.len() || frame::is_rigid(schedule))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Linear, Literal, Rational, Var, View};
+use super::{Linear, Literal, Piecewise, Rational, Var, View};
 
 /// `condition -> x - y <= bound`, over integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +41,77 @@ pub struct Task {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Disjunctive {
     pub tasks: Vec<Task>,
+}
+
+/// How long a machine rests between two of its tasks, by their families.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Setups<Length = i128> {
+    /// By task.
+    pub families: Vec<usize>,
+    pub family_count: usize,
+    /// Row by row, from the earlier family to the later.
+    pub lengths: Vec<Length>,
+    /// Whether tasks of one family may also start and end together.
+    pub allows_batches: bool,
+}
+
+impl<Length> Setups<Length> {
+    #[inline]
+    pub fn between(&self, first: usize, second: usize) -> &Length {
+        &self.lengths[self.families[first] * self.family_count + self.families[second]]
+    }
+
+    #[inline]
+    pub fn may_batch(&self, first: usize, second: usize) -> bool {
+        self.allows_batches && self.families[first] == self.families[second]
+    }
+
+    pub fn map<Other>(&self, convert: impl FnMut(&Length) -> Other) -> Setups<Other> {
+        Setups {
+            families: self.families.clone(),
+            family_count: self.family_count,
+            lengths: self.lengths.iter().map(convert).collect(),
+            allows_batches: self.allows_batches,
+        }
+    }
+}
+
+/// Of any two present tasks that are no batch, one ends and the set-up passes before the other starts.
+///
+/// No set-up is negative.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SetupMachine {
+    pub tasks: Vec<Task>,
+    pub setups: Arc<Setups>,
+}
+
+/// A level to which each present event adds its amount, and that stays within two limits. Events
+/// at one time count together.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Reservoir {
+    /// They take no time.
+    pub events: Vec<Task>,
+    pub amounts: Vec<View>,
+    /// It lies within the limits.
+    pub initial: i128,
+    pub least: i128,
+    pub most: i128,
+}
+
+impl Reservoir {
+    /// For each limit that could be passed: the amounts toward it, and the room at the beginning.
+    pub fn sides(&self, upper: impl Fn(View) -> i128) -> Vec<(Vec<View>, i128)> {
+        let falls = self.amounts.iter().map(|&amount| -amount).collect();
+        let mut sides = vec![
+            (self.amounts.clone(), self.most - self.initial),
+            (falls, self.initial - self.least),
+        ];
+        sides.retain(|(amounts, room)| {
+            let rises = amounts.iter().map(|&amount| upper(amount).max(0));
+            rises.fold(0, i128::saturating_add) > *room
+        });
+        sides
+    }
 }
 
 /// At every time, the demands of the running tasks sum to at most `capacity`.
@@ -109,6 +180,11 @@ pub enum Constraint {
         array: Arc<[View]>,
         result: Box<View>,
     },
+    /// `views[1] = function(views[0])`.
+    Piecewise {
+        function: Piecewise,
+        views: Box<[View; 2]>,
+    },
     AllDifferent(Vec<View>),
     /// The views equal one of the rows, which are laid end to end. There is at least one view.
     Table {
@@ -122,6 +198,15 @@ pub enum Constraint {
     Disjunctive(Disjunctive),
     Cumulative(Box<Cumulative>),
     Rectangles(Box<Rectangles>),
+    SetupMachine(Box<SetupMachine>),
+    Reservoir(Box<Reservoir>),
+}
+
+/// A part of a constraint that can be replaced by another of its kind.
+pub enum Part<'a> {
+    Literal(&'a mut Literal),
+    View(&'a mut View),
+    Var(&'a mut Var),
 }
 
 impl Constraint {
@@ -131,6 +216,8 @@ impl Constraint {
             Self::Disjunctive(machine) => [&machine.tasks, &[]],
             Self::Cumulative(resource) => [&resource.tasks, &[]],
             Self::Rectangles(rectangles) => [&rectangles.across, &rectangles.up],
+            Self::SetupMachine(machine) => [&machine.tasks, &[]],
+            Self::Reservoir(reservoir) => [&reservoir.events, &[]],
             _ => [&[], &[]],
         };
         lists.into_iter().flatten()
@@ -161,6 +248,7 @@ impl Constraint {
                 (singles, views) = (smallvec![var(result)], arguments)
             }
             Self::Arithmetic { views: all, .. } => views = &all[..],
+            Self::Piecewise { views: all, .. } => views = &all[..],
             Self::Element {
                 index,
                 array,
@@ -173,7 +261,8 @@ impl Constraint {
             Self::Cumulative(resource) => {
                 (singles, views) = (smallvec![var(&resource.capacity)], &resource.demands)
             }
-            Self::Disjunctive(_) | Self::Rectangles(_) => {}
+            Self::Reservoir(reservoir) => views = &reservoir.amounts,
+            Self::Disjunctive(_) | Self::Rectangles(_) | Self::SetupMachine(_) => {}
         }
         let of_task = move |task: &Task| {
             [
@@ -187,5 +276,83 @@ impl Constraint {
             .chain(literals.iter().map(|literal| literal.var.var()))
             .chain(terms.iter().map(|term| term.1))
             .chain(self.tasks().flat_map(of_task))
+    }
+
+    /// The tasks of a resource that serves one at a time.
+    pub fn exclusive_tasks(&self) -> Option<&[Task]> {
+        match self {
+            Self::Disjunctive(machine) => Some(&machine.tasks),
+            Self::SetupMachine(machine) if !machine.setups.allows_batches => Some(&machine.tasks),
+            _ => None,
+        }
+    }
+
+    pub fn for_each_part(&mut self, mut visit: impl FnMut(Part<'_>)) {
+        let mut views: &mut [View] = &mut [];
+        let mut tasks: [&mut [Task]; 2] = [&mut [], &mut []];
+        match self {
+            Self::Clause(literals) => literals.iter_mut().map(Part::Literal).for_each(&mut visit),
+            Self::Difference(Difference {
+                condition, x, y, ..
+            }) => {
+                visit(Part::Literal(condition));
+                [x, y].into_iter().map(Part::Var).for_each(&mut visit);
+            }
+            Self::Inequality(row) => {
+                visit(Part::Literal(&mut row.condition));
+                row.terms
+                    .iter_mut()
+                    .for_each(|term| visit(Part::Var(&mut term.1)));
+            }
+            Self::Linear(row) => {
+                visit(Part::Literal(&mut row.condition));
+                row.terms
+                    .iter_mut()
+                    .for_each(|term| visit(Part::Var(&mut term.1)));
+            }
+            Self::IsZero { literal, view } => {
+                visit(Part::Literal(literal));
+                visit(Part::View(view));
+            }
+            Self::Member { view, .. } => visit(Part::View(view)),
+            Self::Maximum { result, arguments } => {
+                visit(Part::View(result));
+                views = arguments;
+            }
+            Self::Arithmetic { views: all, .. } => views = &mut all[..],
+            Self::Piecewise { views: all, .. } => views = &mut all[..],
+            Self::Element {
+                index,
+                array,
+                result,
+            } => {
+                visit(Part::View(index));
+                visit(Part::View(result));
+                // Nothing replaces a constant, so an array of them stays shared.
+                if array.iter().any(|entry| entry.var.var() != Var::ZERO) {
+                    views = Arc::make_mut(array);
+                }
+            }
+            Self::AllDifferent(all)
+            | Self::Table { views: all, .. }
+            | Self::Circuit(all)
+            | Self::Subcircuit(all) => views = all,
+            Self::Disjunctive(machine) => tasks[0] = &mut machine.tasks,
+            Self::SetupMachine(machine) => tasks[0] = &mut machine.tasks,
+            Self::Rectangles(rectangles) => tasks = [&mut rectangles.across, &mut rectangles.up],
+            Self::Cumulative(resource) => {
+                visit(Part::View(&mut resource.capacity));
+                (tasks[0], views) = (&mut resource.tasks, &mut resource.demands);
+            }
+            Self::Reservoir(reservoir) => {
+                (tasks[0], views) = (&mut reservoir.events, &mut reservoir.amounts);
+            }
+        }
+        views.iter_mut().map(Part::View).for_each(&mut visit);
+        for task in tasks.into_iter().flatten() {
+            visit(Part::View(&mut task.start));
+            visit(Part::View(&mut task.duration));
+            visit(Part::Literal(&mut task.present));
+        }
     }
 }

@@ -9,6 +9,7 @@ mod grouped;
 mod inequality;
 mod linear;
 mod partition;
+mod piecewise;
 pub mod schedule;
 mod strategy;
 mod value;
@@ -22,15 +23,17 @@ use num_traits::ToPrimitive;
 pub use answer::{Listener, Status, Stop};
 pub use budget::{Abort, Budget};
 pub use constraint::{
-    Constraint, Cumulative, Difference, Disjunctive, Inequality, Operator, Rectangles, Task,
+    Constraint, Cumulative, Difference, Disjunctive, Inequality, Operator, Part, Rectangles,
+    Reservoir, SetupMachine, Setups, Task,
 };
 pub use grouped::Grouped;
 pub use linear::{Linear, Relation};
 pub use partition::Partition;
+pub use piecewise::{Piece, Piecewise};
 pub use schedule::Schedule;
 pub use strategy::{Phase, Restart, Strategy, ValueChoice, VariableChoice};
 pub use value::Value;
-pub use view::{Literal, SignedVar, Var, View, is_monotone};
+pub use view::{Literal, SignedVar, Var, View};
 
 /// An exact fraction of any size.
 pub type Rational = num_rational::BigRational;

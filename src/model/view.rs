@@ -176,10 +176,3 @@ impl Not for Literal {
         }
     }
 }
-
-/// Whether the views are constants that only rise, or only fall.
-pub fn is_monotone(views: &[View]) -> bool {
-    let values = views.iter().map(|view| view.offset);
-    views.iter().all(|view| view.var.var() == Var::ZERO)
-        && (values.clone().is_sorted() || values.is_sorted_by(|a, b| a >= b))
-}

@@ -2,7 +2,10 @@
 
 use std::iter::zip;
 
-use super::{Constraint, Cumulative, Literal, Model, Operator, Relation, Task, Var, View};
+use super::{
+    Constraint, Cumulative, Literal, Model, Operator, Relation, Reservoir, SetupMachine, Task, Var,
+    View,
+};
 
 impl Operator {
     /// The result, unless it is undefined or too large for any variable.
@@ -80,6 +83,9 @@ impl Constraint {
                 let entry = at(array, values.of(**index));
                 entry.map_or(1, |&entry| (values.of(entry) - values.of(**result)).abs())
             }
+            Self::Piecewise { function, views } => {
+                (function.at(values.of(views[0])) - values.of(views[1])).abs()
+            }
             Self::AllDifferent(views) => {
                 let mut taken = values.all(views);
                 taken.sort_unstable();
@@ -97,6 +103,8 @@ impl Constraint {
             Self::Subcircuit(successors) => nodes_off_subtour(&values.all(successors)),
             Self::Disjunctive(machine) => values.overlap_on_machine(&machine.tasks),
             Self::Cumulative(resource) => values.overload(resource),
+            Self::SetupMachine(machine) => values.missing_setups(machine),
+            Self::Reservoir(reservoir) => values.overflow(reservoir),
             Self::Rectangles(rectangles) => {
                 let boxes: Vec<_> = zip(&rectangles.across, &rectangles.up)
                     .filter_map(|(across, up)| values.span(across).zip(values.span(up)))
@@ -150,6 +158,42 @@ impl<F: Fn(Var) -> i128> Valuation<F> {
             busy_until = busy_until.max(end);
         }
         total
+    }
+
+    fn missing_setups(&self, SetupMachine { tasks, setups }: &SetupMachine) -> i128 {
+        let present = |(place, task)| Some((self.span(task)?, place));
+        let mut spans = Vec::from_iter(tasks.iter().enumerate().filter_map(present));
+        spans.sort_unstable();
+        let longest = setups.lengths.iter().copied().fold(0, i128::max);
+        let mut total = 0i128;
+        for (position, &(own, first)) in spans.iter().enumerate() {
+            let later = spans[position + 1..].iter();
+            for &(other, second) in later.take_while(|later| later.0.0 < own.1 + longest) {
+                let gaps = [setups.between(first, second), setups.between(second, first)];
+                if own != other || !setups.may_batch(first, second) {
+                    let depth = overlap((own.0, own.1 + gaps[0]), (other.0, other.1 + gaps[1]));
+                    total = total.saturating_add(depth);
+                }
+            }
+        }
+        total
+    }
+
+    fn overflow(&self, reservoir: &Reservoir) -> i128 {
+        let events = zip(&reservoir.events, &reservoir.amounts);
+        let steps =
+            events.filter_map(|(event, &amount)| Some((self.span(event)?.0, self.of(amount))));
+        let mut steps = Vec::from_iter(steps);
+        steps.sort_unstable();
+        let mut level = reservoir.initial;
+        let excess = |together: &[(i128, i128)]| {
+            level += together.iter().map(|step| step.1).sum::<i128>();
+            (level - level.clamp(reservoir.least, reservoir.most)).abs()
+        };
+        steps
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(excess)
+            .fold(0, i128::saturating_add)
     }
 
     fn overload(&self, resource: &Cumulative) -> i128 {

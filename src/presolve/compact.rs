@@ -1,9 +1,9 @@
 //! Drops the variables that nothing mentions any more, and numbers the rest without gaps.
 
-use super::parts::{Part, for_each_mention, for_each_part, sign};
+use super::parts::{for_each_mention, sign};
 use super::postsolve::{Fate, Step};
 use super::{Presolved, Source};
-use crate::model::{Goal, SignedVar, Sort, Var};
+use crate::model::{Goal, Part, SignedVar, Sort, Var};
 
 pub fn run(presolved: &mut Presolved) {
     let mut kept = presolved.pinned();
@@ -57,7 +57,7 @@ pub fn run(presolved: &mut Presolved) {
         is_kept
     };
     for (constraint, _) in &mut model.constraints {
-        for_each_part(constraint, |part| {
+        constraint.for_each_part(|part| {
             match part {
                 Part::Literal(literal) => rename_signed(&mut literal.var),
                 Part::View(view) => rename_signed(&mut view.var),

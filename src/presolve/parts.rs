@@ -1,9 +1,7 @@
 //! One walk over the parts of a constraint, so that no pass needs to know every kind.
 
-use std::sync::Arc;
-
 use crate::model::{
-    Constraint, Difference, Literal, Model, Origin, Relation, SignedVar, Task, Var, Variable, View,
+    Constraint, Difference, Literal, Model, Origin, Relation, SignedVar, Var, Variable,
 };
 
 /// One use of a variable.
@@ -62,101 +60,6 @@ pub fn is_mentioned_once(model: &Model, var: Var) -> bool {
         });
     }
     count == 1
-}
-
-/// A part of a constraint that can be replaced by another of its kind.
-pub enum Part<'a> {
-    Literal(&'a mut Literal),
-    View(&'a mut View),
-    Var(&'a mut Var),
-}
-
-pub fn for_each_part(constraint: &mut Constraint, mut visit: impl FnMut(Part<'_>)) {
-    fn task_parts(task: &mut Task) -> [Part<'_>; 3] {
-        [
-            Part::View(&mut task.start),
-            Part::View(&mut task.duration),
-            Part::Literal(&mut task.present),
-        ]
-    }
-    if let Some(condition) = condition_mut(constraint) {
-        visit(Part::Literal(condition));
-    }
-    match constraint {
-        Constraint::Clause(literals) => literals.iter_mut().map(Part::Literal).for_each(visit),
-        Constraint::Difference(difference) => {
-            [&mut difference.x, &mut difference.y]
-                .into_iter()
-                .map(Part::Var)
-                .for_each(visit);
-        }
-        Constraint::Inequality(row) => row
-            .terms
-            .iter_mut()
-            .for_each(|term| visit(Part::Var(&mut term.1))),
-        Constraint::Linear(linear) => linear
-            .terms
-            .iter_mut()
-            .for_each(|term| visit(Part::Var(&mut term.1))),
-        Constraint::IsZero { literal, view } => [Part::Literal(literal), Part::View(view)]
-            .into_iter()
-            .for_each(visit),
-        Constraint::Member { view, .. } => visit(Part::View(view)),
-        Constraint::Maximum { result, arguments } => {
-            arguments
-                .iter_mut()
-                .chain([result])
-                .map(Part::View)
-                .for_each(visit);
-        }
-        Constraint::Arithmetic { views, .. } => views.iter_mut().map(Part::View).for_each(visit),
-        Constraint::Element {
-            index,
-            array,
-            result,
-        } => {
-            // Nothing replaces a constant, so an array of them stays shared.
-            let is_constant = array.iter().all(|entry| entry.var.var() == Var::ZERO);
-            let entries = if is_constant {
-                &mut []
-            } else {
-                Arc::make_mut(array)
-            };
-            entries
-                .iter_mut()
-                .chain([&mut **index, &mut **result])
-                .map(Part::View)
-                .for_each(visit);
-        }
-        Constraint::AllDifferent(views)
-        | Constraint::Table { views, .. }
-        | Constraint::Circuit(views)
-        | Constraint::Subcircuit(views) => {
-            views.iter_mut().map(Part::View).for_each(visit);
-        }
-        Constraint::Disjunctive(machine) => machine
-            .tasks
-            .iter_mut()
-            .flat_map(task_parts)
-            .for_each(visit),
-        Constraint::Rectangles(rectangles) => {
-            let tasks = rectangles.across.iter_mut().chain(&mut rectangles.up);
-            tasks.flat_map(task_parts).for_each(visit);
-        }
-        Constraint::Cumulative(resource) => {
-            let amounts = resource
-                .demands
-                .iter_mut()
-                .chain([&mut resource.capacity])
-                .map(Part::View);
-            resource
-                .tasks
-                .iter_mut()
-                .flat_map(task_parts)
-                .chain(amounts)
-                .for_each(visit);
-        }
-    }
 }
 
 /// The condition, if the constraint is of a kind that has one.

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Encoder, Post, Support, Tally};
-use crate::model::{Literal, View, is_monotone};
-use crate::tuning::LONGEST_SORTED_TABLE;
+use crate::model::{Literal, View};
 
 impl Encoder<'_> {
     pub(super) fn table(&mut self, views: &[View], cells: &[i128]) {
@@ -85,10 +84,6 @@ impl Encoder<'_> {
         }
     }
 
-    pub(super) fn is_long_and_sorted(&self, index: View, array: &[View]) -> bool {
-        self.size(index).min(array.len() as i128) > LONGEST_SORTED_TABLE && is_monotone(array)
-    }
-
     pub(super) fn element(&mut self, index: View, array: &Arc<[View]>, result: View) {
         if array.is_empty() {
             return self.clause([]);
@@ -97,8 +92,7 @@ impl Encoder<'_> {
         if self.look_up(index, array, result) || self.post_record(index, array) {
             return;
         }
-        if self.indices.too_wide.contains(&index.var.var()) || self.is_long_and_sorted(index, array)
-        {
+        if self.indices.too_wide.contains(&index.var.var()) {
             // The range may have emptied, which has already made the model unsatisfiable.
             if self.lower(index) >= 0 && self.upper(index) < array.len() as i128 {
                 self.long_arrays

@@ -24,7 +24,6 @@ impl<'m> Encoder<'m> {
             match constraint {
                 Constraint::Element { index, array, .. } => {
                     match array.iter().all(|&entry| self.fixed(entry).is_some()) {
-                        true if self.is_long_and_sorted(**index, array) => continue,
                         true => lookups.insert(index.var.var()),
                         false => tabulated.insert(index.var.var()),
                     };

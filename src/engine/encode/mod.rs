@@ -124,8 +124,8 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
     let stage = |constraint: &Constraint| match constraint {
         Constraint::Member { .. } => 0,
         Constraint::IsZero { .. } => 1,
-        Constraint::Disjunctive(_) => 3,
-        Constraint::Cumulative(_) | Constraint::Rectangles(_) => 4,
+        _ if constraint.exclusive_tasks().is_some() => 3,
+        _ if constraint.tasks().next().is_some() => 4,
         _ => 2,
     };
     for current in 0..=4 {
@@ -229,9 +229,10 @@ impl<'m> Encoder<'m> {
             Constraint::Table { views, rows } => self.table(views, rows),
             Constraint::Circuit(successors) => self.circuit(successors, false),
             Constraint::Subcircuit(successors) => self.circuit(successors, true),
-            Constraint::Disjunctive(machine) => self.disjunctive(&machine.tasks),
-            Constraint::Rectangles(rectangles) => self.rectangles(rectangles),
-            Constraint::Cumulative(resource) => self.cumulative(resource),
+            Constraint::Piecewise { function, views } => {
+                self.post(Post::Piecewise(function.clone(), **views))
+            }
+            _ => self.resource(constraint),
         }
     }
 

@@ -22,11 +22,7 @@ pub(super) struct Orderings {
 impl Orderings {
     pub(super) fn survey(model: &Model) -> Self {
         let has_tasks = model.constraints.iter().any(|(constraint, _)| {
-            use Constraint::{AllDifferent, Cumulative, Disjunctive, Rectangles};
-            matches!(
-                constraint,
-                Disjunctive(_) | Cumulative(_) | Rectangles(_) | AllDifferent(_)
-            )
+            constraint.tasks().next().is_some() || matches!(constraint, Constraint::AllDifferent(_))
         });
         let mut orderings = Self::default();
         for (constraint, _) in &model.constraints {
@@ -139,8 +135,8 @@ impl Encoder<'_> {
                     self.clause([!ordering, b.present]);
                 }
             }
-            self.precede_if(forward, a, b);
-            self.precede_if(backward, b, a);
+            self.precede_if(forward, a, 0, b);
+            self.precede_if(backward, b, 0, a);
             [forward, backward]
         });
         self.orderings.pairs.insert((first, second), pair);
@@ -184,7 +180,7 @@ impl Encoder<'_> {
         let ways = [[a[0], b[0]], [b[0], a[0]], [a[1], b[1]], [b[1], a[1]]];
         let ways = ways.map(|tasks| (self.new_boolean(), tasks));
         for (literal, [first, second]) in ways {
-            self.precede_if(literal, first, second);
+            self.precede_if(literal, first, 0, second);
         }
         self.clause(
             ways.iter()
@@ -213,12 +209,23 @@ impl Encoder<'_> {
         sum + (start.offset + duration.offset)
     }
 
-    fn precede_if(&mut self, condition: Literal, first: Task, second: Task) {
+    /// Like a precedence of the model, it counts in the load of the machine.
+    pub(super) fn set_up_if(&mut self, condition: Literal, first: Task, setup: i128, second: Task) {
+        let gap = first.start.offset + self.lower(first.duration) + setup - second.start.offset;
+        let gaps = self
+            .orderings
+            .gaps
+            .entry((first.start.var, second.start.var));
+        gaps.or_default().push((condition, gap));
+        self.precede_if(condition, first, setup, second);
+    }
+
+    fn precede_if(&mut self, condition: Literal, first: Task, gap: i128, second: Task) {
         // The edge from the start gives reasons that do not mention the duration.
         let (least, end) = (first.start + self.lower(first.duration), self.end_of(first));
-        self.at_most_if(condition, least, second.start);
+        self.at_most_if(condition, least + gap, second.start);
         if end != least {
-            self.at_most_if(condition, end, second.start);
+            self.at_most_if(condition, end + gap, second.start);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::BitTable;
 use crate::engine::core::{OffsetEdge, Word};
-use crate::model::{Cumulative, Literal, Model, Rectangles, SignedVar, Task, Var, View};
+use crate::model::{Cumulative, Literal, Model, Piecewise, Setups, SignedVar, Task, Var, View};
 
 /// A value that a result may take, while `possible` is not false.
 #[derive(Clone, Copy)]
@@ -56,8 +56,8 @@ pub enum Post {
         array: Arc<[View]>,
         accesses: Vec<(View, View)>,
     },
-    /// No task starts inside another. A profile cannot see that of one that takes no time.
-    Instants(Vec<Task>),
+    /// `views[1] = function(views[0])`.
+    Piecewise(Piecewise, [View; 2]),
     /// Redundant reasoning on distinct values: by variable, the numbers of its values with their literals.
     Matching(Vec<Vec<(usize, Literal)>>),
     /// Redundant reasoning on a whole machine.
@@ -65,8 +65,11 @@ pub enum Post {
     Cumulative(Cumulative),
     /// Redundant reasoning on the work that a resource can do.
     Energy(Cumulative),
-    /// Rectangles that have no literals for their pairs.
-    Apart(Rectangles),
+    /// Tasks, or with two axes rectangles, that lie apart and have no literals for that.
+    Apart {
+        axes: Vec<Vec<Task>>,
+        setups: Option<Arc<Setups>>,
+    },
 }
 
 impl Post {
@@ -133,10 +136,8 @@ impl Post {
                 let own = accesses.iter().flat_map(|&(index, result)| [index, result]);
                 own.chain(array.iter().copied()).collect()
             }
-            Self::Instants(tasks) => of_tasks(tasks),
-            Self::Apart(rectangles) => {
-                [of_tasks(&rectangles.across), of_tasks(&rectangles.up)].concat()
-            }
+            Self::Piecewise(_, views) => views.to_vec(),
+            Self::Apart { axes, .. } => of_tasks(&axes.concat()),
             Self::Machine(machine) => of_tasks(&machine.tasks),
             Self::Cumulative(resource) | Self::Energy(resource) => [
                 of_tasks(&resource.tasks),
@@ -186,6 +187,10 @@ impl Post {
             Self::Cumulative(resource) | Self::Energy(resource) => {
                 total(&mut resource.demands.iter().copied())
             }
+            Self::Apart {
+                setups: Some(setups),
+                ..
+            } => setups.lengths.iter().copied().fold(0, i128::max),
             _ => 0,
         };
         self.views().into_iter().map(size).fold(combined, i128::max)

@@ -18,7 +18,10 @@ impl Encoder<'_> {
         } else {
             self.put_off_pairs(across);
             self.put_off_pairs(up);
-            self.post(Post::Apart(rectangles.clone()));
+            self.post(Post::Apart {
+                axes: vec![across.clone(), up.clone()],
+                setups: None,
+            });
         }
         for (tasks, crosswise) in [(across, up), (up, across)] {
             if let Some(capacity) = self.extent(crosswise)

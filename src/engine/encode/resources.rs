@@ -4,15 +4,14 @@
 //! time-tabling keeps them apart, and the pairs that meet in conflicts get literals later.
 
 use super::{Encoder, Machine, Post};
-use crate::model::{Constraint, Cumulative, INFINITY, Literal, Model, Task, View};
+use crate::model::{
+    Constraint, Cumulative, INFINITY, Literal, Model, Relation, Reservoir, SetupMachine, Task, View,
+};
 use crate::tuning::{LARGEST_ORDERED_MACHINE, MOST_FIRST_PAIRS};
 
 /// The size up to which the model's machines can all afford their pairs.
 pub(super) fn largest_ordered_machine(model: &Model) -> usize {
-    let size = |(constraint, _): &(Constraint, _)| match constraint {
-        Constraint::Disjunctive(machine) => Some(machine.tasks.len()),
-        _ => None,
-    };
+    let size = |(constraint, _): &(Constraint, _)| Some(constraint.exclusive_tasks()?.len());
     let mut sizes: Vec<usize> = model.constraints.iter().filter_map(size).collect();
     sizes.sort_unstable();
     let mut pairs = 0;
@@ -26,6 +25,21 @@ pub(super) fn largest_ordered_machine(model: &Model) -> usize {
 }
 
 impl Encoder<'_> {
+    pub(super) fn resource(&mut self, constraint: &Constraint) {
+        match constraint {
+            Constraint::Disjunctive(machine) => self.disjunctive(&machine.tasks),
+            Constraint::SetupMachine(machine) => self.setup_machine(machine),
+            Constraint::Rectangles(rectangles) => self.rectangles(rectangles),
+            Constraint::Cumulative(resource) => self.cumulative(resource),
+            Constraint::Reservoir(reservoir) => self.reservoir(reservoir),
+            _ => unreachable!("it is no resource"),
+        }
+    }
+
+    fn affords_pairs(&self, tasks: &[Task]) -> bool {
+        tasks.len() <= self.largest_ordered_machine && self.orderings.pairs() <= MOST_FIRST_PAIRS
+    }
+
     pub(super) fn disjunctive(&mut self, tasks: &[Task]) {
         let tasks: Vec<Task> = tasks
             .iter()
@@ -33,8 +47,7 @@ impl Encoder<'_> {
             .filter(|task| self.truth(task.present) != Some(false))
             .collect();
         let count = tasks.len();
-        let ordered =
-            count <= self.largest_ordered_machine && self.orderings.pairs() <= MOST_FIRST_PAIRS;
+        let ordered = self.affords_pairs(&tasks);
         let mut before = vec![Literal::FALSE; if ordered { count * count } else { 0 }];
         if ordered {
             let ids = Vec::from_iter(tasks.iter().map(|&task| self.orderings.enrol(task)));
@@ -50,8 +63,12 @@ impl Encoder<'_> {
             let may_vanish = |task: &Task| {
                 self.lower(task.duration) == 0 && task.present != task.duration.at_least(1)
             };
+            // A profile cannot keep a task that takes no time out of the inside of another.
             if tasks.iter().any(may_vanish) {
-                self.post(Post::Instants(tasks.clone()));
+                self.post(Post::Apart {
+                    axes: vec![tasks.clone()],
+                    setups: None,
+                });
             }
             let one = View::constant(1);
             self.put_off_pairs(&tasks);
@@ -71,6 +88,76 @@ impl Encoder<'_> {
         self.out.machines.push(machine);
     }
 
+    fn setup_machine(&mut self, SetupMachine { tasks, setups }: &SetupMachine) {
+        let ordered = self.affords_pairs(tasks);
+        if !setups.allows_batches {
+            self.disjunctive(tasks);
+        }
+        if !ordered {
+            let (axes, setups) = (vec![tasks.clone()], Some(setups.clone()));
+            return self.post(Post::Apart { axes, setups });
+        }
+        for (first, second) in (0..tasks.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let (a, b) = (tasks[first], tasks[second]);
+            let may_batch = setups.may_batch(first, second);
+            // Two tasks that take no time may be in one order here, and in the other elsewhere.
+            let ways = if may_batch || self.lower(a.duration) + self.lower(b.duration) == 0 {
+                let together = if may_batch {
+                    self.new_boolean()
+                } else {
+                    Literal::FALSE
+                };
+                for (x, y) in [(a.start, b.start), (a.duration, b.duration)] {
+                    self.sum(together, &[(1, x), (-1, y)], Relation::Equal, 0);
+                }
+                let ways = [self.new_boolean(), self.new_boolean()];
+                self.clause([!a.present, !b.present, ways[0], ways[1], together]);
+                ways
+            } else {
+                let ids = [a, b].map(|task| self.orderings.enrol(task));
+                self.order(ids[0], ids[1])
+            };
+            self.set_up_if(ways[0], a, *setups.between(first, second), b);
+            self.set_up_if(ways[1], b, *setups.between(second, first), a);
+        }
+    }
+
+    /// Each limit is a shared resource, on which an event holds its amount from its time on. So that no
+    /// demand is negative, each event also holds what it may take, at all times (Simonis and Cornelissens).
+    fn reservoir(&mut self, reservoir: &Reservoir) {
+        let times = || reservoir.events.iter().map(|event| event.start);
+        let first = times().map(|time| self.lower(time)).min().unwrap_or(0);
+        let span = times()
+            .map(|time| self.upper(time) - first + 1)
+            .fold(1, i128::max);
+        for (amounts, mut room) in reservoir.sides(|amount| self.upper(amount)) {
+            let mut uses = Vec::new();
+            for (&Task { start, present, .. }, amount) in reservoir.events.iter().zip(amounts) {
+                let reserve = (-self.lower(amount)).max(0);
+                let task = |start, present| Task {
+                    start,
+                    duration: View::constant(span),
+                    present,
+                };
+                uses.extend([
+                    (task(start + -span, Literal::TRUE), View::constant(reserve)),
+                    (task(start, !present), View::constant(reserve)),
+                    (task(start, present), amount + reserve),
+                ]);
+                room += reserve;
+            }
+            uses.retain(|(task, demand)| {
+                self.truth(task.present) != Some(false) && self.upper(*demand) > 0
+            });
+            let (tasks, demands) = uses.into_iter().unzip();
+            self.post(Post::Cumulative(Cumulative {
+                tasks,
+                demands,
+                capacity: View::constant(room),
+            }));
+        }
+    }
+
     /// Prepares for ordering some of the tasks during the search, when no wider number may appear.
     pub(super) fn put_off_pairs(&mut self, tasks: &[Task]) {
         self.out.lacks_pairs = true;
@@ -79,7 +166,7 @@ impl Encoder<'_> {
         }
     }
 
-    pub(super) fn cumulative(&mut self, resource: &Cumulative) {
+    fn cumulative(&mut self, resource: &Cumulative) {
         let used = |&(task, demand): &(Task, View)| {
             self.truth(task.present) != Some(false)
                 && self.upper(task.duration) > 0

@@ -1,103 +1,136 @@
-//! Rectangles that are too many for a literal per pair. A rectangle that moves is compared with all
+//! Tasks or rectangles that are too many for a literal per pair. One that moves is compared with all
 //! others, and where one way of lying apart is left, the two are pushed that way.
 
+use std::sync::Arc;
+
 use super::{Clashes, Interval};
-use crate::engine::core::{Cost, Domains, Lit, Outcome, Propagator, Subscriptions, Word};
+use crate::engine::core::{Cost, Domains, Lit, Outcome, Propagator, Subscriptions, Term, Word};
 use crate::engine::encode::Clash;
-use crate::model::Rectangles;
+use crate::model::{Setups, Task};
 
-/// A way of lying apart: along one axis, the first ends before the second starts.
-type Way<'a, W> = (&'a Interval<W>, &'a Interval<W>);
+/// A way of lying apart: along one axis, the first ends and a gap passes before the second starts.
+type Way<'a, W> = (&'a Interval<W>, W, &'a Interval<W>);
 
-/// Rectangles, each a task along either axis.
 pub struct Apart<W> {
-    rectangles: Vec<[Interval<W>; 2]>,
+    axes: Vec<Vec<Interval<W>>>,
+    setups: Option<Arc<Setups>>,
     moved: Vec<usize>,
     has_moved: Vec<bool>,
     clashes: Clashes,
 }
 
 impl<W: Word> Apart<W> {
-    pub fn new(Rectangles { across, up }: &Rectangles, clashes: Clashes) -> Self {
+    pub fn new(axes: &[Vec<Task>], setups: Option<Arc<Setups>>, clashes: Clashes) -> Self {
+        let narrow = |axis: &Vec<Task>| axis.iter().map(Interval::from).collect();
         Self {
-            rectangles: across
-                .iter()
-                .zip(up)
-                .map(|(x, y)| [x.into(), y.into()])
-                .collect(),
-            moved: (0..across.len()).collect(),
-            has_moved: vec![true; across.len()],
+            axes: axes.iter().map(narrow).collect(),
+            moved: (0..axes[0].len()).collect(),
+            has_moved: vec![true; axes[0].len()],
+            setups,
             clashes,
         }
     }
 
-    fn compare(
-        &self,
-        a: &[Interval<W>; 2],
-        b: &[Interval<W>; 2],
-        domains: &mut Domains<W>,
-    ) -> Outcome {
-        let ways = [
-            (&a[0], &b[0]),
-            (&b[0], &a[0]),
-            (&a[1], &b[1]),
-            (&b[1], &a[1]),
-        ];
-        let is_possible = |(first, second): Way<W>| {
-            domains.min(first.start) + domains.min(first.duration) <= domains.max(second.start)
+    fn ways(&self, a: usize, b: usize) -> impl Iterator<Item = Way<'_, W>> {
+        let gap = |first, second| {
+            (self.setups.as_ref())
+                .map_or(W::ZERO, |setups| W::narrow(*setups.between(first, second)))
         };
-        let mut possible = ways.into_iter().filter(|&way| is_possible(way));
+        let gaps = [gap(a, b), gap(b, a)];
+        (self.axes.iter())
+            .flat_map(move |axis| [(&axis[a], gaps[0], &axis[b]), (&axis[b], gaps[1], &axis[a])])
+    }
+
+    /// Why two tasks are no batch, if that is so.
+    fn unbatched(&self, a: usize, b: usize, domains: &Domains<W>) -> Option<[Lit<W>; 2]> {
+        if !self
+            .setups
+            .as_ref()
+            .is_some_and(|setups| setups.may_batch(a, b))
+        {
+            return Some([Lit::TRUE; 2]);
+        }
+        let (a, b) = (self.axes[0][a], self.axes[0][b]);
+        let is_below = |(low, high): (Term<W>, Term<W>)| {
+            let causes = [
+                low.at_most(domains.max(low)),
+                high.at_least(domains.max(low) + W::ONE),
+            ];
+            domains.is_true(causes[1]).then_some(causes)
+        };
+        let pairs = [(a.start, b.start), (a.duration, b.duration)];
+        pairs
+            .into_iter()
+            .find_map(|(x, y)| is_below((x, y)).or_else(|| is_below((y, x))))
+    }
+
+    /// The first is present.
+    fn compare(&self, a: usize, b: usize, domains: &mut Domains<W>) -> Outcome {
+        let mut possible = self
+            .ways(a, b)
+            .filter(|&way| obstacle(way, domains).is_none());
         let (way, None) = (possible.next(), possible.next()) else {
             return Ok(());
         };
-        let (own, other) = (a[0].present, b[0].present);
-        let Some((first, second)) = way else {
-            if domains.is_true(own) && !domains.is_false(other) {
-                if domains.is_true(other) {
-                    self.clashes.report(Clash::Rectangles(
-                        [a, b].map(|tasks| tasks.map(|task| task.wide())),
-                    ));
-                }
-                domains.imply(!other, blocked(&ways, domains).into_iter().chain([own]))?;
-            }
+        drop(possible);
+        let Some(unbatched) = self.unbatched(a, b, domains) else {
             return Ok(());
+        };
+        let (own, other) = (self.axes[0][a].present, self.axes[0][b].present);
+        let causes = |domains: &Domains<W>, more: &[Lit<W>]| {
+            let obstacles = self
+                .ways(a, b)
+                .filter_map(|way| obstacle(way, domains))
+                .flatten();
+            Vec::from_iter(
+                obstacles
+                    .chain(unbatched)
+                    .chain([own])
+                    .chain(more.iter().copied()),
+            )
+        };
+        let Some((first, gap, second)) = way else {
+            if let ([across, up], true) = (&self.axes[..], domains.is_true(other)) {
+                let pair = [a, b].map(|index| [across[index].wide(), up[index].wide()]);
+                self.clashes.report(Clash::Rectangles(pair));
+            }
+            return domains.imply(!other, causes(domains, &[]));
         };
         let length = domains.min(first.duration);
         let (earliest, latest) = (domains.min(first.start), domains.max(second.start));
         for (lit, cause) in [
             (
-                second.start.at_least(earliest + length),
+                second.start.at_least(earliest + length + gap),
                 first.start.at_least(earliest),
             ),
             (
-                first.start.at_most(latest - length),
+                first.start.at_most(latest - length - gap),
                 second.start.at_most(latest),
             ),
         ] {
-            if !domains.is_true(lit) && domains.is_true(own) && domains.is_true(other) {
-                let premises = [own, other, first.duration.at_least(length), cause];
-                domains.imply(lit, blocked(&ways, domains).into_iter().chain(premises))?;
+            if !domains.is_true(lit) && domains.is_true(other) {
+                domains.imply(
+                    lit,
+                    causes(domains, &[other, first.duration.at_least(length), cause]),
+                )?;
             }
         }
         Ok(())
     }
 }
 
-/// The bounds that rule out those of the ways that are impossible.
-fn blocked<W: Word>(ways: &[Way<W>], domains: &Domains<W>) -> Vec<Lit<W>> {
-    let mut causes = Vec::new();
-    for (first, second) in ways {
-        let (length, latest) = (domains.min(first.duration), domains.max(second.start));
-        let is_late = first.start.at_least(latest - length + W::ONE);
-        if domains.is_true(is_late) {
-            causes.extend([
-                first.duration.at_least(length),
-                second.start.at_most(latest),
-                is_late,
-            ]);
-        }
-    }
-    causes
+/// The bounds that rule out a way, if they do.
+#[inline]
+fn obstacle<W: Word>((first, gap, second): Way<W>, domains: &Domains<W>) -> Option<[Lit<W>; 3]> {
+    let (length, latest) = (domains.min(first.duration), domains.max(second.start));
+    let is_late = first.start.at_least(latest - length - gap + W::ONE);
+    (domains.is_true(is_late)).then(|| {
+        [
+            first.duration.at_least(length),
+            second.start.at_most(latest),
+            is_late,
+        ]
+    })
 }
 
 impl<W: Word> Propagator<W> for Apart<W> {
@@ -106,11 +139,12 @@ impl<W: Word> Propagator<W> for Apart<W> {
     }
 
     fn subscribe(&self, subscriptions: &mut Subscriptions) {
-        for (index, tasks) in self.rectangles.iter().enumerate() {
-            for task in tasks {
+        for axis in &self.axes {
+            for (index, task) in axis.iter().enumerate() {
                 for side in [
                     task.start.var,
                     -task.start.var,
+                    task.duration.var,
                     -task.duration.var,
                     task.present.var,
                 ] {
@@ -130,12 +164,14 @@ impl<W: Word> Propagator<W> for Apart<W> {
     fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
         while let Some(index) = self.moved.pop() {
             self.has_moved[index] = false;
-            domains.ticks += 4 * self.rectangles.len() as u64;
-            for other in (0..self.rectangles.len()).filter(|&other| other != index) {
-                let pair = [&self.rectangles[index], &self.rectangles[other]];
-                // A present rectangle comes first.
-                let first = usize::from(!domains.is_true(pair[0][0].present));
-                self.compare(pair[first], pair[1 - first], domains)?;
+            let (tasks, own) = (&self.axes[0], self.axes[0][index].present);
+            domains.ticks += 4 * tasks.len() as u64;
+            for (other, task) in tasks.iter().enumerate().filter(|other| other.0 != index) {
+                if domains.is_true(own) && !domains.is_false(task.present) {
+                    self.compare(index, other, domains)?;
+                } else if domains.is_true(task.present) && !domains.is_false(own) {
+                    self.compare(other, index, domains)?;
+                }
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::engine::core::{Cost, Domains, Lit, Outcome, Propagator, Subscriptions, Term, Word};
-use crate::model::{Var, View, is_monotone};
+use crate::model::{Var, View};
 
 /// The result is bounded by the entries once the index has no more values than this.
 const LONGEST_SCAN: usize = 64;
@@ -12,8 +12,7 @@ const LONGEST_SCAN: usize = 64;
 pub struct Element<W> {
     array: Vec<Term<W>>,
     accesses: Vec<(Term<W>, Term<W>)>,
-    /// Whether the entries are constants that only rise, or only fall.
-    is_monotone: bool,
+
     /// By entry, the accesses whose index has ever been fixed to it.
     readers: Vec<Vec<u32>>,
     due: Vec<u32>,
@@ -29,7 +28,7 @@ impl<W: Word> Element<W> {
                 .iter()
                 .map(|&(index, result)| (index.into(), result.into()))
                 .collect(),
-            is_monotone: is_monotone(array),
+
             readers: vec![Vec::new(); if is_constant { 0 } else { array.len() }],
             due: (0..accesses.len() as u32).collect(),
             is_due: vec![true; accesses.len()],
@@ -105,15 +104,7 @@ impl<W: Word> Element<W> {
             bound_at(index, first as isize, 1),
             bound_at(index, last as isize, -1),
         ];
-        if self.is_monotone {
-            let (low, high) = (self.array[first].offset, self.array[last].offset);
-            let rises = self.array[0].offset <= self.array[self.array.len() - 1].offset;
-            domains.imply(
-                result.at_least(low.min(high)),
-                [within[usize::from(!rises)]],
-            )?;
-            return domains.imply(result.at_most(low.max(high)), [within[usize::from(rises)]]);
-        }
+
         if last - first >= LONGEST_SCAN {
             return Ok(());
         }

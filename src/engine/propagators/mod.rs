@@ -8,12 +8,13 @@ mod distances;
 mod edge_finding;
 mod element;
 mod energy;
-mod instants;
+
 mod linear;
 mod long_sum;
 mod matching;
 mod not_equal;
 mod one_cycle;
+mod piecewise;
 mod power;
 mod supported;
 mod table;
@@ -91,7 +92,11 @@ pub fn instantiate<W: Word>(
                 successors.iter().map(|&view| view.into()).collect(),
             )),
             Post::Element { array, accesses } => Box::new(element::Element::new(array, accesses)),
-            Post::Instants(tasks) => Box::new(instants::Instants::new(tasks)),
+            Post::Piecewise(function, [argument, result]) => Box::new(piecewise::Monotone {
+                function: function.clone(),
+                argument: (*argument).into(),
+                result: (*result).into(),
+            }),
             Post::Machine(machine)
                 if machine.tasks.len() > MOST_EDGE_FINDING_TASKS
                     || !settings.uses(Technique::EdgeFinding) =>
@@ -110,7 +115,9 @@ pub fn instantiate<W: Word>(
                 continue;
             }
             Post::Energy(resource) => Box::new(energy::Energy::new(resource)),
-            Post::Apart(rectangles) => Box::new(apart::Apart::new(rectangles, clashes.clone())),
+            Post::Apart { axes, setups } => {
+                Box::new(apart::Apart::new(axes, setups.clone(), clashes.clone()))
+            }
         });
     }
     if let Some(network) = encoding

@@ -1,22 +1,48 @@
 //! The global constraints that the engine propagates natively.
 
+use std::sync::Arc;
+
 use super::{Guard, Lowering};
-use crate::flatzinc::{Arguments, Atom};
-use crate::model::{Constraint, Cumulative, Disjunctive, Literal, Rectangles, Task, View};
+use crate::flatzinc::{Arguments, Atom, Global};
+use crate::model::{
+    Constraint, Cumulative, Disjunctive, Literal, Piece, Piecewise, Rectangles, Reservoir,
+    SetupMachine, Setups, Task, View,
+};
 
 impl Lowering<'_> {
-    pub(super) fn table(&mut self, tuple: &[Atom], rows: &[Atom]) {
+    pub(super) fn global(&mut self, global: Global, arguments: Arguments) -> Result<(), String> {
+        let (array, scalar) = (
+            |place| arguments.array(place),
+            |place| arguments.scalar(place),
+        );
+        match global {
+            Global::AllDifferent => self.post(Constraint::AllDifferent(self.views(array(0)))),
+            Global::Table => self.table(array(0), array(1)),
+            Global::Circuit => self.circuit(array(0), scalar(1)),
+            Global::Subcircuit => self.subcircuit(array(0), scalar(1)),
+            Global::Regular => self.regular(arguments),
+            Global::Disjunctive { strict } => self.disjunctive(arguments, strict),
+            Global::Rectangles { strict } => self.rectangles(arguments, strict),
+            Global::Cumulative => self.cumulative(arguments),
+            Global::SetupMachine => self.setup_machine(arguments)?,
+            Global::Reservoir => self.reservoir(arguments),
+            Global::Piecewise => self.piecewise(scalar(0), array(1), scalar(2))?,
+        }
+        Ok(())
+    }
+
+    fn table(&mut self, tuple: &[Atom], rows: &[Atom]) {
         match (tuple, rows) {
             ([], _) => {}
             (_, []) => self.clause([]),
             _ => self.post(Constraint::Table {
                 views: self.views(tuple),
-                rows: rows.iter().map(|&atom| self.constant(atom)).collect(),
+                rows: self.constants(rows),
             }),
         }
     }
 
-    pub(super) fn circuit(&mut self, successors: &[Atom], first_node: Atom) {
+    fn circuit(&mut self, successors: &[Atom], first_node: Atom) {
         let successors = self.successors(successors, first_node);
         match successors.len() {
             0 => {}
@@ -26,7 +52,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn subcircuit(&mut self, successors: &[Atom], first_node: Atom) {
+    fn subcircuit(&mut self, successors: &[Atom], first_node: Atom) {
         let successors = self.successors(successors, first_node);
         if successors.len() > 1 {
             self.post(Constraint::Subcircuit(successors));
@@ -43,7 +69,7 @@ impl Lowering<'_> {
         successors
     }
 
-    pub(super) fn disjunctive(&mut self, arguments: Arguments, strict: bool) {
+    fn disjunctive(&mut self, arguments: Arguments, strict: bool) {
         let mut tasks = self.tasks(arguments, arguments.optional_array(2));
         if !strict {
             for task in &mut tasks {
@@ -56,7 +82,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn cumulative(&mut self, arguments: Arguments) {
+    fn cumulative(&mut self, arguments: Arguments) {
         let tasks = self.tasks(arguments, arguments.optional_array(4));
         if tasks.is_empty() {
             return;
@@ -75,7 +101,7 @@ impl Lowering<'_> {
         })));
     }
 
-    pub(super) fn rectangles(&mut self, arguments: Arguments, strict: bool) {
+    fn rectangles(&mut self, arguments: Arguments, strict: bool) {
         let [x, y, widths, heights] = [0, 1, 2, 3].map(|place| self.views(arguments.array(place)));
         let (mut across, mut up) = (Vec::new(), Vec::new());
         for (position, (&width, &height)) in widths.iter().zip(&heights).enumerate() {
@@ -96,6 +122,85 @@ impl Lowering<'_> {
         if across.len() > 1 {
             self.post(Constraint::Rectangles(Box::new(Rectangles { across, up })));
         }
+    }
+
+    fn setup_machine(&mut self, arguments: Arguments) -> Result<(), String> {
+        let lengths = self.constants(arguments.array(4));
+        let family_count = lengths.len().isqrt();
+        if family_count.pow(2) != lengths.len() || lengths.iter().any(|&length| length < 0) {
+            return Err("needs a square matrix of set-ups, none of them negative".into());
+        }
+        let place = |family: i128| {
+            usize::try_from(family - 1)
+                .ok()
+                .filter(|&place| place < family_count)
+        };
+        let families = self.constants(arguments.array(3)).into_iter().map(place);
+        let setups = Setups {
+            families: families
+                .collect::<Option<_>>()
+                .ok_or("has a family without set-ups")?,
+            allows_batches: self.constant(arguments.scalar(5)) == 1,
+            family_count,
+            lengths,
+        };
+        let tasks = self.tasks(arguments, Some(arguments.array(2)));
+        let setups = Arc::new(setups);
+        self.post(Constraint::SetupMachine(Box::new(SetupMachine {
+            tasks,
+            setups,
+        })));
+        Ok(())
+    }
+
+    fn reservoir(&mut self, arguments: Arguments) {
+        let [initial, least, most] = [3, 4, 5].map(|place| self.constant(arguments.scalar(place)));
+        if !(least..=most).contains(&initial) {
+            return self.clause([]);
+        }
+        let event = |(&time, &present)| Task {
+            start: self.view(time),
+            duration: View::constant(0),
+            present: self.literal(present),
+        };
+        self.post(Constraint::Reservoir(Box::new(Reservoir {
+            events: arguments
+                .array(0)
+                .iter()
+                .zip(arguments.array(2))
+                .map(event)
+                .collect(),
+            amounts: self.views(arguments.array(1)),
+            initial,
+            least,
+            most,
+        })));
+    }
+
+    fn piecewise(&mut self, argument: Atom, pieces: &[Atom], result: Atom) -> Result<(), String> {
+        let key = (std::ptr::from_ref(pieces), true);
+        if !self.functions.contains_key(&key) {
+            let numbers = self.constants(pieces);
+            let (triples, spare) = numbers.as_chunks();
+            let pieces = triples.iter().map(|&[first, value, slope]| Piece {
+                first,
+                value,
+                slope,
+            });
+            let function = Piecewise::new(pieces.collect()).filter(|_| spare.is_empty());
+            self.functions
+                .insert(key, function.map(|function| (function, 1)));
+        }
+        let (function, _) = self.functions[&key]
+            .clone()
+            .ok_or("needs pieces that are in order, never fall, and end flat")?;
+        let views = Box::new([self.view(argument), self.view(result)]);
+        self.post(Constraint::Piecewise { function, views });
+        Ok(())
+    }
+
+    fn constants(&self, atoms: &[Atom]) -> Vec<i128> {
+        atoms.iter().map(|&atom| self.constant(atom)).collect()
     }
 
     /// The tasks whose starts and durations are the first two arguments.

@@ -2,7 +2,8 @@
 
 use super::{Guard, Lowering};
 use crate::flatzinc::{Atom, Comparison, Operation};
-use crate::model::{Constraint, Operator, View};
+use crate::model::{Constraint, Operator, Piecewise, View};
+use crate::tuning::LONGEST_SORTED_TABLE;
 
 /// Presolve copies an array of variables for each access, and so many entries take 1.6 GB.
 const MOST_ACCESSED_VARIABLES: usize = 50_000_000;
@@ -70,7 +71,13 @@ impl Lowering<'_> {
         }
         let index = self.view(index);
         self.confine(index, 1, array.len() as i128);
-        if !array.is_empty() {
+        if self.model.upper(index) - self.model.lower(index) >= LONGEST_SORTED_TABLE
+            && let Some((function, sign)) = self.sorted(array)
+        {
+            let result = self.view(result);
+            let views = Box::new([index + -1, if sign < 0 { -result } else { result }]);
+            self.post(Constraint::Piecewise { function, views });
+        } else if !array.is_empty() {
             let place = std::ptr::from_ref(array);
             if !self.arrays.contains_key(&place) {
                 self.arrays.insert(place, self.views(array).into());
@@ -82,6 +89,24 @@ impl Lowering<'_> {
             });
         }
         Ok(())
+    }
+
+    /// A long array of constants that only rise or only fall, as a function of the place times a sign.
+    fn sorted(&mut self, array: &[Atom]) -> Option<(Piecewise, i128)> {
+        (array.len() as i128 > LONGEST_SORTED_TABLE).then_some(())?;
+        let through = |sign: i128| {
+            let values = array
+                .iter()
+                .map(|&atom| Some(sign * i128::from(self.document.integer(atom)?)));
+            Some((
+                Piecewise::through(&values.collect::<Option<Vec<_>>>()?)?,
+                sign,
+            ))
+        };
+        let known = self.functions.entry((std::ptr::from_ref(array), false));
+        known
+            .or_insert_with(|| through(1).or_else(|| through(-1)))
+            .clone()
     }
 
     pub(super) fn member(&mut self, view: View, set: Atom, guard: Guard) {

@@ -20,7 +20,9 @@ use super::{
     Arguments, Atom, Builtin, Call, Comparison, Declaration, Document, Domain, Fault, Form, Kind,
     Objective,
 };
-use crate::model::{Constraint, Goal, INFINITY, Literal, Model, Origin, Var, Variable, View};
+use crate::model::{
+    Constraint, Goal, INFINITY, Literal, Model, Origin, Piecewise, Var, Variable, View,
+};
 
 /// The model of a document. Its first variables are the document's.
 pub fn lower(document: &Document) -> Result<Model, Fault> {
@@ -30,6 +32,7 @@ pub fn lower(document: &Document) -> Result<Model, Fault> {
         origin: Origin::Derived,
         terms: Vec::new(),
         arrays: FxHashMap::default(),
+        functions: FxHashMap::default(),
         accessed_variables: 0,
         few_values: None,
     };
@@ -140,6 +143,8 @@ struct Lowering<'a> {
     terms: Vec<(i128, Var)>,
     /// The arrays that have been indexed, by their place in the document.
     arrays: FxHashMap<*const [Atom], Arc<[View]>>,
+    /// Likewise, the function that an array of constants or of pieces stands for, with its sign.
+    functions: FxHashMap<(*const [Atom], bool), Option<(Piecewise, i128)>>,
     /// The total length of the arrays of variables, each counted for every access.
     accessed_variables: usize,
     /// Found at the first product of two floats.
@@ -223,16 +228,7 @@ impl Lowering<'_> {
             ),
             Builtin::Clause => self.signed_clause(arguments.array(0), arguments.array(1), guard),
             Builtin::Odd => self.odd(arguments.array(0), guard),
-            Builtin::AllDifferent => {
-                self.post(Constraint::AllDifferent(self.views(arguments.array(0))))
-            }
-            Builtin::Table => self.table(arguments.array(0), arguments.array(1)),
-            Builtin::Circuit => self.circuit(arguments.array(0), scalar(1)),
-            Builtin::Subcircuit => self.subcircuit(arguments.array(0), scalar(1)),
-            Builtin::Regular => self.regular(arguments),
-            Builtin::Disjunctive { strict } => self.disjunctive(arguments, strict),
-            Builtin::Rectangles { strict } => self.rectangles(arguments, strict),
-            Builtin::Cumulative => self.cumulative(arguments),
+            Builtin::Global(global) => self.global(global, arguments)?,
             Builtin::Between => unreachable!("only floats have it"),
         }
         Ok(())

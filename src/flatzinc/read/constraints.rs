@@ -6,7 +6,7 @@ use super::{Reader, mend, syntax_error};
 use crate::flatzinc::builtin::{IN_RANGES, overloads, refusal};
 use crate::flatzinc::document::{Span, Symbol};
 use crate::flatzinc::source::{Naming, Source, Subject};
-use crate::flatzinc::{Annotation, Atom, Builtin, Call};
+use crate::flatzinc::{Annotation, Atom, Builtin, Call, Global};
 
 /// How the predicates of `mznlib/dlrs_names.mzn` begin.
 const NAMING: &str = "dlrs_name_";
@@ -208,14 +208,18 @@ impl Reader {
         let mut lengths = arrays.map(|(span, _)| span.length);
         let first = lengths.next().unwrap_or(0);
         let name = &predicate.name;
+        let parallel = predicate.builtin.parallel_arrays().saturating_sub(1);
+        if let Some(other) = lengths
+            .clone()
+            .take(parallel)
+            .find(|&length| length != first)
+        {
+            return Err(format!(
+                "the arrays of `{name}` have different lengths: {first} and {other}"
+            ));
+        }
         match predicate.builtin {
-            Builtin::Linear(_)
-            | Builtin::Disjunctive { .. }
-            | Builtin::Cumulative
-            | Builtin::Rectangles { .. } => lengths.find(|&length| length != first).map(|other| {
-                format!("the arrays of `{name}` have different lengths: {first} and {other}")
-            }),
-            Builtin::Table => lengths
+            Builtin::Global(Global::Table) => lengths
                 .find(|length| !length.is_multiple_of(first))
                 .map(|other| {
                     format!("the {other} values of `{name}` do not make rows of length {first}")

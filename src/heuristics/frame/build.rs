@@ -24,8 +24,8 @@ impl Frame {
         };
         let mut machines = Vec::new();
         for (machine, number) in schedule.machines.iter().zip(0..) {
-            let amounts = machine.setups.iter().flat_map(|setups| setups.iter());
-            let setups = amounts.map(|setup| reader.amount(setup)).collect();
+            let setups =
+                (machine.setups.as_ref()).map(|setups| setups.map(|setup| reader.amount(setup)));
             let intervals = reader.add_intervals(&machine.intervals, number);
             let mut machine = Machine {
                 intervals,
@@ -134,7 +134,7 @@ impl Frame {
         let setups = schedule
             .machines
             .iter()
-            .flat_map(|machine| machine.setups.iter().flat_map(|setups| setups.iter()));
+            .flat_map(|machine| machine.setups.iter().flat_map(|setups| &setups.lengths));
         let mut frame = Self {
             steps_at: Grouped::new(count, steps.iter().copied()),
             lags_from: Grouped::new(count, tails),
@@ -197,35 +197,34 @@ impl Frame {
 
 impl Machine {
     fn measure_reach(&self, intervals: &[Interval]) -> usize {
-        let (count, intervals) = (self.intervals.len(), &intervals[self.intervals.clone()]);
-        let Some(setups) = self
-            .setups
-            .iter()
-            .map(|setup| setup.fixed())
-            .collect::<Option<Vec<_>>>()
-        else {
+        let Some(setups) = &self.setups else {
+            return 1;
+        };
+        if setups.lengths.iter().any(|setup| setup.fixed().is_none()) {
             return 2;
-        };
+        }
+        // One task stands for each family.
+        let mut tasks = Vec::from_iter(0..self.intervals.len());
         // A duration that is not known is not negative.
-        let duration = |interval: &Interval| {
-            let shifts = interval.end.shift.fixed().zip(interval.start.shift.fixed());
-            shifts.map_or(0, |(end, start)| end - start).max(0)
+        let duration = |task: usize| {
+            let Interval { start, end, .. } = intervals[self.intervals.start + task];
+            (end.shift.fixed().zip(start.shift.fixed()))
+                .map_or(0, |(end, start)| end - start)
+                .max(0)
         };
-        let is_triangle = |middle: usize| {
-            let (stay, onward) = (
-                duration(&intervals[middle]),
-                &setups[middle * count..][..count],
-            );
-            (0..count).filter(|&first| first != middle).all(|first| {
-                let direct = &setups[first * count..][..count];
-                let detour = direct[middle] + stay;
-                (0..count).all(|last| {
-                    last == middle || last == first || direct[last] <= detour + onward[last]
-                })
+        tasks.sort_by_key(|&task| (setups.families[task], duration(task)));
+        tasks.dedup_by_key(|task| setups.families[*task]);
+        let setup = |first, second| setups.between(first, second).offset;
+        let is_triangle = |&middle: &usize| {
+            let others = || tasks.iter().copied().filter(move |&other| other != middle);
+            others().all(|first| {
+                let detour = setup(first, middle) + duration(middle);
+                others()
+                    .all(|last| last == first || setup(first, last) <= detour + setup(middle, last))
             })
         };
-        let sample = (0..count).step_by(count.div_ceil(LARGEST_TESTED).pow(3));
-        if setups.is_empty() || sample.into_iter().all(is_triangle) {
+        let stride = tasks.len().div_ceil(LARGEST_TESTED).pow(3).max(1);
+        if tasks.iter().step_by(stride).all(is_triangle) {
             1
         } else {
             LONGEST_REACH

@@ -9,8 +9,8 @@ pub use build::is_rigid;
 use std::ops::Range;
 
 use super::invariants::{FAR, Invariants, LONGEST, Operand};
-use crate::model::Grouped;
 use crate::model::schedule::{Point, TimeId};
+use crate::model::{Grouped, Setups};
 use crate::tuning::TIMES_PER_MAXIMAL_LAG;
 
 /// Marks a missing time, interval or place.
@@ -48,7 +48,7 @@ pub struct Lag {
 /// A machine.
 pub struct Machine {
     pub intervals: Range<usize>,
-    setups: Vec<Operand>,
+    setups: Option<Setups<Operand>>,
     /// How many of the intervals before one may hold it back.
     pub reach: usize,
 }
@@ -157,7 +157,8 @@ impl Frame {
         let setups = self
             .machines
             .iter()
-            .flat_map(|machine| machine.setups.iter().copied());
+            .flat_map(|machine| &machine.setups)
+            .flat_map(|setups| setups.lengths.iter().copied());
         let capacities = self.cumuls.iter().map(|cumul| cumul.capacity);
         setups
             .chain(capacities)
@@ -289,14 +290,20 @@ pub fn length(invariants: &Invariants, operand: Operand) -> i64 {
 
 impl Machine {
     pub fn has_setups(&self) -> bool {
-        !self.setups.is_empty()
+        self.setups.is_some()
     }
 
     #[inline]
     pub fn setup(&self, first: u32, second: u32) -> Operand {
-        let [row, column] =
-            [first, second].map(|interval| interval as usize - self.intervals.start);
-        let setup = self.setups.get(row * self.intervals.len() + column);
-        setup.copied().unwrap_or(Operand::constant(0))
+        let place = |interval: u32| interval as usize - self.intervals.start;
+        (self.setups.as_ref()).map_or(Operand::constant(0), |setups| {
+            *setups.between(place(first), place(second))
+        })
+    }
+
+    #[inline]
+    pub fn may_batch(&self, first: u32, second: u32) -> bool {
+        let place = |interval: u32| interval as usize - self.intervals.start;
+        (self.setups.as_ref()).is_some_and(|setups| setups.may_batch(place(first), place(second)))
     }
 }

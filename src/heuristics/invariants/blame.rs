@@ -84,7 +84,7 @@ impl Invariants<'_> {
                 let holds = self.value(arguments[0]) <= 0;
                 either(arguments[0], !holds, arguments[if holds { 1 } else { 2 }])
             }
-            Function::Rank => (arguments[0], should_fall),
+            Function::Rank | Function::Piecewise(_) => (arguments[0], should_fall),
             Function::IsZero if !should_fall => (arguments[0], self.value(arguments[0]) > 0),
             Function::Sum | Function::Maximum | Function::Ceiling => {
                 (draw(&has_room)?, should_fall)

@@ -16,6 +16,7 @@ impl<'a> Invariants<'a> {
             nodes: Vec::new(),
             arguments: Vec::new(),
             tables: Vec::new(),
+            functions: Vec::new(),
             variables: (0..model.variables.len())
                 .map(|index| fixed(index).map_or(UNDEFINED, Operand::constant))
                 .collect(),

@@ -86,6 +86,11 @@ impl Invariants<'_> {
                     views[2],
                 )
             }
+            Constraint::Piecewise { function, views } => {
+                self.functions.push(function);
+                let function = Function::Piecewise(self.functions.len() as u32 - 1);
+                (self.node(function, &[self.view(views[0])]), views[1])
+            }
             Constraint::IsZero { literal, view } => {
                 let is_zero = self.node(Function::IsZero, &[self.view(**view)]);
                 (is_zero.map(-1, 1), View::from(literal.var) + -literal.bound)

@@ -24,7 +24,7 @@ pub use sweep::Sweep;
 use std::ops::Range;
 
 use super::worklist::Worklist;
-use crate::model::{Constraint, Grouped, Model, Operator, Var};
+use crate::model::{Constraint, Grouped, Model, Operator, Piecewise, Var};
 
 /// Stands for a missing bound, and leaves room to add a few such.
 pub const FAR: i64 = 1 << 60;
@@ -91,6 +91,8 @@ enum Function {
     Element,
     /// The entry of the table with this number that the argument picks.
     Lookup(u32),
+    /// The function with this number.
+    Piecewise(u32),
     Arithmetic(Operator),
     /// The first argument over the second, rounded up.
     Ceiling,
@@ -134,6 +136,7 @@ pub struct Invariants<'a> {
     nodes: Vec<Node>,
     arguments: Vec<Operand>,
     tables: Vec<Vec<i64>>,
+    functions: Vec<&'a Piecewise>,
     /// By variable of the model.
     variables: Vec<Operand>,
     /// By time of the schedule, its input.
@@ -316,6 +319,7 @@ impl Invariants<'_> {
         let count = self.nodes[node].arguments.len() as u64;
         match self.nodes[node].operation {
             Function::Maximum | Function::Rank => count / 2,
+            Function::Piecewise(_) => 8,
             Function::Violation(index) => match &self.model.constraints[index as usize].0 {
                 Constraint::Table { rows, .. } => 20 * count + rows.len() as u64 / 3,
                 _ => 20 * count,
@@ -338,6 +342,9 @@ impl Invariants<'_> {
             Function::Lookup(table) => {
                 let table = &self.tables[table as usize];
                 table[place(table.len())]
+            }
+            Function::Piecewise(number) => {
+                narrow(self.functions[number as usize].at(argument(0).into()))
             }
             Function::Arithmetic(Operator::Times) => argument(0).wrapping_mul(argument(1)),
             Function::Arithmetic(operator) => narrow(

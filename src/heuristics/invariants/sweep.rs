@@ -1,7 +1,7 @@
 //! Evaluates a part of the circuit along one input, a straight piece at a time. That finds a calendar
 //! or a tariff in any spelling, and in any unit of time.
 
-use super::{FAR, Function, Invariants, Operand};
+use super::{FAR, Function, Invariants, Operand, narrow};
 use crate::model::Operator;
 
 /// A value and a slope for each node, apart from those of the invariants.
@@ -108,6 +108,13 @@ impl Sweep {
                 let ends = (2..most.min(table.len() as i64 + 2))
                     .find(|&step| entry(step) - entry(step - 1) != slope);
                 (slope, ends.unwrap_or(most.min(table.len() as i64 + 2)))
+            }
+            Function::Piecewise(number) if pace > 0 => {
+                let (_, slope, next) = invariants.functions[number as usize].course(first.into());
+                (
+                    narrow(slope).wrapping_mul(pace),
+                    next.map_or(FAR, |next| (narrow(next) - 1 - first) / pace + 1),
+                )
             }
             Function::Arithmetic(Operator::Times) if pace == 0 || line(1).1 == 0 => (
                 first

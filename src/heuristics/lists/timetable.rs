@@ -73,9 +73,13 @@ impl Timetable {
                 booking.demands,
                 ticks,
             ),
-            Some(machine) if !machine.has_setups() => {
-                self.diaries[resource].first_fit(start, booking.duration, |_| (0, 0), ticks)
-            }
+            Some(machine) if !machine.has_setups() => self.diaries[resource].first_fit(
+                start,
+                booking.duration,
+                |_| (0, 0),
+                |_| false,
+                ticks,
+            ),
             Some(machine) => {
                 let setups = |other: u32| {
                     let gaps = [
@@ -88,7 +92,8 @@ impl Timetable {
                     )
                 };
                 *ticks += 24;
-                self.diaries[resource].first_fit(start, booking.duration, setups, ticks)
+                let may_batch = |other: u32| machine.may_batch(other, booking.interval);
+                self.diaries[resource].first_fit(start, booking.duration, setups, may_batch, ticks)
             }
         }
     }
@@ -239,14 +244,15 @@ impl Bank {
 struct Diary(Vec<(i64, i64, u32)>);
 
 impl Diary {
-    /// The first start from `start` on that clears the intervals on either side. `setups` gives the
-    /// gap after another interval, and the gap before it.
+    /// The first start from `start` on that clears the intervals on either side, or joins one in a batch.
+    /// `setups` gives the gap after another interval, and the gap before it.
     #[inline]
     fn first_fit(
         &self,
         mut start: i64,
         duration: i64,
         setups: impl Fn(u32) -> (i64, i64),
+        may_batch: impl Fn(u32) -> bool,
         ticks: &mut u64,
     ) -> i64 {
         let ended = match self.0.last() {
@@ -254,10 +260,13 @@ impl Diary {
             _ => self.0.len(),
         };
         *ticks += 4;
+        let asked = start;
         for (index, &(from, to, other)) in self.0.iter().enumerate().skip(ended.saturating_sub(1)) {
             let (after, before) = setups(other);
             if index >= ended && start + duration + before <= from {
                 break;
+            } else if from >= asked && to - from == duration && may_batch(other) {
+                return from;
             }
             start = start.max(to + after);
             *ticks += 1;

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 pub use amount::Amount;
 
-use super::{Literal, Origin, SignedVar, Var, View};
+use super::{Literal, Origin, Setups, SignedVar, Var, View};
 
 /// A position in [`Schedule::times`].
 pub type TimeId = u32;
@@ -75,8 +75,8 @@ pub struct Interval {
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub intervals: Vec<Interval>,
-    /// Row by row, how long after each interval's end each later one must wait, and not only the next.
-    pub setups: Option<Arc<[Amount]>>,
+    /// How long after each interval's end each later one must wait, and not only the next.
+    pub setups: Option<Setups<Amount>>,
     pub origin: Origin,
 }
 
@@ -268,6 +268,11 @@ impl Schedule {
             Sequence::Circuit(circuit) => Some(circuit),
             Sequence::Permutation { .. } => None,
         })
+    }
+
+    pub fn has_batches(&self) -> bool {
+        let mut setups = self.machines.iter().flat_map(|machine| &machine.setups);
+        setups.any(|setups| setups.allows_batches)
     }
 
     /// The intervals of all resources.

@@ -4,7 +4,9 @@
 
 use std::sync::Arc;
 
-use crate::model::{Constraint, Grouped, Literal, Model, Relation, SignedVar, Var, View};
+use crate::model::{
+    Constraint, Grouped, Literal, Model, Piecewise, Relation, SignedVar, Var, View,
+};
 
 /// A term is followed through so many constraints,
 const DEEPEST_FLOOR: usize = 3;
@@ -23,6 +25,12 @@ pub enum Floor {
     Entry {
         index: View,
         array: Arc<[View]>,
+        sign: i128,
+    },
+    /// A function of a view of the start, or its negation.
+    Image {
+        argument: View,
+        function: Piecewise,
         sign: i128,
     },
     /// The first number unless a bound on the start holds, and the second anyway.
@@ -61,6 +69,18 @@ impl Floor {
                     .iter()
                     .map(|entry| sign * entry.offset)
                     .fold(i128::MAX, i128::min)
+            }
+            Self::Image {
+                argument,
+                function,
+                sign,
+            } => {
+                let end = if *sign > 0 {
+                    least(argument.var)
+                } else {
+                    -least(-argument.var)
+                };
+                sign * function.at(end + argument.offset)
             }
             &Self::Unless(bound, high, low) => {
                 if least(bound.var) > bound.bound {
@@ -192,6 +212,23 @@ impl Floors<'_> {
                         (1, Floor::Constant(-sign * result.offset)),
                     ])
                 })
+            }
+            Constraint::Piecewise { function, views } if views[1].var.var() == side.var() => {
+                let ([argument, result], function) = (**views, function.clone());
+                let sign = if result.var == side { 1 } else { -1 };
+                let terms = vec![
+                    (
+                        1,
+                        Floor::Image {
+                            argument,
+                            function,
+                            sign,
+                        },
+                    ),
+                    (1, Floor::Constant(-sign * result.offset)),
+                ];
+                self.claim(argument.var.var(), start)
+                    .then_some(Floor::Sum(terms))
             }
             Constraint::Clause(literals) => match literals[..] {
                 [own, other] | [other, own]

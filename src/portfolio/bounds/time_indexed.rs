@@ -127,7 +127,7 @@ fn starts(model: &Model, lower: &dyn Fn(SignedVar) -> i128) -> (Starts, Vec<i128
     let least = |view: View| lower(view.var) + view.offset;
     for (constraint, _) in &model.constraints {
         let (demands, capacity) = match constraint {
-            Constraint::Disjunctive(_) => (&[][..], 1),
+            _ if constraint.exclusive_tasks().is_some() => (&[][..], 1),
             Constraint::Cumulative(resource) => (&resource.demands[..], -least(-resource.capacity)),
             _ => continue,
         };

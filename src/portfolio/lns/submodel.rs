@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use crate::model::schedule::Amount;
 use crate::model::{
     Constraint, Cumulative, Difference, Disjunctive, Goal, Grouped, Linear, Literal, Model, Origin,
-    Rational, Rectangles, Relation, SignedVar, Task, Var, View,
+    Part, Rational, Relation, SignedVar, Task, Var, View,
 };
 
 pub type Variables = IndexSet<Var, FxBuildHasher>;
@@ -172,39 +172,6 @@ impl<'a> Submodel<'a> {
                     linear.bound,
                 );
             }
-            Constraint::Inequality(_) => unreachable!("the grid leaves only integers"),
-            Constraint::IsZero { literal, view } => Constraint::IsZero {
-                literal: self.literal(*literal),
-                view: self.view(**view).into(),
-            },
-            Constraint::Member { view, ranges } => Constraint::Member {
-                view: self.view(*view),
-                ranges: ranges.clone(),
-            },
-            Constraint::Maximum { result, arguments } => Constraint::Maximum {
-                result: self.view(*result),
-                arguments: self.views(arguments),
-            },
-            Constraint::Arithmetic { operator, views } => Constraint::Arithmetic {
-                operator: *operator,
-                views: views.map(|view| self.view(view)).into(),
-            },
-            Constraint::Element {
-                index,
-                array,
-                result,
-            } => Constraint::Element {
-                index: self.view(**index).into(),
-                array: self.views(array).into(),
-                result: self.view(**result).into(),
-            },
-            Constraint::AllDifferent(views) => Constraint::AllDifferent(self.views(views)),
-            Constraint::Table { views, rows } => Constraint::Table {
-                views: self.views(views),
-                rows: rows.clone(),
-            },
-            Constraint::Circuit(views) => Constraint::Circuit(self.views(views)),
-            Constraint::Subcircuit(views) => Constraint::Subcircuit(self.views(views)),
             Constraint::Disjunctive(machine) => Constraint::Disjunctive(Disjunctive {
                 tasks: self.tasks_within_reach(&machine.tasks, |_| false).1,
             }),
@@ -225,10 +192,14 @@ impl<'a> Submodel<'a> {
                     capacity,
                 }))
             }
-            Constraint::Rectangles(rectangles) => {
-                let [across, up] = [&rectangles.across, &rectangles.up]
-                    .map(|tasks| tasks.iter().map(|task| self.task(task)).collect());
-                Constraint::Rectangles(Box::new(Rectangles { across, up }))
+            _ => {
+                let mut copy = constraint.clone();
+                copy.for_each_part(|part| match part {
+                    Part::Literal(literal) => *literal = self.literal(*literal),
+                    Part::View(view) => *view = self.view(*view),
+                    Part::Var(_) => unreachable!("only sums have bare variables"),
+                });
+                copy
             }
         })
     }

@@ -8,7 +8,7 @@ use super::disjunctions::{Disjunction, PairedTask};
 use super::no_overlap_2d::interval;
 use super::timeline::Timeline;
 use crate::model::schedule::{Amount, Interval, Machine, Moment, ORIGIN, Point, TimeId};
-use crate::model::{Origin, Partition, Schedule};
+use crate::model::{Origin, Partition, Schedule, Setups};
 
 /// Set-ups take room for every pair of tasks.
 const LARGEST_WITH_SETUPS: usize = 1_000;
@@ -108,7 +108,11 @@ fn absorb_hosts(
         };
         let has_loose = (0..count).any(is_loose);
         let is_host = 2 * group.len() >= count || has_loose;
-        if tasks.len() < count || count > LARGEST_WITH_SETUPS || !is_host {
+        if tasks.len() < count
+            || count > LARGEST_WITH_SETUPS
+            || !is_host
+            || machine.setups.is_some()
+        {
             return true;
         }
         let ends = |&index: &usize| {
@@ -249,7 +253,12 @@ impl Builder<'_> {
             setups: setups
                 .iter()
                 .any(|setup| setup.fixed() != Some(0))
-                .then(|| setups.into()),
+                .then(|| Setups {
+                    families: (0..count).collect(),
+                    family_count: count,
+                    lengths: setups,
+                    allows_batches: false,
+                }),
             origin: self.disjunctions[group[0]].origin,
             intervals,
         });

@@ -151,6 +151,7 @@ impl<'m> Occurrences<'m> {
             Constraint::Maximum { result, .. } => Some(result.var.var()),
             Constraint::Element { result, .. } => Some(result.var.var()),
             Constraint::Arithmetic { views, .. } => Some(views[2].var.var()),
+            Constraint::Piecewise { views, .. } => Some(views[1].var.var()),
             Constraint::IsZero { literal, .. } => {
                 Some(literal.var.var()).filter(|&var| self.is_boolean(var))
             }

@@ -93,6 +93,34 @@ impl ResourceReader<'_, '_> {
         let is_timed = |view: &View| self.timeline.has_role(view.var.var());
         let intervals = match constraint {
             Constraint::Disjunctive(machine) => self.intervals(&machine.tasks)?,
+            Constraint::SetupMachine(machine) => {
+                let intervals = self.intervals(&machine.tasks)?;
+                let setups = Some(machine.setups.map(|&length| length.into()));
+                self.schedule.machines.push(Machine {
+                    intervals,
+                    setups,
+                    origin,
+                });
+                return Some(());
+            }
+            Constraint::Reservoir(reservoir) => {
+                let events = self.intervals(&reservoir.events)?;
+                for (amounts, room) in
+                    reservoir.sides(|amount| self.occurrences.model.upper(amount))
+                {
+                    let step = |(event, amount): (&Interval, View)| Step {
+                        moment: event.start.clone(),
+                        amount: amount.into(),
+                        present: event.present.clone(),
+                    };
+                    let steps = zip(&events, amounts).map(step).collect();
+                    self.schedule.reservoirs.push(Reservoir {
+                        steps,
+                        capacity: room.into(),
+                    });
+                }
+                return Some(());
+            }
             Constraint::Cumulative(resource) if self.is_unary(resource) => self.unary(resource)?,
             Constraint::Cumulative(resource) => {
                 let cumul = Cumul {

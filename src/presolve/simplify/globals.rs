@@ -4,7 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::linear::equation;
 use super::{Store, Verdict};
-use crate::model::{Constraint, Cumulative, INFINITY, Literal, Model, Rectangles, Task, Var, View};
+use crate::model::{
+    Constraint, Cumulative, INFINITY, Literal, Model, Piecewise, Rectangles, Task, Var, View,
+};
 use crate::presolve::Halt;
 
 pub fn is_zero(store: &mut Store<'_>, literal: Literal, view: View) -> Result<Verdict, Halt> {
@@ -122,6 +124,20 @@ pub fn element(
             .max();
         store.infer(side(result), upper.unwrap_or(INFINITY))?;
     }
+    Ok(Verdict::Keep)
+}
+
+pub fn piecewise(
+    store: &mut Store<'_>,
+    function: &Piecewise,
+    [argument, result]: [View; 2],
+) -> Result<Verdict, Halt> {
+    let (lower, upper) = (store.model.lower(argument), store.model.upper(argument));
+    let (least, most) = (function.at(lower), function.at(upper));
+    if least == most {
+        return Ok(equation(result, View::constant(least)));
+    }
+    store.confine(result, least, most)?;
     Ok(Verdict::Keep)
 }
 

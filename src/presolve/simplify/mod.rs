@@ -12,9 +12,9 @@ mod paths;
 mod store;
 
 use super::halt::{Halt, poll};
-use super::parts::{Part, as_precedence, condition, for_each_part, remove_marked};
+use super::parts::{as_precedence, condition, remove_marked};
 use super::{Presolved, floats};
-use crate::model::{Constraint, Literal, Origin};
+use crate::model::{Constraint, Literal, Origin, Part};
 use crate::tuning::{FEWEST_SWEEPS, MOST_SWEEPS, SWEEP_VISITS};
 use store::Store;
 
@@ -125,7 +125,7 @@ fn settle(store: &mut Store<'_>, constraint: &mut Constraint) -> Result<bool, Ha
 }
 
 fn rewrite(store: &mut Store<'_>, constraint: &mut Constraint) -> Result<Verdict, Halt> {
-    for_each_part(constraint, |part| match part {
+    constraint.for_each_part(|part| match part {
         Part::Literal(literal) => *literal = store.literal(*literal),
         Part::View(view) => *view = store.view(*view),
         Part::Var(_) => {}
@@ -171,6 +171,8 @@ fn rewrite(store: &mut Store<'_>, constraint: &mut Constraint) -> Result<Verdict
         }
         Constraint::Rectangles(rectangles) => Ok(globals::rectangles(rectangles)),
         Constraint::Cumulative(resource) => Ok(globals::cumulative(store, resource)),
+        Constraint::Piecewise { function, views } => globals::piecewise(store, function, **views),
+        _ => Ok(Verdict::Keep),
     }
 }
 

@@ -205,9 +205,12 @@ impl Chooser<'_> {
         for (index, constraint) in occurrences.stated() {
             let tasks = constraint.tasks();
             stack.extend(tasks.flat_map(|task| [task.duration.var.var(), task.present.var.var()]));
-            if let Constraint::Cumulative(resource) = constraint {
-                stack.extend(resource.demands.iter().map(|demand| demand.var.var()));
-            }
+            let amounts = match constraint {
+                Constraint::Cumulative(resource) => &resource.demands[..],
+                Constraint::Reservoir(reservoir) => &reservoir.amounts,
+                _ => &[],
+            };
+            stack.extend(amounts.iter().map(|amount| amount.var.var()));
             for row in occurrences
                 .rows(index)
                 .iter()

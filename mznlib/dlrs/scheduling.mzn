@@ -1,0 +1,1 @@
+include "portable/dlrs/scheduling.mzn";
