@@ -7,33 +7,33 @@
 % Of any two present tasks, one ends and the set-up from its family to the other's passes before the
 % other starts.
 predicate machine_with_setups(
-  array [$$T] of var int: start,
-  array [$$T] of var int: duration,
-  array [$$T] of $$F: family,
-  array [$$F, $$F] of int: setup,
-  array [$$T] of var bool: present
+  array [int] of var int: start,
+  array [int] of var int: duration,
+  array [int] of int: family,
+  array [int, int] of int: setup,
+  array [int] of var bool: present
 ) =
   dlrs_fits("machine_with_setups", start, ["duration", "family", "present"],
             [index_set(duration), index_set(family), index_set(present)]) /\
   dlrs_families("machine_with_setups", array1d(start), array1d(duration), array1d(present), array1d(family), setup, false);
 
 predicate machine_with_setups(
-  array [$$T] of var opt int: start,
-  array [$$T] of var int: duration,
-  array [$$T] of $$F: family,
-  array [$$F, $$F] of int: setup
+  array [int] of var opt int: start,
+  array [int] of var int: duration,
+  array [int] of int: family,
+  array [int, int] of int: setup
 ) = machine_with_setups(dlrs_times(start), duration, family, setup, dlrs_occurs(start));
 
 % The same, but tasks of one family may also run as a batch: they start and end together, and their
 % sizes add up to at most the capacity.
 predicate batch_machine(
-  array [$$T] of var int: start,
-  array [$$T] of var int: duration,
-  array [$$T] of $$F: family,
-  array [$$F, $$F] of int: setup,
-  array [$$T] of int: size,
+  array [int] of var int: start,
+  array [int] of var int: duration,
+  array [int] of int: family,
+  array [int, int] of int: setup,
+  array [int] of int: size,
   int: capacity,
-  array [$$T] of var bool: present
+  array [int] of var bool: present
 ) =
   dlrs_fits("batch_machine", start, ["duration", "family", "size", "present"],
             [index_set(duration), index_set(family), index_set(size), index_set(present)]) /\
@@ -42,21 +42,21 @@ predicate batch_machine(
   dlrs_shared(array1d(start), array1d(duration), array1d(size), capacity, array1d(present));
 
 predicate batch_machine(
-  array [$$T] of var opt int: start,
-  array [$$T] of var int: duration,
-  array [$$T] of $$F: family,
-  array [$$F, $$F] of int: setup,
-  array [$$T] of int: size,
+  array [int] of var opt int: start,
+  array [int] of var int: duration,
+  array [int] of int: family,
+  array [int, int] of int: setup,
+  array [int] of int: size,
   int: capacity
 ) = batch_machine(dlrs_times(start), duration, family, setup, size, capacity, dlrs_occurs(start));
 
 % Each present task lies within one shift.
 predicate within_shifts(
-  array [$$T] of var int: start,
-  array [$$T] of var int: duration,
-  array [$$S] of int: opens,
-  array [$$S] of int: closes,
-  array [$$T] of var bool: present
+  array [int] of var int: start,
+  array [int] of var int: duration,
+  array [int] of int: opens,
+  array [int] of int: closes,
+  array [int] of var bool: present
 ) =
   dlrs_fits("within_shifts", start, ["duration", "present"], [index_set(duration), index_set(present)]) /\
   dlrs_are_shifts("within_shifts", array1d(opens), array1d(closes)) /\
@@ -66,20 +66,20 @@ predicate within_shifts(
     (present[t] -> start[t] + duration[t] <= dlrs_function(start[t], closing)));
 
 predicate within_shifts(
-  array [$$T] of var opt int: start,
-  array [$$T] of var int: duration,
-  array [$$S] of int: opens,
-  array [$$S] of int: closes
+  array [int] of var opt int: start,
+  array [int] of var int: duration,
+  array [int] of int: opens,
+  array [int] of int: closes
 ) = within_shifts(dlrs_times(start), duration, opens, closes, dlrs_occurs(start));
 
 % Each present task starts within a shift, pauses between shifts, and lasts until its work is done.
 predicate pause_between_shifts(
-  array [$$T] of var int: start,
-  array [$$T] of var int: duration,
-  array [$$T] of var int: work,
-  array [$$S] of int: opens,
-  array [$$S] of int: closes,
-  array [$$T] of var bool: present
+  array [int] of var int: start,
+  array [int] of var int: duration,
+  array [int] of var int: work,
+  array [int] of int: opens,
+  array [int] of int: closes,
+  array [int] of var bool: present
 ) =
   dlrs_fits("pause_between_shifts", start, ["duration", "work", "present"],
             [index_set(duration), index_set(work), index_set(present)]) /\
@@ -110,22 +110,22 @@ predicate pause_between_shifts(
         if has_bounds(work[t]) /\ lb(work[t]) > 0 then finish - start[t] else (work[t] > 0) * (finish - start[t]) endif));
 
 predicate pause_between_shifts(
-  array [$$T] of var opt int: start,
-  array [$$T] of var int: duration,
-  array [$$T] of var int: work,
-  array [$$S] of int: opens,
-  array [$$S] of int: closes
+  array [int] of var opt int: start,
+  array [int] of var int: duration,
+  array [int] of var int: work,
+  array [int] of int: opens,
+  array [int] of int: closes
 ) = pause_between_shifts(dlrs_times(start), duration, work, opens, closes, dlrs_occurs(start));
 
 % Each present event adds its amount to a level, which stays between the limits. Events at one time
 % count together.
 predicate reservoir(
-  array [$$T] of var int: time,
-  array [$$T] of var int: amount,
+  array [int] of var int: time,
+  array [int] of var int: amount,
   int: initial,
   int: least,
   int: most,
-  array [$$T] of var bool: present
+  array [int] of var bool: present
 ) =
   dlrs_fits("reservoir", time, ["amount", "present"], [index_set(amount), index_set(present)]) /\
   assert(initial in least..most, "reservoir: the initial level \(initial) is not within \(least)..\(most)") /\
@@ -136,8 +136,8 @@ predicate reservoir(
   endif;
 
 predicate reservoir(
-  array [$$T] of var opt int: time,
-  array [$$T] of var int: amount,
+  array [int] of var opt int: time,
+  array [int] of var int: amount,
   int: initial,
   int: least,
   int: most
@@ -146,12 +146,12 @@ predicate reservoir(
 % What the present tasks pay, each its rate times the price in every unit of time that it runs.
 % A price holds from its time until the next. Before the first there is none.
 function var int: cost_over_time(
-  array [$$T] of var int: start,
-  array [$$T] of var int: duration,
-  array [$$T] of var int: rate,
-  array [$$P] of int: since,
-  array [$$P] of int: price,
-  array [$$T] of var bool: present
+  array [int] of var int: start,
+  array [int] of var int: duration,
+  array [int] of var int: rate,
+  array [int] of int: since,
+  array [int] of int: price,
+  array [int] of var bool: present
 ) =
   let {
     int: n = length(since);
@@ -173,11 +173,11 @@ function var int: cost_over_time(
       if earns then dlrs_function(start[t], earned) - dlrs_function(start[t] + duration[t], earned) else 0 endif));
 
 function var int: cost_over_time(
-  array [$$T] of var opt int: start,
-  array [$$T] of var int: duration,
-  array [$$T] of var int: rate,
-  array [$$P] of int: since,
-  array [$$P] of int: price
+  array [int] of var opt int: start,
+  array [int] of var int: duration,
+  array [int] of var int: rate,
+  array [int] of int: since,
+  array [int] of int: price
 ) = cost_over_time(dlrs_times(start), duration, rate, since, price, dlrs_occurs(start));
 
 % ---- What follows is not for models. ----
@@ -185,10 +185,10 @@ function var int: cost_over_time(
 % dlrs's own library has a more specific test, which says true.
 test dlrs_is_solver(var int: any_number) = false;
 
-function array [$$T] of var int: dlrs_times(array [$$T] of var opt int: times) =
+function array [int] of var int: dlrs_times(array [int] of var opt int: times) =
   arrayXd(times, [if is_fixed(t) then (if absent(fix(t)) then 0 else deopt(fix(t)) endif) else deopt(t) endif | t in times]);
 
-function array [$$T] of var bool: dlrs_occurs(array [$$T] of var opt int: times) =
+function array [int] of var bool: dlrs_occurs(array [int] of var opt int: times) =
   arrayXd(times, [occurs(t) | t in times]);
 
 test dlrs_fits(string: caller, array [int] of var int: tasks, array [int] of string: names, array [int] of set of int: indices) =
