@@ -9,8 +9,8 @@
 predicate machine_with_setups(
   array [int] of var int: start,
   array [int] of var int: duration,
-  array [int] of int: family,
-  array [int, int] of int: setup,
+  array [int] of $$F: family,
+  array [$$F, $$F] of int: setup,
   array [int] of var bool: present
 ) =
   dlrs_fits("machine_with_setups", start, ["duration", "family", "present"],
@@ -20,8 +20,8 @@ predicate machine_with_setups(
 predicate machine_with_setups(
   array [int] of var opt int: start,
   array [int] of var int: duration,
-  array [int] of int: family,
-  array [int, int] of int: setup
+  array [int] of $$F: family,
+  array [$$F, $$F] of int: setup
 ) = machine_with_setups(dlrs_times(start), duration, family, setup, dlrs_occurs(start));
 
 % The same, but tasks of one family may also run as a batch: they start and end together, and their
@@ -29,8 +29,8 @@ predicate machine_with_setups(
 predicate batch_machine(
   array [int] of var int: start,
   array [int] of var int: duration,
-  array [int] of int: family,
-  array [int, int] of int: setup,
+  array [int] of $$F: family,
+  array [$$F, $$F] of int: setup,
   array [int] of int: size,
   int: capacity,
   array [int] of var bool: present
@@ -44,8 +44,8 @@ predicate batch_machine(
 predicate batch_machine(
   array [int] of var opt int: start,
   array [int] of var int: duration,
-  array [int] of int: family,
-  array [int, int] of int: setup,
+  array [int] of $$F: family,
+  array [$$F, $$F] of int: setup,
   array [int] of int: size,
   int: capacity
 ) = batch_machine(dlrs_times(start), duration, family, setup, size, capacity, dlrs_occurs(start));
@@ -247,8 +247,8 @@ predicate dlrs_families(
   array [int] of var int: start,
   array [int] of var int: duration,
   array [int] of var bool: present,
-  array [int] of int: family,
-  array [int, int] of int: setup,
+  array [int] of $$F: family,
+  array [$$F, $$F] of int: setup,
   bool: allows_batches
 ) =
   let { set of int: families = index_set_1of2(setup) } in

@@ -89,7 +89,8 @@ impl Encoder<'_> {
     }
 
     fn setup_machine(&mut self, SetupMachine { tasks, setups }: &SetupMachine) {
-        let ordered = self.affords_pairs(tasks);
+        let ordered = self.affords_pairs(tasks)
+            && tasks.len().pow(2) as i128 <= self.pace.most_value_literals;
         if !setups.allows_batches {
             self.disjunctive(tasks);
         }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::model::*;
 
-pub const KINDS: usize = 15;
+pub const KINDS: usize = 18;
 
 pub struct Generator {
     pub rng: Rng,
@@ -210,6 +210,49 @@ impl Generator {
                 };
                 let up = across.iter().map(upright).collect();
                 Constraint::Rectangles(Box::new(Rectangles { across, up }))
+            }
+            15 => {
+                let tasks = self.tasks();
+                let setups = Setups {
+                    families: tasks.iter().map(|_| self.rng.usize(..2)).collect(),
+                    family_count: 2,
+                    lengths: (0..4).map(|_| self.rng.i128(0..3)).collect(),
+                    allows_batches: self.rng.bool(),
+                };
+                Constraint::SetupMachine(Box::new(SetupMachine {
+                    tasks,
+                    setups: setups.into(),
+                }))
+            }
+            16 => {
+                let instant = |task| Task {
+                    duration: View::constant(0),
+                    ..task
+                };
+                let events = Vec::from_iter(self.tasks().into_iter().map(instant));
+                let amounts = events.iter().map(|_| self.amount(4) + -2).collect();
+                Constraint::Reservoir(Box::new(Reservoir {
+                    events,
+                    amounts,
+                    initial: 1,
+                    least: self.rng.i128(-1..=1),
+                    most: self.rng.i128(1..4),
+                }))
+            }
+            17 => {
+                let mut values =
+                    Vec::from_iter((0..self.rng.usize(1..9)).map(|_| self.rng.i128(-1..5)));
+                values.sort_unstable();
+                let function = Piecewise::through(&values).unwrap();
+                assert!(
+                    (0..)
+                        .zip(&values)
+                        .all(|(place, &value)| function.at(place) == value)
+                );
+                Constraint::Piecewise {
+                    function,
+                    views: Box::new([self.view(), self.view()]),
+                }
             }
             _ => {
                 let tasks = self.tasks();

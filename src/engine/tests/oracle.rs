@@ -102,6 +102,38 @@ fn holds(constraint: &Constraint, values: &[i128]) -> bool {
             (0..spans.len())
                 .all(|i| (0..i).all(|j| spans[i].1 <= spans[j].0 || spans[j].1 <= spans[i].0))
         }
+        Constraint::Piecewise { function, views } => function.at(of(&views[0])) == of(&views[1]),
+        Constraint::SetupMachine(machine) => {
+            let (spans, setups) = (
+                Vec::from_iter(machine.tasks.iter().map(span)),
+                &machine.setups,
+            );
+            let fits = |i: usize, j: usize| {
+                spans[i].zip(spans[j]).is_none_or(|(a, b)| {
+                    a.1 + setups.between(i, j) <= b.0
+                        || b.1 + setups.between(j, i) <= a.0
+                        || a == b && setups.may_batch(i, j)
+                })
+            };
+            (0..spans.len()).all(|i| (0..i).all(|j| fits(i, j)))
+        }
+        Constraint::Reservoir(reservoir) => {
+            let events = reservoir.events.iter().zip(&reservoir.amounts);
+            let steps = Vec::from_iter(
+                events.filter_map(|(event, amount)| Some((span(event)?.0, of(amount)))),
+            );
+            let level = |time: i128| {
+                reservoir.initial
+                    + steps
+                        .iter()
+                        .filter(|step| step.0 <= time)
+                        .map(|step| step.1)
+                        .sum::<i128>()
+            };
+            steps
+                .iter()
+                .all(|step| (reservoir.least..=reservoir.most).contains(&level(step.0)))
+        }
         Constraint::Rectangles(rectangles) => {
             let boxes = rectangles.across.iter().zip(&rectangles.up);
             let boxes: Vec<_> = boxes
