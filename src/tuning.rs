@@ -545,13 +545,20 @@ pub const LARGEST_BUNDLE: usize = 24;
 /// A pass places tasks again this often for each that it has, and then leaves lags broken.
 pub const RETRIES_PER_TASK: usize = 8;
 /// In choosing a mode, a unit of work counts this much beside a unit of the task's end,
-pub const WORK_WEIGHT: f64 = 1.0;
+pub const WORK_WEIGHT: f64 = 2.0;
 /// and a unit beyond its last start this much.
 pub const OVERDUE_COST: f64 = 1000.0;
 /// In a longer list, a change sends no task far back before the first that moved.
 pub const LONGEST_WHOLE_LIST: usize = 60;
 /// A ruin takes up to so many jobs besides the one that is blamed.
 pub const MOST_RUINED_JOBS: usize = 4;
+/// It offers up to so many that were left out, each found in so many draws.
+pub const MOST_INSERTED_JOBS: usize = 3;
+pub const ABSENT_DRAWS: usize = 40;
+/// A move rejects up to so many jobs that it has made too late.
+pub const MOST_REJECTIONS: usize = 6;
+/// A choice with more options is not tried for whether it belongs to one job.
+pub const MOST_JOB_OPTIONS: usize = 64;
 /// A pass that has raised the cost too much is given up so many tasks after the last that moved.
 pub const PATIENCE_WITH_RISES: usize = 20;
 
@@ -561,7 +568,7 @@ pub const HORIZON_WINDOW: usize = 66;
 pub const FIRST_WINDOW_MOVES: f64 = 150.0;
 pub const WINDOW_GROWTH: f64 = 1.5;
 /// At first a move in a window may delay a task by this many mean durations.
-pub const WINDOW_THRESHOLD: f64 = 0.3;
+pub const WINDOW_THRESHOLD: f64 = 0.1;
 
 // ---- Heuristics: prices on time ----
 
@@ -587,6 +594,10 @@ pub const MOST_LABELS: i128 = 512;
 pub const MOST_STRINGS: usize = 10;
 pub const LONGEST_STRING: usize = 7;
 pub const NEAR_NODES: usize = 50;
+/// This share of the ruins counts nodes as near only if their windows are near too.
+pub const TIMED_RUIN_SHARE: f64 = 0.6;
+/// Up to so many nodes that lags tie together, as a pickup and its delivery, are one job.
+pub const MOST_MATES: usize = 4;
 /// Besides the ruined routes, a hasty insertion looks before so many nodes, and after as many.
 pub const ADJACENT_NODES: usize = 12;
 /// In ranking those, a wait counts this much beside the length of an arc.
@@ -612,6 +623,8 @@ pub const LEAST_MOVE_SHARE: f64 = 0.25;
 pub const MOVE_MEMORY: f64 = 0.995;
 /// A move is credited with at most this many times the temperature, so that luck does not rule.
 pub const LARGEST_GAIN: f64 = 10.0;
+/// A trade looks at so many choices for one that has the wanted option.
+pub const PARTNER_DRAWS: usize = 100;
 /// A ruin of routes does as much as so many plain steps.
 pub const STEPS_PER_RUIN: usize = 10;
 /// The first round is just long enough to find the scale of the temperature,

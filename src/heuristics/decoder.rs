@@ -60,7 +60,7 @@ pub trait Decoder: Send {
     fn perturb(
         &mut self,
         frame: &Frame,
-        invariants: &Invariants,
+        invariants: &mut Invariants,
         kind: Move,
         complaint: Complaint,
         rng: &mut Rng,

@@ -31,6 +31,15 @@ impl<'a> Repertoire<'a> {
         let mut heuristics = Vec::from_iter(shop.as_ref().map(|_| Heuristic::Tabu));
         if is_within_reach(model) && shop.as_ref().is_none_or(|shop| !shop.is_whole) {
             heuristics.push(Heuristic::Annealing(decoding(model)));
+            // Neither decoder is the better one on most such models, so both compete.
+            let schedule = &model.schedule;
+            if decoding(model) == Decoding::Orders
+                && is_blocking(schedule)
+                && schedule.sequences.is_empty()
+                && (!schedule.choices.is_empty() || !schedule.cumuls.is_empty())
+            {
+                heuristics.push(Heuristic::Annealing(Decoding::Lists));
+            }
         }
         if is_within_reach(model) && suits_prices(&model.schedule) {
             heuristics.push(Heuristic::Pricing);
@@ -111,23 +120,32 @@ fn suits_windows(model: &Model) -> bool {
         && schedule.times.len() > 2 * HORIZON_WINDOW
 }
 
+fn is_blocking(schedule: &Schedule) -> bool {
+    schedule
+        .intervals()
+        .any(|interval| interval.duration().is_none())
+}
+
 fn decoding(model: &Model) -> Decoding {
     let schedule = &model.schedule;
-    let on_cumuls: usize = schedule
-        .cumuls
+    let is_common = |count: usize| 4 * count >= schedule.times.len();
+    let on_cumuls = schedule.cumuls.iter().map(|cumul| cumul.intervals.len());
+    let on_calendars = schedule
+        .times
         .iter()
-        .map(|cumul| cumul.intervals.len())
-        .sum();
-    let is_blocking = schedule
-        .intervals()
-        .any(|interval| interval.duration().is_none());
+        .filter(|time| time.has_calendar || time.holes.len() > 2);
+    let has_optional_work = schedule.cost.has_choices
+        && schedule
+            .intervals()
+            .any(|interval| !interval.present.is_empty());
+    let leaves_gaps = is_common(on_calendars.count()) && schedule.intervals().next().is_some()
+        || has_optional_work;
+    let shares = is_common(on_cumuls.sum()) || frame::is_rigid(schedule);
     if schedule.areas.len() == 1 && 2 * schedule.areas[0].up.len() >= schedule.times.len() - 1 {
         Decoding::Skyline
     } else if !schedule.reservoirs.is_empty()
         || schedule.has_batches()
-        || schedule.sequences.is_empty()
-            && !is_blocking
-            && (4 * on_cumuls >= schedule.times.len() || frame::is_rigid(schedule))
+        || schedule.sequences.is_empty() && (leaves_gaps || shares && !is_blocking(schedule))
     {
         Decoding::Lists
     } else {

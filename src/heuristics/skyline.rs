@@ -214,7 +214,7 @@ impl Decoder for Skyline {
     fn perturb(
         &mut self,
         _: &Frame,
-        _: &Invariants,
+        _: &mut Invariants,
         kind: Move,
         _: Complaint,
         rng: &mut Rng,

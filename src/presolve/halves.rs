@@ -25,6 +25,7 @@ pub fn run(presolved: &mut Presolved) -> Result<bool, Halt> {
         stop,
         ..
     } = presolved;
+
     let free: Vec<bool> = (0..pinned.len())
         .map(|index| !pinned[index] && is_boolean(model, Var::new(index)))
         .collect();

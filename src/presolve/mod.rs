@@ -6,6 +6,7 @@
 
 mod compact;
 mod congruences;
+mod equalities;
 mod floats;
 mod halt;
 mod halves;
@@ -105,6 +106,10 @@ impl Presolved {
         if self.has_floats() {
             grid = floats::put_on_grid(self)?;
             self.reduce()?;
+        }
+        if equalities::run(self) {
+            simplify::run(self)?;
+            compact::run(self);
         }
         if congruences::run(&mut self.model)? {
             self.reduce()?;

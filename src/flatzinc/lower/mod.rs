@@ -133,6 +133,9 @@ impl Guard {
     }
 }
 
+/// A function that never falls, and the sign that makes it the model's.
+type SignedFunction = (Piecewise, i128);
+
 /// A model in the making.
 struct Lowering<'a> {
     document: &'a Document,
@@ -143,8 +146,8 @@ struct Lowering<'a> {
     terms: Vec<(i128, Var)>,
     /// The arrays that have been indexed, by their place in the document.
     arrays: FxHashMap<*const [Atom], Arc<[View]>>,
-    /// Likewise, the function that an array of constants or of pieces stands for, with its sign.
-    functions: FxHashMap<(*const [Atom], bool), Option<(Piecewise, i128)>>,
+    /// Likewise, the function that an array of constants or of pieces stands for.
+    functions: FxHashMap<(*const [Atom], bool), Option<SignedFunction>>,
     /// The total length of the arrays of variables, each counted for every access.
     accessed_variables: usize,
     /// Found at the first product of two floats.

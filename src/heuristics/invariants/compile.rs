@@ -1,7 +1,9 @@
 //! Builds the circuit: its inputs, and nodes for views, literals and sums.
 
+use rustc_hash::FxHashSet;
+
 use super::{FAR, Function, Invariants, LONGEST, Node, Operand, Penalties, Worklist, narrow};
-use crate::model::schedule::{Amount, Choice, Cost, Interval, Sequence};
+use crate::model::schedule::{Amount, Choice, Cost, Definition, Interval, Sequence, Time};
 use crate::model::{Grouped, Literal, Model, SignedVar, Var, View};
 
 /// Marks a variable that has no node yet.
@@ -53,9 +55,33 @@ impl<'a> Invariants<'a> {
             }
         }
         let mut forward = Vec::new();
+        let mut optional = Vec::from_iter(
+            (0..schedule.times.len())
+                .filter(|&time| schedule.times[time].presence != Literal::TRUE),
+        );
+        let is_time = FxHashSet::from_iter(
+            optional
+                .iter()
+                .map(|&time| schedule.times[time].view.var.var()),
+        );
+        let reads_time = |definition: &Definition| {
+            let sources = definition.rule.sources().iter();
+            sources
+                .flat_map(|&source| model.constraints[source as usize].0.variables())
+                .any(|var| is_time.contains(&var))
+        };
         for definition in &schedule.definitions {
+            // Presences are defined before anything is that follows from times.
+            if !optional.is_empty() && reads_time(definition) {
+                optional
+                    .drain(..)
+                    .for_each(|time| invariants.make_optional(time));
+            }
             invariants.define(definition, &mut forward);
         }
+        optional
+            .into_iter()
+            .for_each(|time| invariants.make_optional(time));
         for (place, view) in forward {
             invariants.arguments[place] = invariants.view(view);
         }
@@ -69,13 +95,23 @@ impl<'a> Invariants<'a> {
             invariants.objective = invariants.keep(objective);
             invariants.add_spread();
         }
-        for &index in &schedule.rest {
+        for &index in schedule.windows.iter().chain(&schedule.rest) {
             // A resource is dear to price, and is mostly a redundant one.
             if model.constraints[index as usize].0.tasks().next().is_none() {
                 invariants.price(index);
             }
         }
         invariants
+    }
+
+    /// Lets the variable of a time follow its input only while it is present.
+    fn make_optional(&mut self, time: usize) {
+        let Time { view, presence, .. } = self.model.schedule.times[time];
+        if self.variables[presence.var.var().index()] != UNDEFINED {
+            let least = Operand::constant(narrow(self.model.lower(view)));
+            let arguments = [self.miss(presence), self.view(view), least];
+            self.variables[view.var.var().index()] = self.node(Function::When, &arguments);
+        }
     }
 
     /// An input within the bounds of a view, which stands for its variable if that has no node yet.

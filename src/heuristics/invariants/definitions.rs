@@ -69,6 +69,16 @@ impl Invariants<'_> {
         let [a, b] = [self.model.lower(var), self.model.upper(var)]
             .map(|bound| narrow((bound - i128::from(own.offset)) * i128::from(own.factor)));
         self.penalties.restrict(own.node, a.min(b), a.max(b));
+        // A calendar may be nothing but the bounds of such a result, as in `start mod 1440 <= 400`.
+        let operation = self.nodes[value.node as usize].operation;
+        if self.penalties.is_late(value.node)
+            && matches!(
+                operation,
+                Function::Arithmetic(_) | Function::Lookup(_) | Function::Piecewise(_)
+            )
+        {
+            self.keep(own);
+        }
     }
 
     fn result(&mut self, var: Var, index: u32, forward: &mut Vec<(usize, View)>) -> Operand {

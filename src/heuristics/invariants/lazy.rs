@@ -13,6 +13,11 @@ impl Invariants<'_> {
         operand
     }
 
+    /// It grows whenever more is kept up to date.
+    pub fn generation(&self) -> usize {
+        self.roots.len()
+    }
+
     /// Connects the roots with what they read, and evaluates all from the inputs.
     pub fn wire(&mut self) {
         let count = self.nodes.len();
@@ -134,6 +139,9 @@ impl Invariants<'_> {
             if operand.node != 0 && self.nodes[operand.node as usize].operation == Function::Input {
                 self.assign(operand, narrow(value));
             }
+        }
+        for (number, time) in self.model.schedule.times.iter().enumerate() {
+            self.set(self.times[number], narrow(time.view.value(solution)));
         }
         self.ticks += solution.len() as u64;
     }

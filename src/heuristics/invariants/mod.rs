@@ -18,7 +18,7 @@ mod sweep;
 
 pub use blame::Culprit;
 pub use penalties::Penalties;
-pub use structure::Owner;
+
 pub use sweep::Sweep;
 
 use std::ops::Range;

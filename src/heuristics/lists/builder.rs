@@ -41,6 +41,9 @@ pub struct Order<'a> {
     pub choosing: &'a [Choosing],
     /// It gives up once so many times are placed, if they then cost so much more than before.
     pub limit: (usize, f64),
+    /// The last position that has changed, if the list is in the order of the starts after that. The pass
+    /// then ends at a task that no change reaches.
+    pub last_moved: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,6 +58,7 @@ pub struct Builder {
     pub modes: Modes,
     pub arcs: Arcs,
     pub(super) timetable: Timetable,
+    pub(super) has_intervals: Vec<bool>,
     /// The times that cannot move.
     pub fixed: Vec<TimeId>,
     /// By time, the few that a maximal lag or a blocking stay ties it to, itself included. They are
@@ -78,6 +82,9 @@ pub struct Builder {
     retries_left: usize,
     /// By how much the last pass broke maximal lags and reservoirs.
     pub overflow: i64,
+    /// Until when the changes of this pass matter, and how many times it has placed.
+    disturbed_until: i64,
+    pub reached: usize,
     pending: Vec<TimeId>,
     stack: Vec<TimeId>,
 }
@@ -129,6 +136,10 @@ impl Builder {
         Self {
             arcs: Arcs::new(frame, invariants, &modes),
             timetable: Timetable::new(frame),
+            has_intervals: times
+                .clone()
+                .map(|time| !frame.intervals_at[time as usize].is_empty())
+                .collect(),
             fixed: times.clone().filter(is_fixed).collect(),
             bundles: Grouped::new(roots.len(), times.clone().flat_map(bundle)),
             blockers: Grouped::new(
@@ -147,6 +158,8 @@ impl Builder {
             marks: Vec::new(),
             retries_left: 0,
             overflow: 0,
+            disturbed_until: 0,
+            reached: 0,
             pending: Vec::new(),
             stack: Vec::new(),
             modes,
@@ -185,10 +198,14 @@ impl Builder {
         self.begin(plan, order, pass);
         let (mut deferred, mut rise) = (Vec::<(TimeId, u32)>::new(), 0.0);
         loop {
+            self.reached = plan.list.len();
+            if deferred.is_empty() && self.has_converged(plan, order) {
+                let rest = self.pending.drain(..).rev();
+                plan.list
+                    .extend(rest.filter(|&time| self.progress[time as usize] != Progress::Placed));
+                return true;
+            }
             let Some(root) = self.pending.pop() else {
-                if deferred.is_empty() {
-                    return true;
-                }
                 pass.heeds_reservoirs = false;
                 self.overflow += deferred.len() as i64 * pass.invariants.unit.max(1);
                 self.pending
@@ -228,6 +245,41 @@ impl Builder {
         }
     }
 
+    /// Whether all that is still to be placed can stay as it is.
+    fn has_converged(&self, plan: &Plan, order: &Order) -> bool {
+        let Some(&next) = self.pending.last() else {
+            return true;
+        };
+        let is_beyond = |&time: &TimeId| {
+            let placement = &plan.placements[time as usize];
+            placement.value + self.mode(time, placement).usage.extent.0.min(0)
+                >= self.disturbed_until
+        };
+        order.last_moved.is_some_and(|last| plan.list.len() > last)
+            && self.progress[next as usize] == Progress::Waiting
+            && self.bundles[next as usize].iter().all(is_beyond)
+    }
+
+    /// Hears that a task may differ from what it was.
+    fn disturb(&mut self, time: TimeId, old: &Placement, placements: &[Placement], frame: &Frame) {
+        let new = &placements[time as usize];
+        let [before, after] = [old, new].map(|placement| &self.mode(time, placement).usage);
+        let lags = self
+            .arcs
+            .at(time, 1)
+            .map(|arc| self.length(arc, placements));
+        let reach = lags.fold(
+            before.extent.1.max(after.extent.1) + frame.longest_setup,
+            i64::max,
+        );
+        let steps = after.steps.iter().map(|step| step.shift);
+        let until = match before.steps == after.steps {
+            true => old.value.max(new.value) + steps.fold(reach, i64::max) + 1,
+            false => FAR,
+        };
+        self.disturbed_until = self.disturbed_until.max(until);
+    }
+
     /// Negates and sorts a plan that was placed the other way, for placing on this side. Returns its last end.
     pub fn turn(&mut self, plan: &mut Plan, side: usize) -> i64 {
         plan.placements
@@ -250,6 +302,7 @@ impl Builder {
         self.timetable.clear(pass.frame, pass.invariants);
         self.timetable.ticks += 2 * plan.placements.len() as u64;
         self.progress.fill(Progress::Waiting);
+        self.disturbed_until = -FAR;
         (self.overflow, self.retries_left) =
             (0, RETRIES_PER_TASK * (plan.list.len() - order.kept + 4));
         self.pending.clear();
@@ -304,7 +357,13 @@ impl Builder {
             if order.limit.1 < f64::MAX {
                 *rise += (self.cost(time, &placement) - self.cost(time, old)) as f64;
             }
-            plan.placements[time as usize] = placement;
+            let old = std::mem::replace(&mut plan.placements[time as usize], placement);
+            if order
+                .last_moved
+                .is_some_and(|last| old != placement || plan.list.len() <= last)
+            {
+                self.disturb(time, &old, &plan.placements, pass.frame);
+            }
             if self.retries {
                 if let Some(position) = self.push_earlier(time, plan, order.kept, pass) {
                     self.progress[time as usize] = Progress::Waiting;

@@ -11,6 +11,7 @@ use crate::heuristics::decoder::{Complaint, Decoder};
 use crate::heuristics::frame::Frame;
 use crate::heuristics::invariants::Invariants;
 use crate::heuristics::moves::{Alternatives, Move};
+use crate::model::Grouped;
 use crate::model::schedule::TimeId;
 use crate::tuning::{FIRST_WINDOW_MOVES, HORIZON_WINDOW, WINDOW_GROWTH, WINDOW_THRESHOLD};
 
@@ -22,6 +23,8 @@ pub struct RollingHorizon {
     moves: f64,
     left: u64,
     is_rolling: bool,
+    /// By time, its least length, at what a delay costs.
+    weights: Vec<f64>,
 }
 
 impl RollingHorizon {
@@ -36,13 +39,27 @@ impl RollingHorizon {
         lists
             .moves
             .retain(|kind| ![Move::Reassign, Move::Delay].contains(kind));
-        (lists.builder.is_regular && !lists.builder.retries_any).then_some(Self {
-            tail: Vec::new(),
-            moves: FIRST_WINDOW_MOVES,
-            left: 0,
-            is_rolling: false,
-            lists,
-        })
+        let (builder, unit) = (&lists.builder, invariants.unit.max(1) as f64);
+        let weight = |time: TimeId| {
+            let extents = builder
+                .modes
+                .of(time)
+                .modes
+                .iter()
+                .map(|mode| mode.usage.extent);
+            builder.urgency * extents.map(|(from, to)| to - from).min().unwrap_or(0) as f64 / unit
+        };
+        // A window alone would be best with every optional task left out.
+        lists.job_choices_at = Grouped::new(frame.times(), std::iter::empty());
+        (lists.builder.is_regular && !lists.builder.retries_any && lists.optional.is_empty())
+            .then_some(Self {
+                tail: Vec::new(),
+                moves: FIRST_WINDOW_MOVES,
+                left: 0,
+                is_rolling: false,
+                weights: (0..frame.times() as TimeId).map(weight).collect(),
+                lists,
+            })
     }
 
     /// Whether the next step begins a pass, from the schedule that the invariants then hold.
@@ -74,7 +91,8 @@ impl RollingHorizon {
             self.roll(frame, invariants);
         } else {
             (self.is_rolling, self.moves) = (false, self.moves * WINDOW_GROWTH);
-            self.lists.publish(0, frame, invariants);
+            self.lists
+                .publish(0..self.lists.plan.list.len(), frame, invariants);
             return Some(
                 self.lists
                     .plan
@@ -128,13 +146,13 @@ impl RollingHorizon {
         );
         invariants.ticks += 100;
         let is_made = lists
-            .make_move(frame, kind, complaint.time, complaint, rng)
+            .make_move(frame, invariants, kind, complaint.time, complaint, rng)
             .is_some();
         if is_made && lists.kept >= first.saturating_sub(HORIZON_WINDOW / 3) {
             let changed = lists.rebuild(frame, invariants, f64::MAX).unwrap_or(0);
             let unit = invariants.unit.max(1) as f64;
-            let rise = lists.burden(changed, &lists.plan, unit)
-                - lists.burden(changed, &lists.saved, unit);
+            let rise = lists.burden(changed, &lists.plan, &self.weights)
+                - lists.burden(changed, &lists.saved, &self.weights);
             let threshold =
                 WINDOW_THRESHOLD * lists.builder.urgency * unit * self.left as f64 / self.moves;
             if lists.plan.list.len() == count
@@ -152,19 +170,12 @@ impl RollingHorizon {
 impl Lists {
     /// What the tasks from a position of the list on cost in a plan, and their ends, each weighted
     /// by its length. On a busy machine no order changes the latter, but only idle time and set-ups.
-    fn burden(&self, first: usize, plan: &Plan, unit: f64) -> f64 {
+    fn burden(&self, first: usize, plan: &Plan, weights: &[f64]) -> f64 {
         let burden = |&time: &TimeId| {
             let placement = &plan.placements[time as usize];
-            let lengths = self
-                .builder
-                .modes
-                .of(time)
-                .modes
-                .iter()
-                .map(|mode| mode.usage.extent.1 - mode.usage.extent.0);
             let end = placement.value + self.builder.mode(time, placement).usage.extent.1;
-            let weight = self.builder.urgency * lengths.min().unwrap_or(0) as f64 / unit;
-            self.builder.cost(time, placement) as f64 + weight * end as f64
+
+            self.builder.cost(time, placement) as f64 + weights[time as usize] * end as f64
         };
         self.plan.list[first..].iter().map(burden).sum()
     }

@@ -4,11 +4,15 @@
 mod arcs;
 mod builder;
 mod horizon;
+mod jobs;
 mod moves;
 mod placing;
+mod ruin;
 mod timetable;
 
 pub use horizon::RollingHorizon;
+
+use std::ops::Range;
 
 use fastrand::Rng;
 
@@ -17,13 +21,21 @@ use super::frame::Frame;
 use super::invariants::{FAR, Invariants};
 use super::modes::{Mode, Modes};
 use super::moves::{Alternatives, Move};
+use crate::model::Grouped;
 use crate::model::schedule::TimeId;
-use crate::tuning::{LONGEST_WHOLE_LIST, PATIENCE_WITH_RISES};
+use crate::tuning::{ABSENT_DRAWS, LONGEST_WHOLE_LIST, MOST_REJECTIONS, PATIENCE_WITH_RISES};
 use builder::{Builder, Order, Placement, Plan};
+use jobs::{JobChoice, job_choices};
 use placing::{Choosing, Pass};
 
 pub struct Lists {
     choices: Vec<Alternatives>,
+    job_choices: Vec<JobChoice>,
+    job_choices_at: Grouped<u32>,
+    /// The inputs of those that can reject their jobs, in order.
+    acceptances: Vec<u32>,
+    /// A task of each job that may be left out.
+    optional: Vec<TimeId>,
     builder: Builder,
     plan: Plan,
     /// The plan at the last commit, and whether the present one differs.
@@ -38,6 +50,7 @@ pub struct Lists {
     is_ruined: bool,
     choosing: Vec<Choosing>,
     ranks: Vec<(usize, TimeId)>,
+
     /// Whether to pack each schedule to the right and then to the left again, which never
     /// lengthens it and often shortens it (Valls, Ballestín and Quintanilla).
     justifies: bool,
@@ -54,40 +67,52 @@ impl Lists {
         choices: &[&Alternatives],
         may_delay: bool,
     ) -> Self {
-        let modes = Modes::new(frame, invariants, choices);
+        let mut modes = Modes::new(frame, invariants, choices);
+        let (job_choices, job_choices_at) = job_choices(choices, frame, invariants, &mut modes);
         let builder = Builder::new(frame, invariants, modes);
         let (times, modes) = (0..frame.times() as TimeId, &builder.modes);
-        let may_delay = may_delay && !modes.has_whole_cost && !frame.is_makespan
-            || modes.has_shared_checks
-            || !builder.is_regular
-            || builder.retries_any;
+        let may_delay =
+            may_delay && !modes.has_whole_cost && !frame.is_makespan && frame.has_other_terms
+                || modes.has_shared_checks
+                || !builder.is_regular
+                || builder.retries_any;
         let has_jobs = frame.jobs.range(0).len() < frame.times() / 4
             && times
                 .clone()
                 .all(|job| frame.jobs[job as usize].len() <= frame.times() / 4)
             && times.clone().any(|job| frame.jobs[job as usize].len() > 1);
-        let optional = [
-            (Move::Remode, times.clone().any(|time| modes.chooses(time))),
-            (
-                Move::Reassign,
-                frame
-                    .choices_of
-                    .items
-                    .iter()
-                    .any(|&input| !modes.owns(input)),
-            ),
-            (Move::Slide, has_jobs),
-            (Move::Switch, has_jobs),
-            (Move::Ruin, has_jobs),
-            (Move::Delay, may_delay),
-        ];
-        let optional = optional
-            .into_iter()
-            .filter(|kind| kind.1)
-            .map(|kind| kind.0);
+        let rejectable = job_choices
+            .iter()
+            .filter(|choice| choice.rejection.is_some());
+        let inputs = rejectable
+            .clone()
+            .flat_map(|choice| choice.options.operands());
+        let mut acceptances = Vec::from_iter(inputs.map(|input| input.node));
+        acceptances.sort_unstable();
+        let optional = times
+            .clone()
+            .filter(|&time| modes.of(time).absence.is_some());
+        let optional = Vec::from_iter(optional.chain(rejectable.map(|choice| choice.tasks[0])));
+        let moves =
+            [
+                (Move::Insert, !optional.is_empty()),
+                (Move::Remode, times.clone().any(|time| modes.chooses(time))),
+                (
+                    Move::Reassign,
+                    frame.choices_of.items.iter().any(|&input| {
+                        !modes.owns(input) && acceptances.binary_search(&input).is_err()
+                    }),
+                ),
+                (Move::Slide, has_jobs && optional.is_empty()),
+                (Move::Switch, has_jobs && optional.is_empty()),
+                (Move::Ruin, has_jobs || !optional.is_empty()),
+                (Move::Delay, may_delay),
+            ];
+        let moves = moves.into_iter().filter(|kind| kind.1).map(|kind| kind.0);
         let is_shared =
             !frame.cumuls.is_empty() || times.clone().any(|time| !modes.crew(time).is_empty());
-        let justifies = frame.is_makespan && is_shared && !builder.retries && !may_delay;
+        let justifies =
+            frame.is_makespan && is_shared && !builder.retries && !may_delay && optional.is_empty();
         Self {
             is_sorted: builder.retries || !justifies && !frame.is_rigid,
             justifies,
@@ -103,24 +128,79 @@ impl Lists {
             ranks: Vec::new(),
             moves: [Move::Shift, Move::Exchange, Move::Swap]
                 .into_iter()
-                .chain(optional)
+                .chain(moves)
                 .collect(),
+            job_choices,
+            job_choices_at,
+            acceptances,
+            optional,
             builder,
         }
     }
 
     /// Hears that a task has to be placed again.
     fn touch(&mut self, time: TimeId) {
-        let position = self.positions[time as usize];
-        self.kept = if position < self.plan.list.len() {
-            self.kept.min(position)
-        } else {
-            0
+        let (list, known) = (&self.plan.list, self.positions[time as usize]);
+        let position = match list.get(known) {
+            Some(&there) if there != time => list.iter().position(|&other| other == time),
+            there => there.map(|_| known),
         };
-        (self.last_moved, self.is_changed) = (
-            self.last_moved.max(position.min(self.plan.list.len())),
-            true,
-        );
+        self.kept = self.kept.min(position.unwrap_or(0));
+        self.last_moved = self.last_moved.max(position.unwrap_or(list.len()));
+        self.is_changed = true;
+    }
+
+    /// Brings the modes and the arcs up to date with the changes from `mark` on, and says whether that touched a task.
+    fn take_changes(&mut self, mark: usize, frame: &Frame, invariants: &mut Invariants) -> bool {
+        let mut touched = Vec::new();
+        for change in mark..invariants.changes().len() {
+            let (node, builder) = (invariants.changes()[change].0, &mut self.builder);
+            for place in builder.modes.readers(node) {
+                let time = builder.modes.reader(place);
+                touched.extend(
+                    builder
+                        .modes
+                        .update(time, frame, invariants)
+                        .then_some(time),
+                );
+            }
+            builder
+                .arcs
+                .update(node, frame, invariants, &builder.modes, |time| {
+                    touched.push(time)
+                });
+            touched.extend(frame.is_shared_parameter(node).then_some(0));
+        }
+        touched.iter().for_each(|&time| self.touch(time));
+        !touched.is_empty()
+    }
+
+    /// Rejects the first job at some positions that is too late and may be rejected, or all such. Says whether there was one.
+    fn reject_overdue(
+        &mut self,
+        placed: Range<usize>,
+        all: bool,
+        frame: &Frame,
+        invariants: &mut Invariants,
+    ) -> bool {
+        let mark = invariants.mark();
+        for &time in &self.plan.list[placed] {
+            if self
+                .builder
+                .is_overdue(time, &self.plan.placements[time as usize])
+                && (all || invariants.mark() == mark)
+            {
+                for &number in &self.job_choices_at[time as usize] {
+                    let JobChoice {
+                        options, rejection, ..
+                    } = &self.job_choices[number as usize];
+                    rejection.inspect(|&option| options.take(option, invariants));
+                }
+            }
+        }
+        invariants.mark() > mark
+            && invariants.settle()
+            && self.take_changes(mark, frame, invariants)
     }
 
     fn start_of(&self, time: TimeId, plan: &Plan) -> i64 {
@@ -128,11 +208,25 @@ impl Lists {
         placement.value + self.builder.mode(time, placement).usage.extent.0
     }
 
-    fn decode(&mut self, frame: &Frame, invariants: &mut Invariants, slack: f64) -> bool {
-        let first = self.rebuild(frame, invariants, slack);
-        first
-            .inspect(|&first| self.publish(first, frame, invariants))
-            .is_some()
+    fn decode(&mut self, frame: &Frame, invariants: &mut Invariants, mut slack: f64) -> bool {
+        let is_ruined = self.is_ruined;
+        for left in (0..=MOST_REJECTIONS).rev() {
+            self.is_ruined = is_ruined;
+            let Some(first) =
+                self.rebuild(frame, invariants, std::mem::replace(&mut slack, f64::MAX))
+            else {
+                return false;
+            };
+            let placed = first..self.builder.reached;
+            self.publish(placed.clone(), frame, invariants);
+            if left == 0
+                || self.optional.is_empty()
+                || !self.reject_overdue(placed, left == 1, frame, invariants)
+            {
+                break;
+            }
+        }
+        true
     }
 
     /// Places what has changed and returns its first position, unless the costs of the tasks rise by far
@@ -157,6 +251,8 @@ impl Lists {
             .map(|&time| self.start_of(time, &self.plan));
         let is_costed =
             self.builder.modes.has_whole_cost && !self.builder.retries && slack < f64::MAX;
+        let has_optional_steps = !frame.reservoirs.is_empty() && !self.job_choices.is_empty();
+        let is_local = self.kept > 0 && self.builder.overflow == 0 && !has_optional_steps;
         let mut order = Order {
             kept: self.kept,
             floor: is_long
@@ -164,6 +260,7 @@ impl Lists {
                 .flatten()
                 .map_or(-FAR, |first| first - frame.longest_step),
             choosing: &self.choosing,
+            last_moved: Some(self.last_moved).filter(|_| is_near && is_local),
             limit: (
                 self.last_moved + PATIENCE_WITH_RISES,
                 if is_costed { 2.0 * slack } else { f64::MAX },
@@ -189,10 +286,10 @@ impl Lists {
         is_built.then_some(first)
     }
 
-    /// Gives the invariants the times and the choices of the tasks from a position on.
-    fn publish(&self, first: usize, frame: &Frame, invariants: &mut Invariants) {
+    /// Gives the invariants the times and the choices of the tasks at some positions.
+    fn publish(&self, placed: Range<usize>, frame: &Frame, invariants: &mut Invariants) {
         let modes = &self.builder.modes;
-        for &time in &self.plan.list[first..] {
+        for &time in &self.plan.list[placed.clone()] {
             let placement = &self.plan.placements[time as usize];
             invariants.set(frame.inputs[time as usize], placement.value);
             if modes.chooses(time) {
@@ -210,7 +307,7 @@ impl Lists {
                     .assignment(&placement.team, |input, value| invariants.set(input, value));
             }
         }
-        invariants.ticks += 3 * (self.plan.list.len() - first) as u64;
+        invariants.ticks += 3 * placed.len() as u64;
         invariants.set(frame.overflow, self.builder.overflow);
     }
 
@@ -277,7 +374,7 @@ impl Decoder for Lists {
     }
 
     fn sets(&self, input: u32) -> bool {
-        self.builder.modes.owns(input)
+        self.builder.modes.owns(input) || self.acceptances.binary_search(&input).is_ok()
     }
 
     fn load(&mut self, frame: &Frame, invariants: &mut Invariants, times: &[i64]) -> bool {
@@ -322,7 +419,7 @@ impl Decoder for Lists {
     fn perturb(
         &mut self,
         frame: &Frame,
-        _: &Invariants,
+        invariants: &mut Invariants,
         kind: Move,
         complaint: Complaint,
         rng: &mut Rng,
@@ -331,7 +428,21 @@ impl Decoder for Lists {
             Move::Delay | Move::Slide | Move::Switch | Move::Ruin if rng.bool() => complaint.time,
             _ => self.in_the_way(complaint, rng),
         };
-        self.make_move(frame, kind, time, complaint, rng).is_some()
+        // Where an absent task stands in the list does not matter.
+        let others = (0..ABSENT_DRAWS).map_while(|_| rng.choice(&self.plan.list).copied());
+        let is_present = |&time: &TimeId| {
+            self.optional.is_empty()
+                || !self
+                    .builder
+                    .mode(time, &self.plan.placements[time as usize])
+                    .is_idle()
+        };
+        let time = std::iter::once(time)
+            .chain(others)
+            .find(is_present)
+            .unwrap_or(time);
+        self.make_move(frame, invariants, kind, time, complaint, rng)
+            .is_some()
     }
 
     fn follow(
@@ -342,27 +453,11 @@ impl Decoder for Lists {
         slack: f64,
         _: &mut Rng,
     ) -> bool {
-        let mut touched = Vec::new();
-        for change in mark..invariants.changes().len() {
-            let (node, builder) = (invariants.changes()[change].0, &mut self.builder);
-            for place in builder.modes.readers(node) {
-                let time = builder.modes.reader(place);
-                touched.extend(
-                    builder
-                        .modes
-                        .update(time, frame, invariants)
-                        .then_some(time),
-                );
-            }
-            builder
-                .arcs
-                .update(node, frame, invariants, &builder.modes, |time| {
-                    touched.push(time)
-                });
-            touched.extend(frame.is_shared_parameter(node).then_some(0));
-        }
-        let slack = if touched.is_empty() { slack } else { f64::MAX };
-        touched.into_iter().for_each(|time| self.touch(time));
+        let slack = if self.take_changes(mark, frame, invariants) {
+            f64::MAX
+        } else {
+            slack
+        };
         self.kept >= self.plan.list.len() || self.decode(frame, invariants, slack)
     }
 

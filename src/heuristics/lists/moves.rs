@@ -6,15 +6,16 @@ use super::Lists;
 use super::placing::Choosing;
 use crate::heuristics::decoder::Complaint;
 use crate::heuristics::frame::Frame;
-use crate::heuristics::invariants::FAR;
+use crate::heuristics::invariants::{FAR, Invariants};
 use crate::heuristics::moves::{Move, draw_distance};
 use crate::model::schedule::TimeId;
-use crate::tuning::MOST_RUINED_JOBS;
+use crate::tuning::LARGEST_BUNDLE;
 
 impl Lists {
     pub(super) fn make_move(
         &mut self,
         frame: &Frame,
+        invariants: &mut Invariants,
         kind: Move,
         time: TimeId,
         complaint: Complaint,
@@ -28,7 +29,22 @@ impl Lists {
         };
         match kind {
             Move::Delay => return self.delay(time, complaint, frame, rng),
-            Move::Ruin => return self.ruin(time, frame, rng),
+            Move::Ruin => return self.ruin(time, frame, invariants, rng),
+            Move::Insert => {
+                let (time, window) = self.draw_absent(invariants, |_| true, rng)?;
+                let position = self.position_within(window, rng);
+                self.take_on(time, invariants, rng)?;
+                let job = &frame.jobs[frame.job_of[time as usize] as usize];
+                for &member in if job.len() <= LARGEST_BUNDLE {
+                    job
+                } else {
+                    std::slice::from_ref(&time)
+                } {
+                    self.rank(member, position);
+                }
+                self.choose(time, Choosing::Best);
+                return self.sort_by_ranks().or(Some(()));
+            }
             Move::Remode => {
                 self.builder.modes.chooses(time).then_some(())?;
                 let seats = self.plan.placements[time as usize].team.len();
@@ -72,69 +88,6 @@ impl Lists {
             }
         }
         self.sort_by_ranks()
-    }
-
-    /// Sends to the end of the list the rest of a job, and that of some whose tasks it waits for. All
-    /// others stay where they are, so the change does not run through the plan.
-    fn ruin(&mut self, time: TimeId, frame: &Frame, rng: &mut Rng) -> Option<()> {
-        let (count, job_of) = (self.plan.list.len(), |time: TimeId| {
-            &frame.jobs[frame.job_of[time as usize] as usize]
-        });
-        let position = |time: TimeId| self.positions[time as usize];
-        let mut firsts = vec![*rng.choice(job_of(time))?];
-        let own = Vec::from_iter(
-            job_of(time)
-                .iter()
-                .copied()
-                .filter(|&other| (position(firsts[0])..count).contains(&position(other))),
-        );
-        let reach = draw_distance(count as i64 / 2, rng) as usize + 8;
-        for _ in 0..rng.usize(1..=MOST_RUINED_JOBS) {
-            let waiter = *rng.choice(&own)?;
-            let modes = &self.builder.modes.of(waiter).modes;
-            let resource = modes[rng.usize(..modes.len())]
-                .usage
-                .bookings
-                .first()
-                .map(|booking| booking.resource);
-            let is_rival = |&other: &TimeId| {
-                let bookings = &self
-                    .builder
-                    .mode(other, &self.plan.placements[other as usize])
-                    .usage
-                    .bookings;
-                bookings
-                    .iter()
-                    .any(|booking| Some(booking.resource) == resource)
-            };
-            let earlier = &self.plan.list[..(position(waiter) + 8)
-                .min(count)
-                .saturating_sub(rng.usize(..reach))];
-            firsts.extend(earlier.iter().rev().copied().find(is_rival));
-        }
-        let mut ruined = Vec::new();
-        for first in firsts {
-            let leader = self.builder.bundles[first as usize]
-                .iter()
-                .map(|&member| position(member))
-                .min()?;
-            let rest = job_of(first).iter().copied().filter(|&other| {
-                (leader..count).contains(&position(other)) && !ruined.contains(&other)
-            });
-            let mut rest = Vec::from_iter(rest);
-            rest.sort_unstable_by_key(|&other| position(other));
-            ruined.append(&mut rest);
-        }
-        ruined
-            .iter()
-            .for_each(|&time| self.choosing[time as usize] = Choosing::Best);
-        self.plan
-            .list
-            .retain(|&time| self.choosing[time as usize] != Choosing::Best);
-        (self.kept, self.last_moved, self.is_changed, self.is_ruined) =
-            (self.plan.list.len(), count, true, true);
-        self.plan.list.append(&mut ruined);
-        Some(())
     }
 
     /// Any task before the one complained of may take room that it needs, and the nearer the likelier.

@@ -49,11 +49,19 @@ impl Builder {
             variant.has_alternatives && choosing == Choosing::Keep,
         );
         let kept = (old.mode as usize).min(count - 1);
+        let (absence, was_idle) = (variant.absence, variant.modes[kept].is_idle());
+        if was_idle && (count == 1 || absence.is_some() && choosing == Choosing::Keep) {
+            return Ok(self.leave_out(time, kept, ready, pass.side));
+        }
         let mut best = self.fit(time, kept, ready, old, choosing, pass);
-        if count == 1 || is_sticky && best.as_ref().is_ok_and(|new| new.value <= old.value) {
+        if count == 1
+            || (is_sticky || absence.is_some() && choosing == Choosing::Keep)
+                && best.as_ref().is_ok_and(|new| new.value <= old.value)
+        {
             return best;
         }
-        let is_banned = matches!(choosing, Choosing::Other(_)) && self.modes.crew(time).is_empty();
+        let is_banned = matches!(choosing, Choosing::Other(_)) && self.modes.crew(time).is_empty()
+            || was_idle && absence.is_some();
         let mut least = match &best {
             Ok(placement) if !is_banned => {
                 self.score(time, placement.mode as usize, placement.value, pass.side)
@@ -61,8 +69,11 @@ impl Builder {
             _ => f64::MAX,
         };
         for mode in (0..count).filter(|&mode| mode != kept) {
-            let soonest = allowed_from(&self.modes.of(time).modes[mode], ready, pass.side);
-            if self.score(time, mode, soonest, pass.side) >= least && self.is_regular {
+            let own = &self.modes.of(time).modes[mode];
+            let soonest = allowed_from(own, ready, pass.side);
+            if absence.is_some() && own.is_idle()
+                || self.is_regular && self.score(time, mode, soonest, pass.side) >= least
+            {
                 continue;
             }
             if let Ok(placement) = self.fit(time, mode, soonest, old, choosing, pass) {
@@ -72,7 +83,36 @@ impl Builder {
                 }
             }
         }
+        // Waiting costs an optional task nothing but what the objective says.
+        if let Some(mode) = absence {
+            let absent = self.leave_out(time, mode, ready, pass.side);
+            let pays = |best: &Placement| {
+                !self.is_overdue(time, best) && self.cost(time, best) <= self.cost(time, &absent)
+            };
+            if least == f64::MAX || !best.as_ref().is_ok_and(pays) {
+                return Ok(absent);
+            }
+        }
         best
+    }
+
+    /// An absent task is in no one's way, so it need not be later than it can be.
+    fn leave_out(&self, time: TimeId, mode: usize, ready: i64, side: usize) -> Placement {
+        let own = &self.modes.of(time).modes[mode];
+        let last = if side == 0 && self.has_intervals[time as usize] {
+            own.window().1
+        } else {
+            FAR
+        };
+        Placement {
+            value: allowed_from(own, ready, side).min(last),
+            mode: mode as u32,
+            team: Team::new(),
+        }
+    }
+
+    pub(super) fn is_overdue(&self, time: TimeId, placement: &Placement) -> bool {
+        placement.value > self.mode(time, placement).window().1
     }
 
     /// What a task costs, and what its end and its work are likely to cost the others.

@@ -17,10 +17,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::frame::Frame;
-use super::invariants::{FAR, Invariants, Operand, Owner, Sweep};
+use super::invariants::{FAR, Invariants, Operand, Sweep};
 use super::moves::Alternatives;
 use crate::model::Grouped;
-use crate::model::schedule::{ORIGIN, Point, TimeId};
+use crate::model::schedule::{ORIGIN, Owner, Point, TimeId};
 use crate::tuning::{MOST_MODES, MOST_VARIANTS};
 use owners::{holder, owners};
 
@@ -92,6 +92,22 @@ pub struct Mode {
 }
 
 impl Mode {
+    /// Whether it takes no resource, as an absent task does.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        self.usage.bookings.is_empty()
+            && self.usage.steps.is_empty()
+            && self.usage.per_member.is_none()
+    }
+
+    /// The first and the last value that it allows.
+    pub fn window(&self) -> (i64, i64) {
+        (
+            self.pieces[0].first,
+            self.pieces[self.pieces.len() - 1].last,
+        )
+    }
+
     /// The first piece that ends at `value` or later, and otherwise the last.
     #[inline]
     pub fn piece_from(&self, value: i64) -> &Piece {
@@ -124,9 +140,21 @@ pub struct Variant {
     options: Vec<i64>,
     /// Whether the modes differ in their resources, and not only by when they start.
     pub has_alternatives: bool,
+    /// The cheapest mode in which the task is absent, if it can be both that and present.
+    pub absence: Option<usize>,
 }
 
 impl Variant {
+    /// From the first value at which the task can be present to the last.
+    pub fn window(&self) -> Option<(i64, i64)> {
+        let windows = self
+            .modes
+            .iter()
+            .filter(|mode| !mode.is_idle())
+            .map(Mode::window);
+        windows.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
     pub fn option(&self, option: u32) -> impl Iterator<Item = (u32, i64)> {
         let values = &self.options[option as usize * self.inputs.len()..];
         self.inputs.iter().copied().zip(values.iter().copied())
@@ -171,6 +199,7 @@ pub struct Modes {
     /// Whether some check reads the times of several tasks.
     pub has_shared_checks: bool,
     sweep: Sweep,
+    generation: usize,
 }
 
 impl Modes {
@@ -218,6 +247,7 @@ impl Modes {
             variants: Vec::new(),
             current: vec![0; tasks.len()],
             replaced: Vec::new(),
+            generation: invariants.generation(),
             tasks,
             slots,
             is_owned,
@@ -230,7 +260,7 @@ impl Modes {
 
     /// Whether they were found from these very invariants, to which no check has been added since.
     pub fn is_current(&self, invariants: &Invariants) -> bool {
-        self.is_owned.len() == invariants.count()
+        self.generation == invariants.generation()
     }
 
     #[inline]

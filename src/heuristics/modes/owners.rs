@@ -1,9 +1,9 @@
 //! Which choices a task can make by itself, and which nodes follow from those and from its time.
 
 use crate::heuristics::frame::{Frame, Lag};
-use crate::heuristics::invariants::{Invariants, Operand, Owner};
+use crate::heuristics::invariants::{Invariants, Operand};
 use crate::heuristics::moves::Alternatives;
-use crate::model::schedule::{ORIGIN, Point, TimeId};
+use crate::model::schedule::{ORIGIN, Owner, Point, TimeId};
 
 /// The task whose mode gives a lag its length: the earlier, or for a release date the only one.
 pub fn holder(lag: &Lag) -> Option<TimeId> {

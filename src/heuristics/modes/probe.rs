@@ -87,6 +87,10 @@ impl Task {
             .collect::<FxHashSet<_>>()
             .len()
             == variant.modes.len();
+        let idle = (0..variant.modes.len()).filter(|&mode| variant.modes[mode].is_idle());
+        variant.absence = variant
+            .window()
+            .and(idle.min_by_key(|&mode| variant.modes[mode].pieces[0].cost));
         variant
     }
 }

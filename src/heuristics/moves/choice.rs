@@ -114,7 +114,7 @@ impl Alternatives {
     }
 
     /// The first member that is taken.
-    fn taken(&self, invariants: &Invariants) -> usize {
+    pub fn taken(&self, invariants: &Invariants) -> usize {
         self.taken_members(invariants).next().unwrap_or(0)
     }
 
@@ -209,21 +209,14 @@ impl Alternatives {
         self.take(option, invariants);
     }
 
-    /// Exchanges the options of two choices, or changes both where that does nothing.
-    pub fn trade(
-        &self,
-        other: &Self,
-        culprit: Option<Culprit>,
-        invariants: &mut Invariants,
-        rng: &mut Rng,
-    ) {
-        let (own, theirs) = (self.taken(invariants), other.taken(invariants));
-        if own != theirs && self.count() == other.count() && self.takes() + other.takes() == 2 {
-            self.take(theirs, invariants);
-            other.take(own, invariants);
-        } else {
-            self.change(culprit, invariants, rng);
-            other.change(None, invariants, rng);
+    /// Whether each option means the same in both.
+    pub fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Value(_, own), Self::Value(_, theirs)) => own == theirs,
+            (Self::SomeOf(count, own), Self::SomeOf(other, theirs)) => {
+                (count, own.len()) == (other, theirs.len())
+            }
+            _ => false,
         }
     }
 }

@@ -11,6 +11,7 @@ use super::frame::NONE;
 use super::invariants::{Culprit, Invariants, Operand};
 use crate::model::Model;
 use crate::model::schedule::Sequence;
+use crate::tuning::PARTNER_DRAWS;
 pub use choice::Alternatives;
 use holes::Holes;
 use permutation::Permutation;
@@ -47,6 +48,8 @@ pub enum Move {
     Switch,
     /// Takes out its job and some that are in its way, and puts them back among the rest.
     Ruin,
+    /// Takes on an optional job at some point in time, whatever that displaces.
+    Insert,
     /// Gives it another mode, or another member of its team.
     Remode,
     /// Makes a task wait although it could start, or stops that.
@@ -216,24 +219,53 @@ impl Decisions {
             return;
         };
         let (number, place) = self.owners[input as usize];
-        let partner = self.owners[self.inputs[rng.usize(..self.inputs.len())] as usize].0 as usize;
         self.last = Some(number as usize);
-        match self.list.get_disjoint_mut([number as usize, partner]) {
-            Ok(
-                [
-                    Decision::Alternatives(first),
-                    Decision::Alternatives(second),
-                ],
-            ) if kind == Move::Trade => {
-                first.trade(second, culprit, invariants, rng);
+        match &mut self.list[number as usize] {
+            Decision::Alternatives(_) if kind == Move::Trade => {
+                self.trade(number, culprit, invariants, rng)
             }
-            _ => match &mut self.list[number as usize] {
-                Decision::Alternatives(options) => options.change(culprit, invariants, rng),
-                Decision::Tour(tour) => tour.perturb(kind, place as usize, invariants, rng),
-                Decision::Permutation(permutation) => {
-                    permutation.perturb(kind, place as usize, invariants, rng)
-                }
-            },
+            Decision::Alternatives(options) => options.change(culprit, invariants, rng),
+            Decision::Tour(tour) => tour.perturb(kind, place as usize, invariants, rng),
+            Decision::Permutation(permutation) => {
+                permutation.perturb(kind, place as usize, invariants, rng)
+            }
+        }
+    }
+
+    /// Changes a choice, and gives its old option to one that has the new, which keeps the count of each.
+    /// If there is none, any other choice changes too.
+    fn trade(
+        &self,
+        number: u32,
+        culprit: Option<Culprit>,
+        invariants: &mut Invariants,
+        rng: &mut Rng,
+    ) {
+        let choice = |number: u32| match &self.list[number as usize] {
+            Decision::Alternatives(choice) => Some(choice),
+            _ => None,
+        };
+        let Some(own) = choice(number) else { return };
+        let old = own.taken(invariants);
+        own.change(culprit, invariants, rng);
+        let (new, is_single) = (own.taken(invariants), own.takes() == 1);
+        let numbers = std::iter::repeat_with(|| {
+            self.owners[self.inputs[rng.usize(..self.inputs.len())] as usize].0
+        });
+        let (mut last, mut draws) = (None, 0);
+        let partner = numbers
+            .take(PARTNER_DRAWS)
+            .filter(|&other| other != number)
+            .filter_map(choice)
+            .find(|other| {
+                (last, draws) = (Some(*other), draws + 1);
+                is_single && other.is_like(own) && other.taken(invariants) == new
+            });
+        invariants.ticks += 3 * draws;
+        match (partner, last) {
+            (Some(partner), _) => partner.take(old, invariants),
+            (None, Some(any)) => any.change(None, invariants, rng),
+            (None, None) => {}
         }
     }
 

@@ -129,7 +129,7 @@ impl Decoder for Orders {
     fn perturb(
         &mut self,
         frame: &Frame,
-        invariants: &Invariants,
+        invariants: &mut Invariants,
         kind: Move,
         complaint: Complaint,
         rng: &mut Rng,

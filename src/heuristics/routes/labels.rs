@@ -10,7 +10,15 @@ use crate::model::schedule::{Circuit, ORIGIN};
 use crate::model::{Constraint, Model, Var, View};
 use crate::tuning::MOST_LABELS;
 
+/// What a node does to a cargo, which a depot sets, and how much there may be.
+#[derive(Clone, Copy, Default)]
+pub struct Stop {
+    pub change: i64,
+    pub limit: i64,
+}
+
 pub struct Handed {
+    pub cargoes: Vec<Vec<Stop>>,
     /// How many labels there are, and at least 1.
     pub labels: usize,
     /// By node, its label and the one that it hands on.
@@ -28,10 +36,26 @@ impl Handed {
         windows: &mut Vec<(i64, i64)>,
     ) -> Self {
         let mut handed = Self {
+            cargoes: Vec::new(),
             labels: 1,
             carried: FxHashMap::default(),
             loads: FxHashMap::default(),
         };
+        if let [circuit] = circuits
+            && !circuit.labels.is_empty()
+        {
+            handed.add_label(model, 0, &circuit.labels, &[], invariants);
+            // Whichever route comes before a depot, it hands on its own label.
+            let depots = handed
+                .carried
+                .values_mut()
+                .filter(|labels| labels[0].node == 0);
+            depots.for_each(|labels| labels[0] = Operand::constant(-1));
+        }
+        let nodes = circuits
+            .iter()
+            .map(|circuit| circuit.successors.len())
+            .sum();
         for ((first, entries), results) in families(model, circuits) {
             let is_own = |&(node, result): &(usize, View)| {
                 result.var == entries[node].var || result.var.var() == Var::ZERO
@@ -48,7 +72,26 @@ impl Handed {
             let is_same = |&(node, result): &(usize, View)| {
                 result == entries[node] || result.var.var() == Var::ZERO
             };
-            if !results.iter().all(is_same) {
+            let change = |&(node, result): &(usize, View)| match model.fixed(result) {
+                Some(value) => narrow(value),
+                None => narrow(result.offset - entries[node].offset),
+            };
+            // With half of a job on a route, such a load would seem to break every later bound.
+            if results.iter().any(|one| change(one) < 0)
+                && results.iter().any(|one| change(one) > 0)
+            {
+                let limit = narrow(
+                    entries
+                        .iter()
+                        .map(|&entry| model.upper(entry))
+                        .fold(0, i128::max),
+                );
+                let mut cargo = vec![Stop { change: 0, limit }; nodes];
+                results
+                    .iter()
+                    .for_each(|one| cargo[first + one.0].change = change(one));
+                handed.cargoes.push(cargo);
+            } else if !results.iter().all(is_same) {
                 handed.add_load(model, first, entries, &results, windows);
             } else if handed.labels == 1 {
                 handed.add_label(model, first, entries, &results, invariants);

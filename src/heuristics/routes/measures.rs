@@ -19,6 +19,17 @@ impl Network {
         window.map_or(FAR, |(lower, upper)| upper - lower)
     }
 
+    /// How far apart the middles of two windows lie.
+    pub fn time_between(&self, a: usize, b: usize) -> f32 {
+        let middle = |node: usize| self.deadline(node) - self.leeway(node) / 2;
+        let is_timed = self.nodes[a].time.and(self.nodes[b].time).is_some();
+        if is_timed {
+            (middle(a) - middle(b)).abs() as f32
+        } else {
+            0.0
+        }
+    }
+
     fn first_label(&self, node: usize) -> usize {
         self.nodes[node]
             .allows

@@ -14,8 +14,12 @@ use fastrand::Rng;
 use super::frame::Frame;
 use super::invariants::Invariants;
 use super::moves::Decisions;
+use crate::model::schedule::ORIGIN;
 use crate::model::{Grouped, Model, Partition};
-use crate::tuning::{ADJACENT_NODES, LONGEST_STRING, MOST_STRINGS, NEAR_NODES};
+use crate::tuning::{
+    ADJACENT_NODES, LONGEST_STRING, MOST_MATES, MOST_STRINGS, NEAR_NODES, TIMED_RUIN_SHARE,
+    WAITING_WEIGHT,
+};
 use network::{FORBIDDEN, Network, Node};
 use recreate::Mood;
 use tours::{OFF, Tours};
@@ -24,10 +28,11 @@ pub struct Router {
     tours: Tours,
     /// By node, those that stand for the same visit on the other circuits, itself included.
     alternatives: Grouped<usize>,
-    /// By node, those of its circuit that share its time, itself included. They come and go together.
+    /// By node, the few of its circuit that share its time or that a lag ties to it, itself included and
+    /// the earliest first. They come and go together.
     mates: Grouped<usize>,
-    /// By node, itself and then the nearest others.
-    neighbours: Grouped<usize>,
+    /// By node, itself and then the nearest others: by cost, and by cost and time (Shaw).
+    neighbours: [Grouped<usize>; 2],
     /// By node, the few that suit it best as the next, and as the one before.
     adjacent: [Grouped<usize>; 2],
     /// The first anchor of each circuit.
@@ -63,11 +68,15 @@ impl Router {
                 nearest(nodes, ADJACENT_NODES, |a, b| network.remoteness(b, a)),
             ],
             alternatives: alike(nodes, visit),
-            mates: alike(nodes, |_, node| {
-                Some((node.circuit.start, node.time? as usize))
-            }),
-            neighbours: nearest(nodes, NEAR_NODES, |a, b| {
-                if a == b { f32::MIN } else { distance(a, b) }
+            mates: mates(&network),
+            neighbours: [0.0, WAITING_WEIGHT].map(|weight| {
+                nearest(nodes, NEAR_NODES, |a, b| {
+                    if a == b {
+                        f32::MIN
+                    } else {
+                        distance(a, b) + weight * network.time_between(a, b)
+                    }
+                })
             }),
             order: Vec::new(),
             waiting: Vec::new(),
@@ -93,7 +102,7 @@ impl Router {
             self.tours.set(&order);
             self.order.extend(order);
         }
-        self.waiting = (0..self.neighbours.keys())
+        self.waiting = (0..self.mates.keys())
             .filter(|&node| !self.tours.has(node))
             .collect();
         rng.shuffle(&mut self.waiting);
@@ -124,6 +133,9 @@ impl Router {
         match rng.u8(..4) {
             0 => self.waiting.sort_by_key(|&node| network.deadline(node)),
             1 => self.waiting.sort_by_key(|&node| network.leeway(node)),
+            2 => self
+                .waiting
+                .sort_by_key(|&node| std::cmp::Reverse(self.mates[node].len())),
             _ => {}
         }
         // Those that were left out are the hardest to place.
@@ -217,13 +229,14 @@ impl Router {
     fn ruin(&mut self, seed: usize, rng: &mut Rng) {
         let (mut strings, longest) = (rng.usize(1..=MOST_STRINGS), rng.usize(1..=LONGEST_STRING));
         self.ruined.clear();
-        let count = self.neighbours.keys();
-        for place in self.neighbours.range(seed) {
+        let count = self.mates.keys();
+        let neighbours = &self.neighbours[usize::from(rng.f64() < TIMED_RUIN_SHARE)];
+        for &neighbour in &neighbours[seed] {
             // Costs may say little of which nodes belong together.
             let near = if rng.u8(..16) == 0 {
                 rng.usize(..count)
             } else {
-                self.neighbours.items[place]
+                neighbour
             };
             let Some(mut node) = self.alternatives[near]
                 .iter()
@@ -285,7 +298,7 @@ impl Router {
                 );
             }
         }
-        invariants.ticks += 4 * self.neighbours.keys() as u64;
+        invariants.ticks += 4 * self.mates.keys() as u64;
     }
 }
 
@@ -302,6 +315,37 @@ fn nearest(nodes: &[Node], count: usize, distance: impl Fn(usize, usize) -> f32)
         pairs.extend(others.iter().take(count).map(|other| (number, other.1)));
     }
     Grouped::new(nodes.len(), pairs.iter().copied())
+}
+
+fn mates(network: &Network) -> Grouped<usize> {
+    let mut jobs = Partition::new(network.windows.len());
+    let lags = network
+        .lags
+        .iter()
+        .filter(|lag| lag.from != ORIGIN && lag.to != ORIGIN);
+    lags.for_each(|lag| jobs.unite(lag.from as usize, lag.to as usize));
+    let jobs = Vec::from_iter((0..network.windows.len()).map(|time| jobs.find(time)));
+    let members = Grouped::new(jobs.len(), jobs.iter().map(|&job| (job, 0u8)));
+    let mut mates = alike(&network.nodes, |_, node| {
+        let (time, job) = (node.time? as usize, jobs[node.time? as usize]);
+        Some((
+            node.circuit.start,
+            if members[job].len() <= MOST_MATES {
+                job
+            } else {
+                time
+            },
+        ))
+    });
+    for node in 0..mates.keys() {
+        let range = mates.range(node);
+        mates.items[range].sort_by_key(|&mate| {
+            network.nodes[mate]
+                .time
+                .map(|time| network.windows[time as usize])
+        });
+    }
+    mates
 }
 
 /// By node, all that have its key, or itself alone if it has none or is an anchor.

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::labels::Handed;
+use super::labels::{Handed, Stop};
 use crate::heuristics::frame::{Frame, Lag};
-use crate::heuristics::invariants::{Invariants, LONGEST, Operand, Owner, Sweep};
+use crate::heuristics::invariants::{Invariants, LONGEST, Operand, Sweep};
 use crate::heuristics::moves::Decisions;
-use crate::model::schedule::{Circuit, ORIGIN, Point, TimeId};
+use crate::model::schedule::{Circuit, ORIGIN, Owner, Point, TimeId};
 use crate::model::{Grouped, Model};
 use crate::tuning::LARGEST_NETWORK;
 
@@ -51,6 +51,8 @@ pub struct Network {
     pub windows: Vec<(i64, i64)>,
     /// The lags that hold whatever the routes.
     pub lags: Vec<Leg>,
+    /// The loads that are both taken on and set down, each by node.
+    pub cargoes: Vec<Vec<Stop>>,
     /// By quantity, the nodes whose leaving arcs start from it, and those whose entering arcs lead to it.
     pub users: [Grouped<u32>; 2],
     /// Whether the objective is the sum of the arcs' costs, and whether it is a maximum over routes.
@@ -187,6 +189,7 @@ impl Network {
             }),
             is_balanced: invariants.is_maximum(),
             has_whole_cost: has_whole_cost && !invariants.is_maximum(),
+            cargoes: handed.cargoes,
             nodes,
             costs,
             windows,

@@ -8,6 +8,9 @@ use super::network::FORBIDDEN;
 use super::tours::OFF;
 use crate::tuning::{ADJACENT_NODES, BLINK_RATE, INSERTION_ATTEMPTS, LATENESS_COST};
 
+/// The nodes after which another is not to go.
+type Banned = SmallVec<[usize; 2 * INSERTION_ATTEMPTS]>;
+
 /// A node after another.
 #[derive(Clone, Copy)]
 struct Insertion {
@@ -31,44 +34,71 @@ impl Router {
     pub(super) fn recreate(&mut self, mood: Mood, rng: &mut Rng) {
         self.tours.tighten(&self.order);
         for place in 0..self.waiting.len() {
-            let (node, mark) = (self.waiting[place], self.tours.mark());
-            let (mut inserted, mut rise, mut is_whole) = (SmallVec::<[usize; 2]>::new(), 0.0, true);
-            for mate in self.mates.range(node) {
-                let mate = self.mates.items[mate];
-                if is_whole
-                    && !self.alternatives[mate]
-                        .iter()
-                        .any(|&other| self.tours.has(other))
-                {
-                    let insertion = self.insert(mate, mood, rng);
-                    is_whole = insertion.is_some();
-                    inserted.extend(insertion.map(|insertion| insertion.node));
-                    rise += insertion.map_or(0.0, |insertion| insertion.rise);
-                }
-            }
-            let is_optional = inserted
-                .iter()
-                .all(|&node| self.tours.network.nodes[node].is_optional);
-            if is_optional
-                && (!is_whole
-                    || rise > 0.0 && mood == Mood::Hasty && self.alternatives[node].len() == 1)
+            // The best place for the first of a job may leave the others none.
+            let mut banned = Banned::new();
+            while banned.len() < INSERTION_ATTEMPTS
+                && let Some(place) = self.insert_job(self.waiting[place], mood, &banned, rng)
             {
-                inserted
-                    .iter()
-                    .rev()
-                    .for_each(|&node| self.tours.remove(node));
-                self.tours.loosen(mark);
+                banned.push(place);
             }
         }
     }
 
+    /// Inserts a node and its mates, or if they are optional maybe none. Returns where the first went
+    /// if another then found no place.
+    fn insert_job(
+        &mut self,
+        node: usize,
+        mood: Mood,
+        banned: &Banned,
+        rng: &mut Rng,
+    ) -> Option<usize> {
+        let (mark, mut is_whole) = (self.tours.mark(), true);
+        let mut inserted = SmallVec::<[Insertion; 2]>::new();
+        for mate in self.mates.range(node) {
+            let mate = self.mates.items[mate];
+            if is_whole
+                && !self.alternatives[mate]
+                    .iter()
+                    .any(|&other| self.tours.has(other))
+            {
+                let banned = if inserted.is_empty() {
+                    banned.clone()
+                } else {
+                    Banned::new()
+                };
+                let insertion = self.insert(mate, mood, banned, rng);
+                is_whole = insertion.is_some();
+                inserted.extend(insertion);
+            }
+        }
+        let is_optional = |one: &Insertion| self.tours.network.nodes[one.node].is_optional;
+        let is_dear = inserted.iter().map(|one| one.rise).sum::<f64>() > 0.0
+            && mood == Mood::Hasty
+            && self.alternatives[node].len() == 1;
+        if !inserted.iter().all(is_optional) || is_whole && !is_dear {
+            return None;
+        }
+        inserted
+            .iter()
+            .rev()
+            .for_each(|one| self.tours.remove(one.node));
+        self.tours.loosen(mark);
+        Some(inserted.first().filter(|_| !is_whole)?.before)
+    }
+
     /// A place may look good and yet close a cycle through another route. Then the next best is tried.
-    fn insert(&mut self, node: usize, mood: Mood, rng: &mut Rng) -> Option<Insertion> {
+    fn insert(
+        &mut self,
+        node: usize,
+        mood: Mood,
+        mut banned: Banned,
+        rng: &mut Rng,
+    ) -> Option<Insertion> {
         let is_optional = self.tours.network.nodes[node].is_optional;
-        let mut banned = SmallVec::<[usize; INSERTION_ATTEMPTS]>::new();
-        while banned.len() < INSERTION_ATTEMPTS {
+        for _ in 0..INSERTION_ATTEMPTS {
             let near = (mood == Mood::Hasty).then(|| self.best_insertion(node, mood, &banned, rng));
-            let near = near.filter(|near| is_optional || near.is_some_and(|best| !best.is_late));
+            let near = near.filter(|near| near.is_some_and(|best| !best.is_late));
             let best =
                 near.unwrap_or_else(|| self.best_insertion(node, Mood::Thorough, &banned, rng));
             let Some(best) = best.filter(|best| !is_optional || !best.is_late) else {
@@ -98,7 +128,15 @@ impl Router {
         let (tours, network) = (&self.tours, &self.tours.network);
         let (mut best, mut least, mut ticks) = (None, f64::INFINITY, 0);
         let mates = self.mates[visit].iter().filter(|&&mate| tours.has(mate));
-        let taken = SmallVec::<[usize; 2]>::from_iter(mates.map(|&mate| tours.routes[mate]));
+        let (time, label) = (network.nodes[visit].time, network.nodes[visit].label);
+        // Mates that start together need a route each, and those with one label follow each other on one.
+        let together = mates
+            .clone()
+            .filter(|&&mate| network.nodes[mate].time == time);
+        let taken = SmallVec::<[usize; 2]>::from_iter(together.map(|&mate| tours.routes[mate]));
+        let leader = mates
+            .copied()
+            .rfind(|&mate| label.node != 0 && network.nodes[mate].label == label);
         for &node in &self.alternatives[visit] {
             let own = &network.nodes[node];
             let saving = if own.is_optional {
@@ -110,7 +148,9 @@ impl Router {
                 && own.circuit.len() > 4 * ADJACENT_NODES
                 && !network.is_balanced;
             self.places.clear();
-            if is_near {
+            if let Some(leader) = leader {
+                self.places.extend(tours.route_from(leader));
+            } else if is_near {
                 self.places.extend(
                     self.adjacent[0][node]
                         .iter()
@@ -123,12 +163,8 @@ impl Router {
                     .iter()
                     .filter(|anchor| own.circuit.contains(anchor))
                 {
-                    let next = |&before: &usize| {
-                        Some(tours.links[0][before])
-                            .filter(|&next| next != anchor && tours.routes[next] == anchor)
-                    };
                     self.places
-                        .extend(std::iter::successors(Some(anchor), next).take(4 * ADJACENT_NODES));
+                        .extend(tours.route_from(anchor).take(4 * ADJACENT_NODES));
                 }
             } else {
                 self.places.extend(own.circuit.clone());
@@ -161,7 +197,7 @@ impl Router {
                     continue;
                 }
                 ticks += 20;
-                let lateness = tours.lateness(before, node, next);
+                let lateness = tours.lateness(before, node, next) + tours.overload(before, node);
                 score += LATENESS_COST * lateness as f64;
                 if score < least && (best.is_none() || rng.f32() > BLINK_RATE) {
                     least = score;

@@ -4,6 +4,7 @@ use std::iter::zip;
 
 use smallvec::SmallVec;
 
+use super::labels::Stop;
 use super::network::{Leg, Network};
 use crate::model::Grouped;
 use crate::model::schedule::TimeId;
@@ -73,6 +74,14 @@ impl Tours {
 
     pub fn has(&self, node: usize) -> bool {
         self.links[0][node] != OFF
+    }
+
+    /// A node and those after it on its route.
+    pub fn route_from(&self, first: usize) -> impl Iterator<Item = usize> {
+        let next = |&node: &usize| {
+            Some(self.links[0][node]).filter(|&next| !self.network.nodes[next].is_anchor)
+        };
+        std::iter::successors(Some(first), next)
     }
 
     /// Makes one tour of some nodes, of which the first is an anchor.
@@ -181,6 +190,23 @@ impl Tours {
                 .max(0);
         }
         lateness
+    }
+
+    /// By how much the cargo would pass its limits up to a node that is put after another. Later
+    /// nodes do not count, since a delivery may still be put before them.
+    pub fn overload(&self, before: usize, node: usize) -> i64 {
+        let overload = |cargo: &Vec<Stop>| {
+            let earlier = self
+                .route_from(self.routes[before])
+                .take_while(|&other| other != before);
+            let mut load = 0;
+            let loads = earlier.chain([before, node]).map(|stop| {
+                load += cargo[stop].change;
+                load - cargo[node].limit
+            });
+            loads.fold(0, i64::max)
+        };
+        self.network.cargoes.iter().map(overload).sum()
     }
 
     /// Puts a node after another, and says whether all bounds hold.

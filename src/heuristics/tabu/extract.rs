@@ -125,6 +125,7 @@ pub fn extract(model: &Model) -> Option<Shop> {
         is_whole: kept == all
             && chosen == schedule.choices.len()
             && schedule.rest.is_empty()
+            && schedule.windows.is_empty()
             && lines.iter().all(|line| line.condition == Literal::TRUE)
             && schedule.times.iter().all(|time| time.holes.is_empty()),
         sources,

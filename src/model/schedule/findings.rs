@@ -30,6 +30,10 @@ impl Schedule {
                         "optional uses of a resource",
                     ),
                     (count(has_variable_duration), "uses of variable duration"),
+                    (
+                        self.times.iter().filter(|time| time.has_calendar).count(),
+                        "with a calendar",
+                    ),
                 ],
             ),
             line(

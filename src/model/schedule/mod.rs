@@ -7,10 +7,12 @@
 
 mod amount;
 mod findings;
+mod owner;
 
 use std::sync::Arc;
 
 pub use amount::Amount;
+pub use owner::Owner;
 
 use super::{Literal, Origin, Setups, SignedVar, Var, View};
 
@@ -28,6 +30,10 @@ pub struct Time {
     pub view: View,
     /// The sorted, disjoint, inclusive ranges that it must stay out of.
     pub holes: Vec<(i128, i128)>,
+    /// While this is false, the variable stays at its least value, as that of an absent `var opt int` does.
+    pub presence: Literal,
+    /// Whether a function or a constraint of its own, as a shift or a tariff is, makes some stretches of time differ from others.
+    pub has_calendar: bool,
 }
 
 /// So much after a time.
@@ -148,6 +154,8 @@ pub struct Circuit {
     pub is_optional: Vec<bool>,
     /// Whether those lags lead from a node's successor to it.
     pub is_backward: bool,
+    /// By node, a label that implications keep along each route, or else nothing. Depots have a fixed one.
+    pub labels: Vec<View>,
 }
 
 impl Sequence {
@@ -258,6 +266,8 @@ pub struct Schedule {
     pub sequences: Vec<Sequence>,
     pub definitions: Vec<Definition>,
     pub cost: Cost,
+    /// The constraints, by position, on one time and on choices: its windows and shifts.
+    pub windows: Vec<u32>,
     /// The constraints, by position, that none of the above accounts for.
     pub rest: Vec<u32>,
 }

@@ -3,6 +3,7 @@
 //! Each step asks what role a variable plays, never how the model spells it. Where a guess is wrong
 //! the heuristics lose time, and nothing else is lost.
 
+mod calendars;
 mod cases;
 mod cost;
 mod decisions;
@@ -68,6 +69,7 @@ pub fn recognize(model: &Model) -> Schedule {
         definitions: roles.definitions,
         ..schedule
     };
+    calendars::find(&occurrences, &mut schedule);
     routes::trace(&occurrences, &presences, &mut schedule);
     schedule
 }

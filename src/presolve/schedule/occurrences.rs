@@ -316,6 +316,13 @@ pub fn lone_term(linear: &Linear) -> Option<&(i128, Var)> {
     }
 }
 
+/// Whether an equation was written to define a variable as what is left of a time, as a lateness
+/// is. MiniZinc declares a result after its arguments.
+pub fn is_slack(constraint: &Constraint, var: Var) -> bool {
+    matches!(constraint, Constraint::Linear(linear)
+        if linear.relation == Relation::Equal && linear.terms.iter().all(|term| term.1 <= var))
+}
+
 /// A lifted difference has the origin of the constraint that it was lifted from.
 fn lifted(model: &Model) -> Vec<bool> {
     let is_source = |constraint: &Constraint| match constraint {

@@ -17,6 +17,7 @@ pub fn circuit(successors: Vec<Option<View>>) -> Sequence {
         times: vec![None; successors.len()],
         is_optional: vec![false; successors.len()],
         is_backward: false,
+        labels: Vec::new(),
         successors,
     })
 }
@@ -31,6 +32,7 @@ pub fn subcircuit(occurrences: &Occurrences, successors: &[View]) -> Sequence {
         times: vec![None; successors.len()],
         is_optional: (0..).zip(successors).map(may_loop).collect(),
         is_backward: false,
+        labels: Vec::new(),
     })
 }
 

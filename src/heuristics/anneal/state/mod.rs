@@ -124,7 +124,13 @@ impl<'a> State<'a> {
     fn only_ruins(&self) -> bool {
         self.router.as_ref().is_some_and(Router::suffices)
             && self.frame.intervals.is_empty()
-            && self.decisions.tours().map(<[_]>::len).sum::<usize>() >= self.decisions.size()
+            && self
+                .model
+                .schedule
+                .circuits()
+                .map(|circuit| circuit.successors.len() + circuit.labels.len())
+                .sum::<usize>()
+                >= self.decisions.size()
     }
 
     /// The kinds of move with the decoder that it starts with, and with its rough twin.

@@ -65,7 +65,7 @@ impl State<'_> {
             _ => {
                 let complaint = self.complaint(culprit, rng);
                 self.decoder
-                    .perturb(&self.frame, &self.invariants, kind, complaint, rng)
+                    .perturb(&self.frame, &mut self.invariants, kind, complaint, rng)
                     .then_some(())?;
             }
         }

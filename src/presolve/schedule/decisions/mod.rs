@@ -8,7 +8,7 @@ mod tours;
 use super::cases::Cases;
 use super::definitions::{Definer, Roles};
 use super::locks::pressed_by_objective;
-use super::occurrences::Occurrences;
+use super::occurrences::{Occurrences, is_slack};
 use super::pairs::EitherOr;
 use super::same_sequence::{Bundles, Positions};
 use super::sequences;
@@ -17,10 +17,16 @@ use crate::model::schedule::{Choice, Rule};
 use crate::model::{Constraint, Literal, Relation, Var, View};
 use crate::presolve::parts::condition;
 
+/// A function of a time is followed through so many steps, each with up to so many uses and arguments.
+const DEEPEST_FUNCTION: usize = 3;
+const WIDEST_FUNCTION: usize = 8;
+
 /// How much a variable looks like a decision, most first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
     Label,
+    /// A Boolean that several groups of alternatives each add up to: whether a job is taken on.
+    Acceptance,
     /// A Boolean that the schedule depends on, such as a presence.
     Switch,
     Plain,
@@ -78,7 +84,7 @@ pub fn assign(
     ranked.sort_unstable();
 
     chooser.take_sequences();
-    let labels = ranked.partition_point(|entry| entry.0 == Rank::Label);
+    let labels = ranked.partition_point(|entry| entry.0 <= Rank::Acceptance);
     ranked[..labels]
         .iter()
         .for_each(|entry| chooser.choose(entry.2));
@@ -136,6 +142,29 @@ impl Chooser<'_> {
         variables.any(|&var| self.timeline.has_role(var))
     }
 
+    /// Whether a variable is written as a function of a time, within so many steps.
+    fn reads_time(&self, var: Var, depth: usize) -> bool {
+        let occurrences = self.occurrences;
+        let defines = |&&index: &&u32| {
+            [
+                occurrences.owner(index),
+                occurrences.result_of(occurrences.constraint(index)),
+            ]
+            .contains(&Some(var))
+        };
+        let sources = occurrences.uses[var.index()]
+            .iter()
+            .take(WIDEST_FUNCTION)
+            .filter(defines);
+        let mut inputs = sources.flat_map(|&index| {
+            occurrences.variables[index as usize]
+                .iter()
+                .take(WIDEST_FUNCTION)
+        });
+        self.timeline.has_role(var)
+            || depth > 0 && inputs.any(|&input| input != var && self.reads_time(input, depth - 1))
+    }
+
     fn is_open(&self, var: Var) -> bool {
         !self.definer.is_known(var) && !self.timeline.has_role(var)
     }
@@ -165,8 +194,18 @@ impl Chooser<'_> {
         let is_reified = self
             .switched_by(var)
             .any(|(index, _)| !self.has_time(index));
+        let groups = || {
+            occurrences.uses[var.index()].iter().filter(|&&index| {
+                occurrences.owner(index) == Some(var)
+                    && occurrences.variables[index as usize]
+                        .iter()
+                        .all(|&term| occurrences.is_boolean(term))
+            })
+        };
         if usage.is_result {
             Rank::Result
+        } else if is_needed && occurrences.is_boolean(var) && groups().nth(1).is_some() {
+            Rank::Acceptance
         } else if self.timeline.has_role(var)
             || self.follows_times[var.index()]
             || self
@@ -211,11 +250,13 @@ impl Chooser<'_> {
                 _ => &[],
             };
             stack.extend(amounts.iter().map(|amount| amount.var.var()));
-            for row in occurrences
-                .rows(index)
-                .iter()
-                .filter(|row| row.terms.len() > 2)
-            {
+            for row in occurrences.rows(index).iter().filter(|row| {
+                row.terms.len() > 2
+                    && !row
+                        .terms
+                        .iter()
+                        .any(|term| !timeline.has_role(term.1) && is_slack(constraint, term.1))
+            }) {
                 if row
                     .terms
                     .iter()
@@ -277,7 +318,9 @@ impl Chooser<'_> {
                 };
                 if is_source && !self.has_time(index) {
                     let inputs = occurrences.variables[index as usize].iter();
-                    stack.extend(inputs.filter(|&&input| !self.switches_times(input)));
+                    stack.extend(inputs.filter(|&&input| {
+                        !self.switches_times(input) && !self.reads_time(input, DEEPEST_FUNCTION)
+                    }));
                 }
             }
         }

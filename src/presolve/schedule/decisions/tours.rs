@@ -2,7 +2,7 @@
 
 use super::{Chooser, Rank};
 use crate::model::schedule::{Rule, Sequence};
-use crate::model::{Constraint, Var, View};
+use crate::model::{Constraint, Literal, Relation, Var, View};
 use crate::presolve::schedule::{dimensions, sequences};
 
 /// The mirror of a circuit is sought among this many `all_different` constraints.
@@ -54,7 +54,16 @@ impl Chooser<'_> {
                 _ => sequences::routes(occurrences, views)
                     .or_else(|| sequences::permutation(occurrences, views)),
             };
-            let Some(sequence) = sequence else { continue };
+            let Some(mut sequence) = sequence else {
+                continue;
+            };
+            if let Sequence::Circuit(circuit) = &mut sequence {
+                circuit.labels = self.implied_labels(views).unwrap_or_default();
+                circuit
+                    .labels
+                    .iter()
+                    .for_each(|label| self.choose(label.var.var()));
+            }
             let is_tour = matches!(sequence, Sequence::Circuit(_));
             self.definer.roles.sequences.push(sequence);
             self.definer.roles.explain([index]);
@@ -74,6 +83,43 @@ impl Chooser<'_> {
             }
             self.definer.settle();
         }
+    }
+
+    /// An array of which most nodes' entries equal their successors', under some condition.
+    fn implied_labels(&self, successors: &[View]) -> Option<Vec<View>> {
+        let occurrences = self.occurrences;
+        let uses = |view: &View| {
+            occurrences.uses[view.var.var().index()]
+                .iter()
+                .map(|&user| occurrences.constraint(user))
+        };
+        let kept = |(node, successor): (usize, &View)| {
+            uses(successor).find_map(|user| {
+                let Constraint::Element {
+                    index,
+                    array,
+                    result,
+                } = user
+                else {
+                    return None;
+                };
+                let own = array.get(node).filter(|_| **index == *successor)?.var.var();
+                let is_equal = |other: &Constraint| {
+                    matches!(other, Constraint::Linear(row) if row.condition != Literal::TRUE
+                        && row.relation == Relation::Equal
+                        && occurrences.compared(row).is_some_and(|both| both.contains(&own)))
+                };
+                uses(result).any(is_equal).then_some(array)
+            })
+        };
+        let arrays = Vec::from_iter(successors.iter().enumerate().filter_map(kept));
+        let labels = arrays
+            .first()
+            .filter(|_| 2 * arrays.len() > successors.len())?;
+        labels
+            .iter()
+            .all(|label| !self.timeline.has_role(label.var.var()))
+            .then(|| labels.to_vec())
     }
 
     fn take_dimensions(&mut self, successors: &[View]) {

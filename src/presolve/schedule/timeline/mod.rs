@@ -96,8 +96,12 @@ impl Timeline<'_> {
     }
 
     fn add_time(&mut self, view: View) -> TimeId {
-        let holes = Vec::new();
-        self.times.push(Time { view, holes });
+        self.times.push(Time {
+            view,
+            holes: Vec::new(),
+            presence: Literal::TRUE,
+            has_calendar: false,
+        });
         self.times.len() as TimeId - 1
     }
 
@@ -215,9 +219,38 @@ impl Timeline<'_> {
         self.points.iter().enumerate().filter_map(release).collect()
     }
 
-    /// Reads the holes in the domains of times, and hands over the times and selections.
+    /// The time that a clause keeps at its least value unless a choice holds, and that choice.
+    fn optional_time(&self, constraint: &Constraint, roles: &Roles) -> Option<(TimeId, Literal)> {
+        let Constraint::Clause(literals) = constraint else {
+            return None;
+        };
+        let is_least = |bound: Literal| {
+            !bound.var.is_negated() && bound.bound == self.occurrences.model.lower(bound.var)
+        };
+        match literals[..] {
+            [bound, presence] | [presence, bound]
+                if is_least(bound) && !roles.is_late[presence.var.var().index()] =>
+            {
+                Some((self.time_of(bound.var.var())?, presence))
+            }
+            _ => None,
+        }
+    }
+
+    /// Reads the holes in the domains of times and their presences, and hands over the times and selections.
     pub fn finish(mut self, roles: &mut Roles, schedule: &mut Schedule) {
+        let mandatory = schedule
+            .intervals()
+            .filter(|interval| interval.present.is_empty());
+        let mandatory = FxHashSet::from_iter(mandatory.map(|interval| interval.start.time));
         for (index, constraint) in self.occurrences.stated() {
+            if let Some((time, presence)) = self.optional_time(constraint, roles)
+                && !mandatory.contains(&time)
+                && self.times[time as usize].presence == Literal::TRUE
+            {
+                roles.is_explained[index as usize] = true;
+                self.times[time as usize].presence = presence;
+            }
             if let Some((view, gaps)) = gaps(constraint)
                 && let Some(time) = self.time_of(view.var.var())
                 && !view.var.is_negated()

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Timeline;
 use crate::model::schedule::{Amount, Point, Selection};
 use crate::model::{Constraint, Difference, Linear, Literal, Relation, Task, Var, View};
-use crate::presolve::schedule::occurrences::{Occurrences, lone_term};
+use crate::presolve::schedule::occurrences::{Occurrences, is_slack, lone_term};
 use crate::presolve::schedule::pairs::EitherOr;
 
 /// A longer sum is a cost, not a duration.
@@ -323,6 +323,7 @@ impl Spread<'_> {
                             && !has_tail
                             && let Some(tail) = occurrences.widest(&row, 1)
                             && self.may_be_time(tail, var)
+                            && !is_slack(constraint, tail)
                         {
                             self.make_time(tail);
                         }
