@@ -55,6 +55,10 @@ impl Listener<Value> for Gate<'_> {
         self.listener.bound(lower);
     }
 
+    fn rest(&mut self, origins: &[Origin]) {
+        self.listener.rest(origins);
+    }
+
     fn statistic(&mut self, name: &'static str, value: u64) {
         self.listener.statistic(name, value);
     }

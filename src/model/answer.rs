@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::Rational;
+use super::{Origin, Rational};
 
 /// Receives what an algorithm finds, in numbers of type `N`.
 pub trait Listener<N> {
@@ -19,6 +19,9 @@ pub trait Listener<N> {
 
     /// Hears the current value of a counter, by its name in MiniZinc's statistics.
     fn statistic(&mut self, _name: &'static str, _value: u64) {}
+
+    /// Hears where each constraint comes from that the view of the schedule does not account for.
+    fn rest(&mut self, _origins: &[Origin]) {}
 
     /// Hears that the search has worked for so many more ticks. It may use the pause for work of its own,
     /// and says whether to go on.

@@ -162,6 +162,7 @@ impl General<'_> {
         *self.algorithm = Algorithm::Search.name();
         let grid = presolved.prepare_for_search()?;
         let model = std::mem::take(&mut presolved.model);
+        restorer.tell_rest(&model);
         let open = OpenVariables::of(&model, &presolved.sources);
         let has_floats = ungridded.is_some();
         match &open {

@@ -41,6 +41,13 @@ impl<'a> Restorer<'a> {
         }
     }
 
+    /// Tells the caller of the rest in the view of a model.
+    pub fn tell_rest(&mut self, model: &Model) {
+        let origin = |&index: &u32| model.constraints[index as usize].1;
+        let origins = Vec::from_iter(model.schedule.rest.iter().map(origin));
+        self.listener.rest(&origins);
+    }
+
     /// A listener for the model that these steps of presolve made.
     pub fn after<'b>(&'b mut self, postsolve: &'b Postsolve) -> Restoring<'a, 'b> {
         Restoring {
