@@ -12,7 +12,7 @@ function ann: dlrs_label(string: name, array [int] of string: indices) =
   mzn_expression_name("[" ++ join(",", [showJSON(name)] ++ indices) ++ "]");
 
 % A short list of constants may name a fixed task, such as the leave of each crew.
-predicate dlrs_integers(int: number, string: name, array [int] of string: indices, array [int] of var int: elements) =
+predicate dlrs_integers(int: number, string: name, array [int] of string: indices, array [int] of var $$E: elements) =
   if not is_fixed(elements) \/ length(indices) = 1 /\ length(elements) <= 100 then
     dlrs_name_int(number, elements) :: dlrs_label(name, indices)
   endif;

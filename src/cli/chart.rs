@@ -81,7 +81,7 @@ impl Chart {
         {
             None => log::warn!("{path} is not written: there is no solution to draw"),
             Some(None) => log::warn!(
-                "{path} is not written: the model has no tasks that share a machine or a resource"
+                "{path} is not written: the model has no tasks on a machine, a resource or a route"
             ),
             Some(Some(text)) => std::fs::write(&self.path, text)
                 .map_err(|error| format!("cannot write {path}: {error}"))?,

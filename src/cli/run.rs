@@ -19,7 +19,7 @@ use crate::error::Error;
 use crate::explain::explain;
 use crate::flatzinc::{self, Decimal, Document};
 use crate::gantt::Shop;
-use crate::model::{Listener, Model, Stop, Value};
+use crate::model::{Listener, Model, Origin, Stop, Value};
 use crate::{meta, names, solve};
 
 /// Solves, prints and exits. It never returns, so no time goes into freeing a large model.
@@ -284,6 +284,13 @@ impl Listener<Value> for Printer<'_> {
                     (Value::Rational(lower), true) => Value::Rational(-lower),
                 });
             self.stop_at_the_gap();
+        }
+    }
+
+    fn rest(&mut self, origins: &[Origin]) {
+        if self.run.flags.verbose && !origins.is_empty() {
+            let lines = names::Names::new(self.run.document).tally(origins);
+            lines.iter().for_each(|line| log::info!("  {line}"));
         }
     }
 

@@ -19,13 +19,13 @@ pub struct Due {
 struct Finder<'a> {
     model: &'a Model,
     starts: &'a FxHashSet<Var>,
-    uses: Grouped<u32>,
+    uses: &'a Grouped<u32>,
 }
 
 /// Follows the objective down to the terms that compare a time with a constant.
-pub fn find(model: &Model, starts: &FxHashSet<Var>) -> Vec<Due> {
+pub fn find(model: &Model, uses: &Grouped<u32>, starts: &FxHashSet<Var>) -> Vec<Due> {
     let finder = Finder {
-        uses: model.uses(),
+        uses,
         model,
         starts,
     };

@@ -4,7 +4,6 @@ use serde_json::json;
 
 use super::plan::Plan;
 use super::rounded;
-use super::shop::Kind;
 
 /// What a search had reached at some time.
 #[derive(Clone, Copy)]
@@ -40,7 +39,8 @@ pub fn page(plan: &Plan, title: &str, history: &[Milestone]) -> String {
             task.is_late(),
             task.is_critical,
             task.holders,
-            task.holes
+            task.holes,
+            task.members
         ])
     });
     let rows = plan.rows.iter().map(|row| {
@@ -48,9 +48,11 @@ pub fn page(plan: &Plan, title: &str, history: &[Milestone]) -> String {
             let numbers = [bar.start, bar.end, bar.demand, bar.setup].map(number);
             json!([bar.task, bar.lane, numbers])
         });
-        let steps = || row.profile().into_iter().map(|step| [step.0, step.1].map(number));
-        let profile = (row.kind == Kind::Cumul).then(|| Vec::from_iter(steps()));
-        json!({"name": row.name, "lanes": row.lanes, "capacity": number(row.capacity), "bars": Vec::from_iter(bars), "profile": profile})
+        let profile = row.profile.as_ref().map(|profile| {
+            let steps = Vec::from_iter(profile.steps.iter().map(|step| [step.0, step.1].map(number)));
+            json!({"steps": steps, "least": profile.range.0, "most": profile.range.1, "top": profile.top})
+        });
+        json!({"name": row.name, "kind": row.kind.word(), "lanes": row.lanes, "bars": Vec::from_iter(bars), "profile": profile, "breaks": row.breaks})
     });
     let history = history
         .iter()

@@ -4,7 +4,6 @@
 //! and narrows the second, so neither is left in its view as the modeller wrote it.
 
 use num_traits::ToPrimitive;
-use rustc_hash::FxHashMap;
 
 use crate::model::{Constraint, Literal, Model, Origin, Relation, Var};
 
@@ -78,18 +77,12 @@ pub fn links(model: &Model) -> Vec<Link> {
     links
 }
 
-/// By variable, the ranges that its domain leaves out.
-pub fn holes(model: &Model) -> FxHashMap<Var, Vec<(f64, f64)>> {
-    let holes = |entry: &(Constraint, Origin)| match &entry.0 {
-        Constraint::Member { view, ranges } if !view.var.is_negated() => {
-            let ends = ranges
-                .windows(2)
-                .map(|two| [two[0].1 + 1, two[1].0 - 1].map(|end| (end - view.offset) as f64));
-            Some((view.var.var(), ends.map(Into::into).collect()))
-        }
-        _ => None,
+/// The terms of an equation that always holds.
+pub fn equation(constraint: &Constraint) -> Option<&[(i128, Var)]> {
+    let Constraint::Linear(sum) = constraint else {
+        return None;
     };
-    model.constraints.iter().filter_map(holes).collect()
+    ((sum.condition, sum.relation) == (Literal::TRUE, Relation::Equal)).then_some(&sum.terms)
 }
 
 /// The least and the greatest value that its domain and its own constraints leave each variable.

@@ -2,7 +2,7 @@
 
 use super::coincide;
 use super::reading::Node;
-use super::shop::Kind;
+use crate::model::Constraint;
 
 /// A task that takes place.
 #[derive(Default)]
@@ -16,6 +16,8 @@ pub struct Task {
     pub due: Option<f64>,
     /// The ranges in which it may not start.
     pub holes: Vec<(f64, f64)>,
+    /// The variables whose values choose it, as the jobs of a batch do.
+    pub members: Vec<String>,
     /// Numbered from 0, without gaps.
     pub job: usize,
     /// How much later it could be, with the same orders and the same last end.
@@ -36,13 +38,39 @@ pub struct Bar {
     pub setup: f64,
 }
 
+/// What a row shows. Rows are drawn in this order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    #[default]
+    Machine,
+    Route,
+    Cumul,
+    Area,
+    Level,
+    Price,
+}
+
+/// A quantity over time: a load, a level or a price.
+pub struct Profile {
+    /// The times at which it changes, and its value from then on.
+    pub steps: Vec<(f64, f64)>,
+    /// The values at the foot and at the top of its row.
+    pub range: (f64, f64),
+    /// What the value at the top is.
+    pub top: &'static str,
+}
+
 /// A resource, with its bars in order of start.
+#[derive(Default)]
 pub struct Row {
     pub name: String,
     pub kind: Kind,
     pub capacity: f64,
     pub lanes: usize,
     pub bars: Vec<Bar>,
+    pub profile: Option<Profile>,
+    /// The spans in which none of its tasks may start.
+    pub breaks: Vec<(f64, f64)>,
 }
 
 /// What a chart shows.
@@ -60,6 +88,12 @@ impl Plan {
         let widen = |span: (f64, f64), task: &Task| (span.0.min(task.start), span.1.max(task.end));
         self.tasks.iter().fold((f64::MAX, f64::MIN), widen)
     }
+
+    pub fn note(&mut self, note: &str) {
+        if self.notes.iter().all(|known| known != note) {
+            self.notes.push(note.to_owned());
+        }
+    }
 }
 
 impl Task {
@@ -69,23 +103,40 @@ impl Task {
     }
 }
 
-impl Row {
-    /// The times at which the load changes, and the load from then on.
-    pub fn profile(&self) -> Vec<(f64, f64)> {
-        let changes = self
-            .bars
-            .iter()
-            .flat_map(|bar| [(bar.start, bar.demand), (bar.end, -bar.demand)]);
-        let mut changes = Vec::from_iter(changes);
-        changes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut load = 0.0;
-        let step = |together: &[(f64, f64)]| {
-            load += together.iter().map(|change| change.1).sum::<f64>();
-            (together[0].0, load)
-        };
-        changes
-            .chunk_by(|a, b| coincide(a.0, b.0))
-            .map(step)
-            .collect()
+impl Kind {
+    /// The kind of a constraint that is a resource.
+    pub fn of(constraint: &Constraint) -> Option<Self> {
+        match constraint {
+            Constraint::Disjunctive(_) | Constraint::SetupMachine(_) => Some(Self::Machine),
+            Constraint::Cumulative(_) => Some(Self::Cumul),
+            Constraint::Rectangles(_) => Some(Self::Area),
+            Constraint::Reservoir(_) => Some(Self::Level),
+            _ => None,
+        }
     }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Machine => "machine",
+            Self::Route => "route",
+            Self::Cumul => "resource",
+            Self::Area => "area",
+            Self::Level => "level",
+            Self::Price => "price",
+        }
+    }
+}
+
+/// The running totals of some changes, each at its time.
+pub fn totals(mut changes: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut total = 0.0;
+    let step = |together: &[(f64, f64)]| {
+        total += together.iter().map(|change| change.1).sum::<f64>();
+        (together[0].0, total)
+    };
+    changes
+        .chunk_by(|a, b| coincide(a.0, b.0))
+        .map(step)
+        .collect()
 }

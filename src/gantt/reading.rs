@@ -6,13 +6,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::coincide;
 use super::shop::Shop;
 use crate::model::schedule::{Amount, Interval, Line, Machine, Moment, ORIGIN, Point};
-use crate::model::{Literal, Partition, Task, Value, Var, View};
+use crate::model::{Constraint, Literal, Partition, Value, Var, View};
+use crate::presolve::Source;
 
 /// Variables that move together, by the index of one of them. Constants are node 0.
 pub type Node = usize;
 
 /// A task's stay on a resource.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Stay {
     /// The variable of its start, or one that moves with it.
     pub var: Var,
@@ -21,8 +22,21 @@ pub struct Stay {
     pub demand: f64,
     /// The length of the set-up that ends at its start.
     pub setup: f64,
-    /// Its position in its resource.
-    pub place: usize,
+    /// What to call it, if not by its variable.
+    pub label: Option<String>,
+}
+
+impl Stay {
+    pub fn new(var: Var, start: f64, end: f64) -> Self {
+        Self {
+            var,
+            start,
+            end,
+            demand: 1.0,
+            setup: 0.0,
+            label: None,
+        }
+    }
 }
 
 /// `to` could come so much closer to `from`.
@@ -32,6 +46,8 @@ pub struct Gap {
     pub to: Node,
     pub room: f64,
     pub is_chosen: bool,
+    /// The part of the lag that variables decide, if there is one.
+    pub variable_part: Option<f64>,
 }
 
 pub struct Reading<'a> {
@@ -39,6 +55,8 @@ pub struct Reading<'a> {
     /// By variable of the model.
     pub values: Vec<f64>,
     pub nodes: Vec<Node>,
+    /// By variable of the presolved model, on its grid. What is not known is no number.
+    presolved: Vec<f64>,
     /// The values of the modeller's own starts, by node.
     starts: FxHashMap<Node, Vec<f64>>,
     /// By time, the earliest value that it leaves any successor.
@@ -55,9 +73,11 @@ impl<'a> Reading<'a> {
             shop,
             values: values.iter().map(approximate).collect(),
             nodes: Vec::new(),
+            presolved: Vec::new(),
             starts: FxHashMap::default(),
             onward: FxHashMap::default(),
         };
+        reading.find_presolved_values();
         for lag in &shop.view.schedule.lags {
             if let (Literal::TRUE, Point::Time(from @ 1..), Point::Time(_)) =
                 (lag.condition, lag.from, lag.to)
@@ -95,26 +115,40 @@ impl<'a> Reading<'a> {
         reading
     }
 
+    fn find_presolved_values(&mut self) {
+        let value =
+            |source: &Source| Some(self.values[source.original?.index()] * source.scale as f64);
+        let values = self.shop.view.sources.iter().map(value);
+        self.presolved = values.map(|value| value.unwrap_or(f64::NAN)).collect();
+        for constraint in &self.shop.view.definitions {
+            let (view, value) = match constraint {
+                Constraint::IsZero { literal, view } if self.applies(*literal) => (view, 0.0),
+                Constraint::Element {
+                    index,
+                    array,
+                    result,
+                } if self.presolved(**index) >= 0.0 => (
+                    result,
+                    self.presolved(array[self.presolved(**index) as usize]),
+                ),
+                _ => continue,
+            };
+            self.presolved[view.var.var().index()] =
+                signed(view.var.into(), value - view.offset as f64);
+        }
+    }
+
     /// The value of a view of the model.
     pub fn of(&self, view: View) -> f64 {
         signed(view, self.values[view.var.var().index()])
     }
 
-    fn holds(&self, literal: Literal) -> bool {
+    pub fn holds(&self, literal: Literal) -> bool {
         self.of(literal.var.into()) <= literal.bound as f64
     }
 
-    /// The stay of one of the model's own tasks, if it takes place.
-    pub fn declared(&self, place: usize, task: &Task, demand: f64) -> Option<Stay> {
-        let start = self.of(task.start);
-        self.holds(task.present).then(|| Stay {
-            var: task.start.var.var(),
-            start,
-            end: start + self.of(task.duration),
-            demand,
-            setup: 0.0,
-            place,
-        })
+    pub fn node_of(&self, view: impl Into<View>) -> Node {
+        self.nodes[view.into().var.var().index()]
     }
 
     /// The stays on a machine of the view, in order.
@@ -153,7 +187,7 @@ impl<'a> Reading<'a> {
                 .unwrap_or(0.0)
         };
         let mut shifts = Vec::from_iter(stays.iter().map(shift));
-        let mut drawn = Vec::from_iter(stays.iter().map(|entry| entry.1));
+        let mut drawn = Vec::from_iter(stays.iter().map(|entry| entry.1.clone()));
         if shifts.iter().any(|&shift| shift != 0.0) && stays.len() > 1 {
             let moved = stays.iter().zip(&shifts).map(|(entry, shift)| {
                 let others = stays
@@ -166,7 +200,7 @@ impl<'a> Reading<'a> {
                 Stay {
                     start: entry.1.start + shift,
                     end,
-                    ..entry.1
+                    ..entry.1.clone()
                 }
             });
             match Vec::from_iter(moved) {
@@ -199,35 +233,29 @@ impl<'a> Reading<'a> {
             .then_some(first.max(0.0))
     }
 
-    /// The stay of an interval of the view, if it takes place.
-    fn stay(&self, interval: &Interval) -> Option<Stay> {
-        let is_absent =
-            |literal: &Literal| self.presolved(literal.var.into()) > literal.bound as f64;
-        (!interval.present.iter().any(is_absent)).then(|| Stay {
-            var: self
-                .shop
-                .view
-                .variable(interval.start.time)
-                .unwrap_or(Var::ZERO),
-            start: self.moment(&interval.start),
-            end: self.moment(&interval.end),
-            demand: 1.0,
-            setup: 0.0,
-            place: 0,
-        })
+    /// The stay of an interval of the view, if it is sure to take place.
+    pub fn stay(&self, interval: &Interval) -> Option<Stay> {
+        let var = self.shop.view.variable(interval.start.time);
+        let [start, end] = [&interval.start, &interval.end].map(|moment| self.moment(moment));
+        (interval
+            .present
+            .iter()
+            .all(|&literal| self.applies(literal)))
+        .then(|| Stay::new(var.unwrap_or(Var::ZERO), start, end))
     }
 
-    /// The value of a view of the presolved model, on its grid. A variable that presolve made has none.
-    fn presolved(&self, view: View) -> f64 {
-        let source = self.shop.view.sources[view.var.var().index()];
-        let value = source
-            .original
-            .map_or(f64::NAN, |var| self.values[var.index()]);
-        signed(view, value * source.scale as f64)
+    /// Whether a literal of the presolved model is known to hold.
+    pub fn applies(&self, literal: Literal) -> bool {
+        self.presolved(literal.var.into()) <= literal.bound as f64
+    }
+
+    /// The value of a view of the presolved model.
+    pub fn presolved(&self, view: View) -> f64 {
+        signed(view, self.presolved[view.var.var().index()])
     }
 
     /// An amount in the units of a time.
-    fn length(&self, amount: &Amount, time: u32) -> f64 {
+    pub fn length(&self, amount: &Amount, time: u32) -> f64 {
         let terms = amount
             .terms
             .iter()
@@ -240,15 +268,15 @@ impl<'a> Reading<'a> {
         view.sources[view.schedule.times[time as usize].view.var.var().index()].scale as f64
     }
 
-    fn time(&self, time: u32) -> f64 {
+    pub fn time(&self, time: u32) -> f64 {
         self.presolved(self.shop.view.schedule.times[time as usize].view) / self.scale(time)
     }
 
-    fn moment(&self, moment: &Moment) -> f64 {
+    pub fn moment(&self, moment: &Moment) -> f64 {
         self.time(moment.time) + self.length(&moment.shift, moment.time)
     }
 
-    fn node(&self, time: u32) -> Node {
+    pub fn node(&self, time: u32) -> Node {
         self.shop
             .view
             .variable(time)
@@ -270,12 +298,10 @@ impl<'a> Reading<'a> {
                 Some((moment.time, self.moment(moment)))
             }
         };
-        let applies =
-            |condition: Literal| self.presolved(condition.var.into()) <= condition.bound as f64;
         schedule
             .lags
             .iter()
-            .filter(move |lag| applies(lag.condition))
+            .filter(move |lag| self.applies(lag.condition))
             .filter_map(move |lag| {
                 let ((from, first), (to, second)) = (place(lag.from)?, place(lag.to)?);
                 let earliest =
@@ -290,6 +316,8 @@ impl<'a> Reading<'a> {
                         second - earliest
                     },
                     is_chosen: lag.condition != Literal::TRUE || !is_plain,
+                    variable_part: (lag.length.fixed().is_none())
+                        .then(|| earliest - first - self.length(&lag.length.constant.into(), to)),
                 };
                 (gap.room >= 0.0 && gap.from != gap.to).then_some(gap)
             })

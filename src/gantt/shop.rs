@@ -7,42 +7,29 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dues::{self, Due};
 use super::links::{self, Link};
+use super::plan::Kind;
 use crate::flatzinc::Document;
 use crate::model::schedule::Interval;
 use crate::model::{
-    Constraint, INFINITY, Literal, Model, Origin, Schedule, Stop, Strategy, Var, Variable, View,
+    Constraint, Grouped, INFINITY, Literal, Model, Origin, Partition, Schedule, Stop, Strategy,
+    Var, Variable, View,
 };
-use crate::names::Names;
+use crate::names::{Array, Names};
 use crate::presolve::{self, Needs, Source};
-
-/// What kind of resource a row shows.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
-    Machine,
-    Cumul,
-    Area,
-}
-
-impl Kind {
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Machine => "machine",
-            Self::Cumul => "resource",
-            Self::Area => "area",
-        }
-    }
-}
 
 /// A view, with the way from its variables to those of the model.
 #[derive(Default)]
 pub struct Recognized {
     pub schedule: Arc<Schedule>,
     pub sources: Vec<Source>,
+    /// What gives values to variables that presolve made, such as the successors of a tour of arcs.
+    pub definitions: Vec<Constraint>,
 }
 
 /// A resource that the model declares. Presolve may drop or reshape it when it binds nothing.
 pub struct Declared {
-    pub constraint: Constraint,
+    /// Among the model's constraints.
+    pub position: usize,
     pub name: Option<String>,
     /// By task, its name if its start is a constant.
     pub pinned: Vec<Option<String>>,
@@ -50,13 +37,14 @@ pub struct Declared {
 
 /// Everything about a chart that does not depend on the solution.
 pub struct Shop {
+    pub model: Model,
+    uses: Grouped<u32>,
+    pub arrays: Vec<Array>,
     pub view: Recognized,
     /// The name of each machine of the view.
     pub machine_names: Vec<Option<String>>,
     pub declared: Vec<Declared>,
     pub dues: Vec<Due>,
-    /// By variable, the ranges that its domain leaves out.
-    pub holes: FxHashMap<Var, Vec<(f64, f64)>>,
     pub declared_origins: FxHashSet<Origin>,
     /// Those between variables that may be one time under two names.
     pub ties: Vec<Link>,
@@ -79,20 +67,17 @@ impl Shop {
             .into_iter()
             .max_by_key(Recognized::fullness)
             .unwrap_or_default();
-        let declared = model.constraints.iter().filter_map(|(constraint, origin)| {
-            let kind = match constraint {
-                Constraint::Disjunctive(_) => Kind::Machine,
-                Constraint::Cumulative(_) => Kind::Cumul,
-                Constraint::Rectangles(_) => Kind::Area,
-                _ => return None,
-            };
+        let arrays = names.arrays();
+        let declare = |(position, (constraint, origin)): (usize, &(Constraint, Origin))| {
+            let kind = Kind::of(constraint)?;
             let name = names.resource(&Vec::from_iter(call_of(*origin)), kind.word());
             Some(Declared {
-                pinned: pinned_names(constraint, name.as_deref(), &names),
-                constraint: constraint.clone(),
+                pinned: pinned_names(constraint, name.as_deref(), &arrays),
+                position,
                 name,
             })
-        });
+        };
+        let declared = Vec::from_iter(model.constraints.iter().enumerate().filter_map(declare));
         // The value of an optional variable stands for another only while it occurs.
         let is_introduced = |var: Var| {
             let declaration = var
@@ -109,28 +94,38 @@ impl Shop {
                 && (link.condition == Literal::TRUE
                     || link.bound == 0.0 && (is_introduced(link.x) || is_introduced(link.y)))
         };
-        let resources = model
-            .constraints
-            .iter()
-            .filter(|entry| entry.0.tasks().next().is_some());
         let label = |index| names.variable(Var::new(index)).map(String::from);
-        let starts = FxHashSet::from_iter(pairs(&links).map(|link| link.y));
-        let tasks = resources.clone().flat_map(|entry| entry.0.tasks());
-        let all_starts = tasks
-            .map(|task| task.start.var.var())
-            .chain(starts.iter().copied());
+        let origin = |resource: &Declared| model.constraints[resource.position].1;
+        let uses = model.uses();
         Self {
-            dues: dues::find(model, &all_starts.filter(|&var| var != Var::ZERO).collect()),
-            holes: links::holes(model),
+            dues: dues::find(model, &uses, &starts(model, &links).collect()),
             machine_names: machine_names(&view, &links, &names),
-            declared: declared.collect(),
-            declared_origins: resources.map(|entry| entry.1).collect(),
+            declared_origins: declared.iter().map(origin).collect(),
             ties: links.iter().filter(may_tie).copied().collect(),
-            starts,
+            starts: pairs(&links).map(|link| link.y).collect(),
             windows: links::windows(model, &links),
             labels: (0..model.variables.len()).map(label).collect(),
+            model: model.clone(),
+            declared,
+            arrays,
+            uses,
             view,
         }
+    }
+
+    pub fn constraints(&self) -> impl Iterator<Item = &Constraint> + Clone {
+        self.model.constraints.iter().map(|entry| &entry.0)
+    }
+
+    /// The constraints that mention a variable.
+    pub fn users(&self, var: Var) -> impl Iterator<Item = &Constraint> + Clone {
+        let uses = self.uses[var.index()].iter();
+        uses.map(|&index| &self.model.constraints[index as usize].0)
+    }
+
+    /// The model's arrays of variables.
+    pub fn decisions(&self) -> impl Iterator<Item = &Array> + Clone {
+        self.arrays.iter().filter(|array| !array.is_constant())
     }
 }
 
@@ -178,12 +173,20 @@ fn recognize(mut model: Model, times: &FxHashSet<Var>, stop: &Stop) -> Recognize
     let Ok(mut presolved) = presolve::presolve(model, needs, stop) else {
         return Recognized::default();
     };
-    presolved
-        .prepare_for_search()
-        .map_or(Recognized::default(), |_| Recognized {
-            schedule: presolved.model.schedule,
-            sources: presolved.sources,
-        })
+    if presolved.prepare_for_search().is_err() {
+        return Recognized::default();
+    }
+    let is_made = |view: &View| presolved.sources[view.var.var().index()].original.is_none();
+    let constraints = presolved.model.constraints.into_iter().map(|entry| entry.0);
+    let definitions = constraints.filter(|constraint| match constraint {
+        Constraint::IsZero { view, .. } | Constraint::Element { result: view, .. } => is_made(view),
+        _ => false,
+    });
+    Recognized {
+        definitions: definitions.collect(),
+        schedule: presolved.model.schedule,
+        sources: presolved.sources,
+    }
 }
 
 /// The variables that may be times: those that start tasks or have differences, and choose nothing.
@@ -206,19 +209,32 @@ fn times(model: &Model, links: &[Link]) -> FxHashSet<Var> {
             _ => {}
         }
     }
-    others
-        .iter()
-        .for_each(|view| _ = times.remove(&view.var.var()));
-    times.retain(|&var| var != Var::ZERO && model.variable(var) != Variable::BOOLEAN);
+    // What an equation ties to an index chooses as much as the index does.
+    let mut classes = Partition::new(model.variables.len());
+    for (constraint, _) in &model.constraints {
+        if let Some(&[(_, x), (_, y)]) = links::equation(constraint) {
+            classes.unite(x.index(), y.index());
+        }
+    }
+    let others = others.iter().map(|view| view.var.var().index());
+    let others = FxHashSet::from_iter(others.chain([0]).map(|index| classes.find(index)));
+    times.retain(|&var| {
+        !others.contains(&classes.find(var.index())) && model.variable(var) != Variable::BOOLEAN
+    });
     times
+}
+
+/// The variables that start the tasks of resources, or that pairs make wait.
+fn starts<'a>(model: &'a Model, links: &'a [Link]) -> impl Iterator<Item = Var> + 'a {
+    let tasks = model.constraints.iter().flat_map(|entry| entry.0.tasks());
+    let declared = tasks.map(|task| task.start.var.var());
+    let all = declared.chain(pairs(links).map(|link| link.y));
+    all.filter(|&var| var != Var::ZERO)
 }
 
 /// The model without the declared upper bounds of its times, or the release dates of its tasks.
 fn loosened(model: &Model, times: &FxHashSet<Var>, links: &[Link]) -> Model {
-    let tasks = model.constraints.iter().flat_map(|entry| entry.0.tasks());
-    let starts = tasks
-        .map(|task| task.start.var.var())
-        .chain(pairs(links).map(|link| link.y));
+    let starts = starts(model, links);
     let mut model = model.clone();
     for var in starts.filter(|var| times.contains(var)) {
         let lower = &mut model.variables[var.index()].lower;
@@ -240,7 +256,7 @@ fn loosened(model: &Model, times: &FxHashSet<Var>, links: &[Link]) -> Model {
 fn pinned_names(
     constraint: &Constraint,
     resource: Option<&str>,
-    names: &Names,
+    arrays: &[Array],
 ) -> Vec<Option<String>> {
     let starts = Vec::from_iter(constraint.tasks().map(|task| task.start));
     let variable = |start: &View| Some(start.var.var()).filter(|&var| var != Var::ZERO);
@@ -250,9 +266,12 @@ fn pinned_names(
             starts[..place].iter().rev().find_map(variable),
             starts[place..].iter().find_map(variable),
         ];
-        names
-            .between(neighbours, start.offset)
-            .or_else(|| names.of_resource(resource?, start.offset))
+        let between = |array: &Array| array.between(neighbours, start.offset);
+        arrays.iter().find_map(between).or_else(|| {
+            let blocks = |array: &Array| array.of_resource(resource?, start.offset);
+            let mut labels = arrays.iter().filter_map(blocks);
+            labels.next().filter(|_| labels.next().is_none())
+        })
     };
     starts.iter().enumerate().map(name).collect()
 }

@@ -11,7 +11,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::coincide;
 use super::plan::{Plan, Row};
 use super::reading::{Gap, Node, Reading};
-use super::shop::Kind;
 use crate::model::Partition;
 
 /// An edge, from the side of its head.
@@ -30,7 +29,7 @@ struct Ties {
     tasks: Vec<Vec<usize>>,
 }
 
-pub fn analyse(plan: &mut Plan, reading: &Reading) {
+pub fn analyse(plan: &mut Plan, reading: &Reading, gaps: &[Gap]) {
     let nodes = reading.nodes.len();
     let mut ties = Ties {
         into: vec![Vec::new(); nodes],
@@ -39,20 +38,11 @@ pub fn analyse(plan: &mut Plan, reading: &Reading) {
     for (number, task) in plan.tasks.iter().enumerate() {
         ties.tasks[task.node].push(number);
     }
-    let gaps = Vec::from_iter(reading.gaps());
-    add_chosen_setups(plan, &gaps);
-    for &Gap {
-        from,
-        to,
-        room,
-        is_chosen,
-        ..
-    } in &gaps
-    {
-        ties.into[to].push(Edge {
-            from,
-            room,
-            is_chosen,
+    for gap in gaps {
+        ties.into[gap.to].push(Edge {
+            from: gap.from,
+            room: gap.room,
+            is_chosen: gap.is_chosen,
             step: None,
         });
     }
@@ -72,22 +62,6 @@ pub fn analyse(plan: &mut Plan, reading: &Reading) {
     ties.find_slack(plan);
     ties.find_holders(plan);
     mark_critical_path(plan);
-}
-
-/// A lag that applies because one task follows another on a machine is their set-up.
-fn add_chosen_setups(plan: &mut Plan, gaps: &[Gap]) {
-    let chosen = gaps.iter().filter(|gap| gap.is_chosen);
-    let rooms = FxHashMap::from_iter(chosen.map(|gap| ((gap.from, gap.to), gap.room)));
-    for row in plan.rows.iter_mut().filter(|row| row.kind == Kind::Machine) {
-        for position in 1..row.bars.len() {
-            let (before, after) = (&row.bars[position - 1], &row.bars[position]);
-            if let Some(room) =
-                rooms.get(&(plan.tasks[before.task].node, plan.tasks[after.task].node))
-            {
-                row.bars[position].setup = after.setup.max(after.start - room - before.end);
-            }
-        }
-    }
 }
 
 /// Who passes units of a resource on to whom, and how long they lie idle between. Each task takes
@@ -175,7 +149,12 @@ impl Ties {
             .lateness()
             .into_iter()
             .filter_map(|(node, past)| due(node, past));
-        for (task, due) in Vec::from_iter(doubtful.into_iter().chain(read).chain(written(false))) {
+        // Beside a tardiness, other terms with a corner are no due dates, as a distance from an old plan is not.
+        let mut dues = Vec::from_iter(written(false));
+        if dues.is_empty() {
+            dues.extend(doubtful.into_iter().chain(read));
+        }
+        for (task, due) in dues {
             plan.tasks[task].due = Some(due);
         }
     }

@@ -2,9 +2,8 @@
 
 use std::fmt::{self, Formatter};
 
-use super::plan::{Bar, Plan, Row};
+use super::plan::{Bar, Kind, Plan, Profile, Row};
 use super::rounded;
-use super::shop::Kind;
 
 const LEAST_LEFT: f64 = 84.0;
 const RIGHT: f64 = 28.0;
@@ -32,6 +31,7 @@ const STYLE: &str = "text{font:12px sans-serif;fill:#222}\
     .setup{stroke:#555;stroke-width:8;stroke-dasharray:1 2}\
     .window{stroke:#222;fill:none}\
     .late{fill:#c01c28}\
+    .break{fill:#8884}\
     .load{fill:#9db4d0}\
     .capacity{stroke:#222;stroke-dasharray:6 4}\
     .critical rect,rect.key{stroke:#111;stroke-width:2}";
@@ -63,13 +63,17 @@ impl<'a> Picture<'a> {
             .tasks
             .iter()
             .map(|task| task.end - task.start)
+            .filter(|&length| length > 0.0)
             .collect();
         lengths.sort_by(f64::total_cmp);
-        let axis_width = (MEDIAN_BAR * (last - first) / lengths[lengths.len() / 2])
+        let median = lengths.get(lengths.len() / 2).unwrap_or(&f64::MAX);
+        let axis_width = (MEDIAN_BAR * (last - first) / median)
             .max(WIDTHS.0)
             .min(WIDTHS.1)
             .round();
-        let longest = plan.rows.iter().map(|row| row.name.chars().count()).max();
+        let captions = plan.rows.iter().flat_map(|row| &row.profile).map(caption);
+        let names = plan.rows.iter().map(|row| row.name.clone());
+        let longest = names.chain(captions).map(|text| text.chars().count()).max();
         Self {
             plan,
             earliest,
@@ -82,7 +86,7 @@ impl<'a> Picture<'a> {
 
     fn x(&self, time: f64) -> f64 {
         self.left
-            + self.axis_width * (time - self.first)
+            + self.axis_width * (time.clamp(self.first, self.last) - self.first)
                 / (self.last - self.first).max(f64::MIN_POSITIVE)
     }
 
@@ -114,9 +118,25 @@ impl<'a> Picture<'a> {
         writeln!(
             out,
             r#"<text x="{right}" y="{}" text-anchor="end">{}</text>"#,
-            top + ROW / 2.0 + 4.0,
+            top + if row.lanes == 0 {
+                PROFILE - 14.0
+            } else {
+                ROW / 2.0 + 4.0
+            },
             escaped(&row.name)
         )?;
+        for &(from, to) in row
+            .breaks
+            .iter()
+            .filter(|span| self.x(span.0) < self.x(span.1))
+        {
+            let (left, right) = (self.x(from), self.x(to));
+            writeln!(
+                out,
+                r#"<path class="break" d="M{left:.1} {top}H{right:.1}v{}H{left:.1}z"/>"#,
+                height(row)
+            )?;
+        }
         // Critical bars come last, so that no neighbour covers their outline.
         for is_critical in [false, true] {
             let mut bars = row
@@ -128,24 +148,31 @@ impl<'a> Picture<'a> {
         row.bars
             .iter()
             .try_for_each(|bar| self.marks(out, bar, middle(bar)))?;
-        if row.kind != Kind::Cumul {
-            return Ok(());
-        }
         let base = top + height(row) - 6.0;
-        let level = |load: f64| base - (PROFILE - 12.0) * load / row.capacity;
+        row.profile
+            .iter()
+            .try_for_each(|profile| self.profile(out, profile, base))
+    }
+
+    fn profile(&self, out: &mut Formatter<'_>, profile: &Profile, base: f64) -> fmt::Result {
+        let ((least, most), full) = (profile.range, base - (PROFILE - 12.0));
+        let level = |load: f64| {
+            base + (full - base) * (load - least) / (most - least).max(f64::MIN_POSITIVE)
+        };
         write!(out, r#"<path class="load" d="M{} {base}"#, self.left)?;
-        for (time, load) in row.profile() {
+        for &(time, load) in &profile.steps {
             write!(out, "H{:.1}V{:.1}", self.x(time), level(load))?;
         }
-        let (full, capacity) = (level(row.capacity), row.capacity);
         writeln!(
             out,
-            r#"z"/><path class="capacity" d="M{} {full}h{}"/><text x="{right}" y="{}" text-anchor="end">capacity {capacity}</text>"#,
+            r#"z"/><path class="capacity" d="M{} {full}h{}"/><text x="{}" y="{}" text-anchor="end">{}</text>"#,
             self.left,
             self.axis_width,
-            full + 4.0
+            self.left - 8.0,
+            full + 4.0,
+            caption(profile)
         )?;
-        for pair in row.profile().windows(2).filter(|pair| pair[0].1 > 0.0) {
+        for pair in profile.steps.windows(2).filter(|pair| pair[0].1 != 0.0) {
             let (left, right, load) = (
                 self.x(pair[0].0),
                 self.x(pair[1].0),
@@ -180,6 +207,12 @@ impl<'a> Picture<'a> {
         let centre = x + width / 2.0;
         let indices = task.label.split(['[', ']']).nth(1).unwrap_or(&task.label);
         let first_word = indices.split(", ").next().unwrap_or(indices);
+        // A task at a position is known by its job.
+        let job = task.label.split_once("]: ").map(|parts| parts.1);
+        let indices = job.unwrap_or(indices);
+        let first_word = job
+            .and_then(|job| job.rsplit(' ').next())
+            .unwrap_or(first_word);
         let fits = |text: &&str| CHARACTER * text.chars().count() as f64 + 3.0 <= width;
         match [&task.label, indices, first_word].into_iter().find(fits) {
             Some(text) => write!(
@@ -248,37 +281,28 @@ impl<'a> Picture<'a> {
 
 impl fmt::Display for Picture<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let (Plan { rows, tasks, notes }, left) = (self.plan, self.left);
+        let (Plan { rows, tasks, .. }, left) = (self.plan, self.left);
+        let notes = Vec::from_iter(
+            legend(self.plan)
+                .iter()
+                .chain(&self.plan.notes)
+                .map(|note| escaped(note)),
+        );
         let bottom = TOP + rows.iter().map(height).sum::<f64>();
         let (width, whole) = (
             left + self.axis_width + RIGHT,
             bottom + BOTTOM + NOTE * notes.len() as f64,
         );
-        let has_setups = rows
-            .iter()
-            .flat_map(|row| &row.bars)
-            .any(|bar| bar.setup > 0.0);
-        let has_dates = tasks.iter().any(|task| task.due.is_some());
         writeln!(
             out,
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{whole}" viewBox="0 0 {width} {whole}">
 <style>{STYLE}</style>
 <rect width="100%" height="100%" fill="#fff"/>
 <rect class="key" x="{left}" y="10" width="22" height="12" rx="2" fill="none"/>
-<text x="{}" y="20">critical path; the last of {} tasks ends at {}{}{}</text>"##,
+<text x="{}" y="20">critical path; the last of {} tasks ends at {}</text>"##,
             left + 30.0,
             tasks.len(),
             rounded(self.last),
-            if has_setups {
-                "; hatching is a set-up"
-            } else {
-                ""
-            },
-            if has_dates {
-                "; a diamond is a due date, and a corner marks a late task"
-            } else {
-                ""
-            },
         )?;
         self.axis(out, bottom)?;
         let mut top = TOP;
@@ -297,13 +321,37 @@ impl fmt::Display for Picture<'_> {
     }
 }
 
+/// What the marks mean that a plan has.
+fn legend(plan: &Plan) -> Option<String> {
+    let is_hatched = |on_route: bool| {
+        let rows = plan
+            .rows
+            .iter()
+            .filter(|row| (row.kind == Kind::Route) == on_route);
+        rows.flat_map(|row| &row.bars).any(|bar| bar.setup > 0.0)
+    };
+    let marks = [
+        (is_hatched(false), "Hatching: a set-up."),
+        (is_hatched(true), "Hatching on a route: travel."),
+        (
+            plan.rows.iter().any(|row| !row.breaks.is_empty()),
+            "Grey: no task of the row may start.",
+        ),
+        (
+            plan.tasks.iter().any(|task| task.due.is_some()),
+            "Diamond: a due date. Corner: a late task.",
+        ),
+    ];
+    let texts = Vec::from_iter(marks.iter().filter(|mark| mark.0).map(|mark| mark.1));
+    (!texts.is_empty()).then(|| texts.join(" "))
+}
+
+fn caption(profile: &Profile) -> String {
+    format!("{} {}", profile.top, rounded(profile.range.1))
+}
+
 fn height(row: &Row) -> f64 {
-    ROW * row.lanes as f64
-        + if row.kind == Kind::Cumul {
-            PROFILE
-        } else {
-            0.0
-        }
+    ROW * row.lanes as f64 + row.profile.as_ref().map_or(0.0, |_| PROFILE)
 }
 
 /// A name as the text of an element. XML has no way to write control characters.

@@ -3,8 +3,9 @@
 //! FlatZinc keeps little of that, and what it keeps depends on how MiniZinc was run. Each name comes
 //! from the best source that there is, and one that the compiler made up is never given out.
 
-mod constants;
+mod arrays;
 mod path;
+mod tally;
 mod variables;
 
 use std::cell::RefCell;
@@ -14,6 +15,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+pub use arrays::Array;
 pub use path::Place;
 
 use crate::flatzinc::{Atom, Document, Subject, unescape};

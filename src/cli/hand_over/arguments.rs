@@ -49,7 +49,11 @@ impl Arguments {
                 }
                 // The IDE passes these empty when they are not set.
                 ("--gantt" | "--without", _) if value == Some("") => drop(words.next()),
-                ("-v" | "--verbose", _) => arguments.words.push("--verbose-solving".into()),
+                // The log names lines of the model, which takes the paths.
+                ("-v" | "--verbose", _) => {
+                    let words = ["--verbose-solving", "--keep-paths"];
+                    arguments.words.extend(words.map(OsString::from));
+                }
                 (flag @ ("--explain" | "--gantt"), _) => {
                     arguments.needs_names = true;
                     // `-g` keeps constraints from vanishing into domains, and the paths say where
@@ -114,8 +118,7 @@ mod tests {
     fn flags_of_dlrs_are_taken_apart_and_those_of_minizinc_are_not() {
         let given = "-af -vp2 -r=-3 -st500 --gantt= --without=tabu -O2 -Dn=3 -n-o -a-o - m.mzn";
         let arguments = Arguments::translate(&words(given));
-        let expected =
-            "-a -f --verbose-solving -p 2 -r -3 -s --without tabu -O2 -Dn=3 -n-o -a-o - m.mzn";
+        let expected = "-a -f --verbose-solving --keep-paths -p 2 -r -3 -s --without tabu -O2 -Dn=3 -n-o -a-o - m.mzn";
         assert_eq!(arguments.words, words(expected));
         assert_eq!(arguments.time_limit, Some(Duration::from_millis(500)));
         assert!(!arguments.needs_names);

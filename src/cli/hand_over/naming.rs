@@ -124,13 +124,15 @@ fn calls(name: &str, kind: &Json) -> Vec<String> {
         0 => format!("[{written}]"),
         _ => format!("array1d({written})"),
     };
+    let members = kind["enum_type"].as_str().map(|set| format!("'{set}'"));
     let predicate = match (kind["type"].as_str(), is("optional")) {
-        _ if !kind["enum_type"].is_null() => return calls,
+        (_, true) if members.is_some() => return calls,
         (Some("int"), false) => "dlrs_integers",
         (Some("int"), true) => "dlrs_optionals",
         (Some("float"), false) => "dlrs_floats",
         _ => return calls,
     };
+    calls.extend(members.map(|set| values(&format!("dom({name})").into(), &set)));
     calls.push(format!(
         "{predicate}(#, {quoted}, [{}], {elements})",
         indices.join(", ")

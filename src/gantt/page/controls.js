@@ -1,10 +1,10 @@
 // What the pointer, the fingers and the keys do.
 
 const HELP = `Drag or scroll to move. To zoom, pinch, press + or \u2212, or turn the wheel with Ctrl. Click a task for its job and what holds it back.
-Thick outline: critical path. Zigzag: set-up. Corner: late. \u25c6 due date. [ ] window. Dashed line: capacity.`;
+Thick outline: critical path. Zigzag: set-up or travel. Grey: no task of the row may start. Corner: late. \u25c6 due date. [ ] window. Dashed line: capacity.`;
 
 function taskAt({ offsetX, offsetY }) {
-  const [time, y, reach] = [timeAt(offsetX), offsetY - AXIS + view.top, 1 / view.scale];
+  const [time, y, reach] = [timeAt(offsetX), offsetY - AXIS + view.top, 3 / view.scale];
   const row = offsetX >= gutter && offsetY >= AXIS && rows.find((row) => y < row.bottom);
   const isHit = (bar) => bar.y <= y && y < bar.y + LANE && bar.start <= time && time < Math.max(bar.end, bar.start + reach);
   return (row && row.bars.find(isHit)?.task) || null;

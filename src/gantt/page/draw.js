@@ -66,9 +66,9 @@ function drawBar(pen, bar) {
     const tooth = (_, i) => [from + ((left - from) * i) / count, y + height / 2 + (i % 2 ? -4 : 4)];
     if (from < left) trace(pen, pen.soft, 1, Array.from({ length: count + 1 }, tooth));
   }
-  if (width <= 0) return;
+  if (width < 0) return;
   pen.fillStyle = `hsl(${(200 + 137.508 * task.job) % 360} 55% ${pen.lightness})`;
-  pen.fillRect(left, y, Math.max(width, 1), height);
+  pen.fillRect(left, y, Math.max(width, bar.end > bar.start ? 1 : 3), height);
   const isMarked = focus.selected ? focus.chain.has(task) : task.critical;
   if (width > 4 || isMarked) {
     pen.strokeStyle = isMarked ? pen.ink : pen.soft;
@@ -81,9 +81,11 @@ function drawBar(pen, bar) {
     pen.fill(new Path2D(`M${right} ${y}v${size}l${-size} ${-size}z`));
   }
   if (width > 14) {
-    const indices = task.label.split(/[[\]]/)[1] ?? task.label;
+    // A task at a position is known by its job.
+    const job = task.label.split("]: ")[1];
+    const indices = job ?? task.label.split(/[[\]]/)[1] ?? task.label;
     // Members of enums say enough by themselves.
-    const texts = [/[a-z]/i.test(indices) ? indices : task.label, indices, indices.split(",")[0]];
+    const texts = [/[a-z]/i.test(indices) ? indices : task.label, indices, job?.split(" ").at(-1) ?? indices.split(",")[0]];
     const text = texts.find((text) => pen.measureText(text).width + 6 < width);
     const cut = text ?? `${indices.slice(0, Math.floor(width / 8) - 1)}\u2026`;
     if (cut.length > 1 || text) write(pen, cut, left + width / 2, y + height / 2 + 1, pen.ink, "center");
@@ -114,15 +116,16 @@ function drawDue(pen, { task, end, y }, isJoined) {
 
 function drawProfile(pen, row) {
   const base = yOf(row.bottom - MARGIN);
-  const level = (load) => base - (load / (row.capacity || 1)) * (PROFILE - 10);
+  const { steps, least, most } = row.profile;
+  const level = (load) => base - ((load - least) / (most - least || 1)) * (PROFILE - 10);
   const clamp = (time) => Math.max(gutter, Math.min(chart.clientWidth, xOf(time)));
-  row.profile.forEach(([time, load], i) => {
-    const [left, right] = [clamp(time), clamp(row.profile[i + 1]?.[0] ?? time)];
+  steps.forEach(([time, load], i) => {
+    const [left, right] = [clamp(time), clamp(steps[i + 1]?.[0] ?? time)];
     pen.fillStyle = pen.load;
     if (right > left) pen.fillRect(left, level(load), right - left, base - level(load));
     if (load && right - left > 7 * show(load).length + 4) write(pen, show(load), (left + right) / 2, base - 7, pen.ink, "center");
   });
-  trace(pen, pen.ink, 1, [[gutter, level(row.capacity)], [chart.clientWidth, level(row.capacity)]], [6, 4]);
+  trace(pen, pen.ink, 1, [[gutter, level(most)], [chart.clientWidth, level(most)]], [6, 4]);
 }
 
 function draw() {
@@ -136,7 +139,11 @@ function draw() {
   pen.fillStyle = pen.band;
   rows.forEach((row, i) => i % 2 && pen.fillRect(0, yOf(row.top), width, row.bottom - row.top));
   ticks.forEach((time) => trace(pen, pen.grid, 1, [[xOf(time), AXIS], [xOf(time), Math.min(height, yOf(bottom))]]));
-  const isInView = (bar) => bar.end > from && bar.start - bar.setup < to && yOf(bar.y) < height && yOf(bar.y) > 0;
+  pen.fillStyle = "#8884";
+  for (const row of shown) {
+    row.breaks.forEach(([from, to]) => pen.fillRect(xOf(from), yOf(row.top), (to - from) * view.scale, row.bottom - row.top));
+  }
+  const isInView = (bar) => bar.end >= from && bar.start - bar.setup < to && yOf(bar.y) < height && yOf(bar.y) > 0;
   // Of the plain bars that end in one pixel of a lane, the first is enough.
   const pixels = new Set();
   const isNeeded = (bar) => {
@@ -155,8 +162,8 @@ function draw() {
   pen.clearRect(0, 0, gutter - 2, height);
   for (const row of shown) {
     const y = Math.min(Math.max(yOf(row.top) + MARGIN, AXIS) + LANE / 2, yOf(row.bottom) - LANE / 2);
-    write(pen, row.name, gutter - 10, y, pen.ink, "right");
-    if (row.profile) write(pen, `capacity ${show(row.capacity)}`, gutter - 10, yOf(row.bottom - MARGIN) - PROFILE + 10, pen.soft, "right");
+    write(pen, row.name, gutter - 10, row.lanes ? y : yOf(row.bottom) - LANE / 2, pen.ink, "right");
+    if (row.profile) write(pen, captionOf(row), gutter - 10, yOf(row.bottom - MARGIN) - PROFILE + 10, pen.soft, "right");
   }
   pen.clearRect(0, 0, width, AXIS);
   ticks.forEach((time) => write(pen, show(time), xOf(time), AXIS / 2, pen.soft, "center"));

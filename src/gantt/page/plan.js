@@ -4,8 +4,8 @@ const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
 const [AXIS, LANE, PROFILE, MARGIN, SCROLLBAR] = [24, 26, 46, 8, 16];
 
-const tasks = data.tasks.map(([label, job, [start, end, slack, release, deadline], due, late, critical, holders, holes]) => (
-  { label, job, start, end, slack, release, deadline, due, late, critical, holders, holes, bars: [] }
+const tasks = data.tasks.map(([label, job, [start, end, slack, release, deadline], due, late, critical, holders, holes, members]) => (
+  { label, job, start, end, slack, release, deadline, due, late, critical, holders, holes, members, bars: [] }
 ));
 
 let bottom = 0;
@@ -22,6 +22,7 @@ const rows = data.rows.map((row) => {
 const first = tasks.reduce((time, task) => Math.min(time, task.start), Infinity);
 const last = tasks.reduce((time, task) => Math.max(time, task.end), -Infinity);
 const show = (number) => String(+number.toPrecision(12));
+const captionOf = ({ profile }) => (profile ? `${profile.top} ${show(profile.most)}` : "");
 
 // The ends of a window that are narrower than the whole plan.
 const hasRelease = (task) => task.release !== null && task.release > first;
@@ -33,11 +34,13 @@ function describe(task) {
   if (hasRelease(task)) lines.push(`starts at ${show(task.release)} or later`);
   if (hasDeadline(task)) lines.push(`ends by ${show(task.deadline)}`);
   if (task.due !== null) lines.push(`due at ${show(task.due)}${task.late ? `, late by ${show(task.end - task.due)}` : ""}`);
-  const holes = task.holes.filter(([from, to]) => to >= first && from <= last).map(([from, to]) => `${show(from)} to ${show(to)}`);
+  if (task.members.length) lines.push(`chosen by ${task.members.join(", ")}`);
+  const holes = task.holes.map(([from, to]) => `${show(from)} to ${show(to)}`);
   if (holes.length) lines.push(`may not start from ${holes.slice(0, 4).join(", ")}${holes.length > 4 ? " and more" : ""}`);
   for (const { row, demand, setup } of task.bars) {
-    const share = row.profile ? `${show(demand)} of ${show(row.capacity)} of ` : "";
-    lines.push(`uses ${share}${row.name}${setup ? `, after a set-up of ${show(setup)}` : ""}`);
+    const share = row.profile ? `${show(demand)} of ${show(row.profile.most)} of ` : "";
+    const before = row.kind === "route" ? "travel" : "a set-up";
+    lines.push(`uses ${share}${row.name}${setup ? `, after ${before} of ${show(setup)}` : ""}`);
   }
   return lines;
 }

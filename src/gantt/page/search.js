@@ -2,10 +2,10 @@
 
 const wordsOf = (text) => text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
 
-// Each name of a task as its words: the label, each index in the label, and each resource.
+// Each name of a task as its words: the label, each index in the label, each resource, and what chooses it.
 function namesOf(task) {
   const indices = task.label.split(/[[\]]/)[1]?.split(",") ?? [];
-  return (task.names ??= [task.label, ...indices, ...task.bars.map((bar) => bar.row.name)].map(wordsOf));
+  return (task.names ??= [task.label, ...task.label.split(": ").slice(1), ...indices, ...task.members, ...task.bars.map((bar) => bar.row.name)].map(wordsOf));
 }
 
 // The tasks that match in the strictest way that any does, so `J1` finds J10 only if there is no J1.

@@ -45,7 +45,7 @@ function scrollToTask(task, scale = view.scale) {
 // A view of the whole plan stays one, and any other keeps its zoom.
 function resize() {
   const pen = penFor(chart);
-  const widest = rows.reduce((width, row) => Math.max(width, pen.measureText(row.name).width), 70);
+  const widest = rows.reduce((width, row) => Math.max(width, ...[row.name, captionOf(row)].map((text) => pen.measureText(text).width)), 70);
   gutter = Math.min(widest + 22, chart.clientWidth / 3);
   moveView({ scale: view.isFitted ? 0 : view.scale });
   draw();

@@ -1,0 +1,184 @@
+//! The rows and the set-ups that only the view of the schedule knows: those that pairs or sums spell.
+
+use std::iter::zip;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Layout, key};
+use crate::gantt::plan::{Kind, Row};
+use crate::gantt::reading::{Node, Stay};
+use crate::model::schedule::Machine;
+use crate::model::{Constraint, View};
+
+const UNSURE_OF_SETUPS: &str = "The model does not tell durations from set-ups: a bar includes any set-up that all its successors need, and so does its due date.";
+
+/// A machine of the view, with the tasks that a solution books on it.
+pub(super) struct Booked<'a> {
+    pub machine: &'a Machine,
+    name: Option<&'a str>,
+    pub stays: Vec<Stay>,
+    /// The variables of the model that decide which tasks it has.
+    pub choosers: Vec<Node>,
+}
+
+impl<'a> Layout<'a> {
+    pub(super) fn add_machines(&mut self) {
+        self.add_summed_pools();
+        let shop = self.shop;
+        // By two tasks, when the second could start after the first.
+        let mut readiness = FxHashMap::default();
+        let machines = zip(&shop.view.schedule.machines, &shop.machine_names);
+        let mut machines = Vec::from_iter(machines.map(|(machine, name)| {
+            let stays = self.reading.machine(machine);
+            for two in stays.windows(2) {
+                let tasks = [&two[0], &two[1]].map(|stay| self.moment_of(stay));
+                readiness.insert(tasks, two[0].end + two[1].setup);
+            }
+            self.booked(machine, name.as_deref(), stays)
+        }));
+        // Under the presences of a declared resource, pairs only add set-ups to it.
+        let tasks = shop.constraints().flat_map(Constraint::tasks);
+        let presences = tasks.map(|task| self.reading.node_of(task.present.var));
+        let presences = FxHashSet::from_iter(presences);
+        machines.retain(|one| {
+            !shop.declared_origins.contains(&one.machine.origin)
+                && !one.choosers.iter().any(|node| presences.contains(node))
+        });
+        machines.sort_by_key(|one| one.machine.intervals.len() == 2);
+        let is_doubtful = |one: &Booked| {
+            one.machine.setups.is_some()
+                && self.reading.least_setup(one.machine).is_none()
+                && one.stays.iter().any(|stay| self.find(stay).is_none())
+        };
+        if machines.iter().any(is_doubtful) {
+            self.plan.note(UNSURE_OF_SETUPS);
+        }
+        self.add_assignments(&machines);
+        self.add_unseen(machines);
+        self.add_setups(&readiness);
+    }
+
+    pub(super) fn moment_of(&self, stay: &Stay) -> (Node, u64) {
+        key(self.reading.node_of(stay.var), stay.start)
+    }
+
+    /// Pairs may count a set-up into a task whose duration the model has declared.
+    fn booked(
+        &self,
+        machine: &'a Machine,
+        name: Option<&'a str>,
+        mut stays: Vec<Stay>,
+    ) -> Booked<'a> {
+        for stay in &mut stays {
+            let declared = self.find(stay).map(|task| self.plan.tasks[task].end);
+            (stay.end, stay.setup) = (declared.map_or(stay.end, |end| end.min(stay.end)), 0.0);
+        }
+        stays.retain(|stay| stay.start < stay.end);
+        let literals = machine
+            .intervals
+            .iter()
+            .flat_map(|interval| &interval.present);
+        let sources = literals.map(|literal| self.shop.view.sources[literal.var.var().index()]);
+        let choosers = sources.filter_map(|source| Some(self.reading.node_of(source.original?)));
+        Booked {
+            choosers: choosers.collect(),
+            machine,
+            name,
+            stays,
+        }
+    }
+
+    /// Adds the machines whose tasks are not yet together in the row of a machine.
+    fn add_unseen(&mut self, machines: Vec<Booked>) {
+        let (mut rows_of, mut entered) = (FxHashMap::<usize, Vec<usize>>::default(), 0);
+        for Booked {
+            machine,
+            name,
+            stays,
+            ..
+        } in machines
+        {
+            for (number, row) in self.plan.rows.iter().enumerate().skip(entered) {
+                row.bars
+                    .iter()
+                    .for_each(|bar| rows_of.entry(bar.task).or_default().push(number));
+            }
+            entered = self.plan.rows.len();
+            let rows = |stay: &Stay| {
+                let rows = self.find(stay).and_then(|task| rows_of.get(&task));
+                rows.map_or(&[][..], Vec::as_slice)
+            };
+            let movable = stays
+                .iter()
+                .filter(|stay| self.reading.node_of(stay.var) != 0);
+            let movable = Vec::from_iter(movable.map(rows));
+            let is_shared = |number: &usize| {
+                self.plan.rows[*number].kind == Kind::Machine
+                    && movable.iter().all(|rows| rows.contains(number))
+            };
+            // There may be thousands of single pairs. They get a row only to show a task at all.
+            let is_seen = match machine.intervals.len() {
+                2 => movable.iter().all(|rows| !rows.is_empty()),
+                _ => movable
+                    .first()
+                    .is_none_or(|rows| rows.iter().any(is_shared)),
+            };
+            if !is_seen {
+                self.add_row(name, Kind::Machine, 1.0, stays);
+            }
+        }
+        // A task lasts until the last of its bars ends.
+        for bar in self.plan.rows.iter().flat_map(|row| &row.bars) {
+            let task = &mut self.plan.tasks[bar.task];
+            task.end = task.end.max(bar.end);
+        }
+    }
+
+    /// Adds the cumulatives that presolve has read out of sums.
+    fn add_summed_pools(&mut self) {
+        let (shop, reading) = (self.shop, self.reading);
+        if shop
+            .constraints()
+            .any(|constraint| matches!(constraint, Constraint::Cumulative(_)))
+        {
+            return;
+        }
+        for pool in &shop.view.schedule.cumuls {
+            let stay = |(interval, &demand): (_, &View)| {
+                let demand = reading.presolved(demand);
+                Some(Stay {
+                    demand,
+                    ..reading.stay(interval)?
+                })
+            };
+            let stays = zip(&pool.intervals, &pool.demands).filter_map(stay);
+            self.add_row(
+                None,
+                Kind::Cumul,
+                reading.presolved(pool.capacity),
+                stays.collect(),
+            );
+        }
+    }
+
+    /// What pairs ask between two neighbours is their set-up, and so is a lag that their order switches on.
+    fn add_setups(&mut self, readiness: &FxHashMap<[(Node, u64); 2], f64>) {
+        let chosen = self.gaps.iter().filter(|gap| gap.is_chosen);
+        let rooms = FxHashMap::from_iter(chosen.map(|gap| ([gap.from, gap.to], gap.room)));
+        let is_machine = |row: &&mut Row| row.kind == Kind::Machine;
+        for Row { bars, .. } in self.plan.rows.iter_mut().filter(is_machine) {
+            for position in 1..bars.len() {
+                let two @ [before, after] = [&bars[position - 1], &bars[position]];
+                let moments = two.map(|bar| key(self.plan.tasks[bar.task].node, bar.start));
+                let by_lag = rooms
+                    .get(&moments.map(|moment| moment.0))
+                    .map(|room| after.start - room);
+                let ready = by_lag.iter().chain(readiness.get(&moments));
+                let setups = ready
+                    .filter(|&&ready| ready <= after.start)
+                    .map(|ready| ready - before.end);
+                bars[position].setup = setups.fold(after.setup, f64::max);
+            }
+        }
+    }
+}
