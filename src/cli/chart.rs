@@ -80,10 +80,8 @@ impl Chart {
             .map(|values| gantt::draw(&self.shop, values, format))
         {
             None => log::warn!("{path} is not written: there is no solution to draw"),
-            Some(None) => log::warn!(
-                "{path} is not written: the model has no tasks on a machine, a resource or a route"
-            ),
-            Some(Some(text)) => std::fs::write(&self.path, text)
+            Some(Err(cause)) => log::warn!("{path} is not written: {cause}"),
+            Some(Ok(text)) => std::fs::write(&self.path, text)
                 .map_err(|error| format!("cannot write {path}: {error}"))?,
         }
         Ok(())

@@ -27,13 +27,17 @@ pub enum Format<'a> {
     Html(&'a str, &'a [Milestone]),
 }
 
-/// The chart of a solution, given one value per variable, unless no task takes place in it.
-pub fn draw(shop: &Shop, values: &[Value], format: Format) -> Option<String> {
+/// The chart of a solution, given one value per variable, or why no task is drawn.
+pub fn draw(shop: &Shop, values: &[Value], format: Format) -> Result<String, String> {
     let plan = Plan::new(shop, values);
-    (!plan.tasks.is_empty()).then(|| match format {
-        Format::Svg => svg::Picture::new(&plan).to_string(),
-        Format::Html(title, history) => html::page(&plan, title, history),
-    })
+    match format {
+        _ if plan.tasks.is_empty() => Err(plan.notes.into_iter().fold(
+            "dlrs finds no tasks on a machine, a resource or a route.".into(),
+            |text, note| text + " " + &note,
+        )),
+        Format::Svg => Ok(svg::Picture::new(&plan).to_string()),
+        Format::Html(title, history) => Ok(html::page(&plan, title, history)),
+    }
 }
 
 /// Whether two times differ by no more than the rounding of doubles.

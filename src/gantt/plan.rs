@@ -135,8 +135,7 @@ pub fn totals(mut changes: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
         total += together.iter().map(|change| change.1).sum::<f64>();
         (together[0].0, total)
     };
-    changes
-        .chunk_by(|a, b| coincide(a.0, b.0))
-        .map(step)
-        .collect()
+    let mut steps = Vec::from_iter(changes.chunk_by(|a, b| coincide(a.0, b.0)).map(step));
+    steps.dedup_by_key(|step| step.1);
+    steps
 }

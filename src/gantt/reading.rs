@@ -151,6 +151,14 @@ impl<'a> Reading<'a> {
         self.nodes[view.into().var.var().index()]
     }
 
+    /// Whether a stay begins or ends at one of the modeller's own variables, if pairs make it wait for any.
+    pub fn is_written(&self, stay: &Stay) -> bool {
+        let is_an_end = |&time: &f64| coincide(time, stay.start) || coincide(time, stay.end);
+        self.starts
+            .get(&self.node_of(stay.var))
+            .is_none_or(|times| times.iter().any(is_an_end))
+    }
+
     /// The stays on a machine of the view, in order.
     ///
     /// Pairs say only how far apart two starts must be, and the view may shift its intervals to save

@@ -43,6 +43,8 @@ pub struct Shop {
     pub view: Recognized,
     /// The name of each machine of the view.
     pub machine_names: Vec<Option<String>>,
+    /// By position, the given names of the sums, which may spell a reservoir.
+    pub sum_names: FxHashMap<usize, String>,
     pub declared: Vec<Declared>,
     pub dues: Vec<Due>,
     pub declared_origins: FxHashSet<Origin>,
@@ -96,10 +98,26 @@ impl Shop {
         };
         let label = |index| names.variable(Var::new(index)).map(String::from);
         let origin = |resource: &Declared| model.constraints[resource.position].1;
+        let sum_name = |(position, entry): (usize, &(Constraint, Origin))| {
+            let is_sum =
+                matches!(&entry.0, Constraint::Linear(sum) if sum.condition == Literal::TRUE);
+            Some((
+                position,
+                names
+                    .given_name(call_of(entry.1).filter(|_| is_sum)?)?
+                    .to_owned(),
+            ))
+        };
         let uses = model.uses();
         Self {
             dues: dues::find(model, &uses, &starts(model, &links).collect()),
             machine_names: machine_names(&view, &links, &names),
+            sum_names: model
+                .constraints
+                .iter()
+                .enumerate()
+                .filter_map(sum_name)
+                .collect(),
             declared_origins: declared.iter().map(origin).collect(),
             ties: links.iter().filter(may_tie).copied().collect(),
             starts: pairs(&links).map(|link| link.y).collect(),
@@ -163,8 +181,20 @@ impl Recognized {
 
 /// A model that presolve cannot take has an empty view, and still the resources that it declares.
 fn recognize(mut model: Model, times: &FxHashSet<Var>, stop: &Stop) -> Recognized {
-    model.outputs = Vec::from_iter(times.iter().copied());
+    // The arcs of a tour are kept too, since only they have values for its successors.
+    let sums = model
+        .constraints
+        .iter()
+        .filter_map(|entry| links::equation(&entry.0));
+    let is_one_of = |terms: &&[(i128, Var)]| {
+        terms
+            .iter()
+            .all(|term| term.0 == 1 && model.variable(term.1) == Variable::BOOLEAN)
+    };
+    let arcs = sums.filter(is_one_of).flatten().map(|term| term.1);
+    model.outputs = times.iter().copied().chain(arcs).collect();
     model.outputs.sort_unstable();
+    model.outputs.dedup();
     model.strategy = Strategy::default();
     let needs = Needs {
         all_solutions: true,

@@ -32,6 +32,7 @@ const STYLE: &str = "text{font:12px sans-serif;fill:#222}\
     .window{stroke:#222;fill:none}\
     .late{fill:#c01c28}\
     .break{fill:#8884}\
+    .limit{fill:#666;font-size:11px}\
     .load{fill:#9db4d0}\
     .capacity{stroke:#222;stroke-dasharray:6 4}\
     .critical rect,rect.key{stroke:#111;stroke-width:2}";
@@ -118,11 +119,7 @@ impl<'a> Picture<'a> {
         writeln!(
             out,
             r#"<text x="{right}" y="{}" text-anchor="end">{}</text>"#,
-            top + if row.lanes == 0 {
-                PROFILE - 14.0
-            } else {
-                ROW / 2.0 + 4.0
-            },
+            top + ROW / 2.0 + 4.0,
             escaped(&row.name)
         )?;
         for &(from, to) in row
@@ -165,7 +162,7 @@ impl<'a> Picture<'a> {
         }
         writeln!(
             out,
-            r#"z"/><path class="capacity" d="M{} {full}h{}"/><text x="{}" y="{}" text-anchor="end">{}</text>"#,
+            r#"z"/><path class="capacity" d="M{} {full}h{}"/><text class="limit" x="{}" y="{}" text-anchor="end">{}</text>"#,
             self.left,
             self.axis_width,
             self.left - 8.0,
@@ -193,9 +190,13 @@ impl<'a> Picture<'a> {
     fn bar(&self, out: &mut Formatter<'_>, bar: &Bar, middle: f64) -> fmt::Result {
         let task = &self.plan.tasks[bar.task];
         let (x, width) = (self.x(bar.start), self.x(bar.end) - self.x(bar.start));
+        let members = match &task.members[..] {
+            [] => String::new(),
+            members => format!(", chosen by {}", escaped(&members.join(", "))),
+        };
         write!(
             out,
-            r#"<g class="task{}"><title>{}: {} to {}</title><rect x="{x:.1}" y="{}" width="{:.1}" height="{BAR}" rx="2" fill="{}"/>"#,
+            r#"<g class="task{}"><title>{}: {} to {}{members}</title><rect x="{x:.1}" y="{}" width="{:.1}" height="{BAR}" rx="2" fill="{}"/>"#,
             if task.is_critical { " critical" } else { "" },
             escaped(&task.label),
             rounded(bar.start),
@@ -351,7 +352,8 @@ fn caption(profile: &Profile) -> String {
 }
 
 fn height(row: &Row) -> f64 {
-    ROW * row.lanes as f64 + row.profile.as_ref().map_or(0.0, |_| PROFILE)
+    // A profile alone needs room for its name.
+    ROW * (row.lanes as f64).max(0.8) + row.profile.as_ref().map_or(0.0, |_| PROFILE)
 }
 
 /// A name as the text of an element. XML has no way to write control characters.

@@ -264,3 +264,18 @@ fn an_optimum_is_explained_by_the_chain_or_the_resource_that_limits_it() {
         "{answer:?}"
     );
 }
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_log_names_the_lines_that_make_up_the_rest() {
+    let folder = Folder::new();
+    folder.write(
+        "plan.mzn",
+        "include \"disjunctive.mzn\"; array [1..4] of var 0..99: s; constraint disjunctive(s, [3, 4, 5, 6]);
+         constraint :: \"odd\" forall (i in 1..2) (2 * s[i] + 3 * s[i + 1] + 5 * s[i + 2] != 40 + i);
+         solve minimize sum(s);",
+    );
+    let answer = folder.run(PROGRAM, "-v plan.mzn");
+    let lines = "the rest: 2 constraints\n[INFO]   2 from \"odd\" at plan.mzn:2: 2 * s[i] + ";
+    assert!(answer.stderr.contains(lines), "{answer:?}");
+}

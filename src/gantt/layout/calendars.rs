@@ -39,6 +39,13 @@ impl Layout<'_> {
                     array,
                     result,
                 } => self.shifts_by_index(**index, array, **result),
+                // The view has only the holes within the bounds that presolve has found.
+                Constraint::Member { view, ranges } => {
+                    let spans = ranges
+                        .iter()
+                        .map(|range| (range.0 as f64, range.1 as f64 + 1.0));
+                    self.started_by(*view).map(|task| (task, spans.collect()))
+                }
                 _ => None,
             };
             if let Some((task, mut shifts)) = calendar {
@@ -142,7 +149,11 @@ impl Plan {
         for task in &mut self.tasks {
             task.holes.retain(|hole| first <= hole.1 && hole.0 <= last);
             task.holes.sort_by(|a, b| a.0.total_cmp(&b.0));
-            task.holes.dedup();
+            task.holes.dedup_by(|next, hole| {
+                let overlaps = next.0 <= hole.1;
+                hole.1 = if overlaps { hole.1.max(next.1) } else { hole.1 };
+                overlaps
+            });
         }
         for row in &mut self.rows {
             let tasks = row

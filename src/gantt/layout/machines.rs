@@ -12,6 +12,8 @@ use crate::model::{Constraint, View};
 
 const UNSURE_OF_SETUPS: &str = "The model does not tell durations from set-ups: a bar includes any set-up that all its successors need, and so does its due date.";
 
+const UNSURE_OF_STEPS: &str = "Tasks are left out whose pairs do not tell when they start, as those of a job with one start for all its steps.";
+
 /// A machine of the view, with the tasks that a solution books on it.
 pub(super) struct Booked<'a> {
     pub machine: &'a Machine,
@@ -44,6 +46,18 @@ impl<'a> Layout<'a> {
             !shop.declared_origins.contains(&one.machine.origin)
                 && !one.choosers.iter().any(|node| presences.contains(node))
         });
+        let stays = machines.iter().flat_map(|one| &one.stays);
+        let guessed =
+            stays.filter(|stay| !self.reading.is_written(stay) && self.find(stay).is_none());
+        let guessed = FxHashSet::from_iter(guessed.map(|stay| self.reading.node_of(stay.var)));
+        machines.retain(|one| {
+            !one.stays
+                .iter()
+                .any(|stay| guessed.contains(&self.reading.node_of(stay.var)))
+        });
+        if !guessed.is_empty() {
+            self.plan.note(UNSURE_OF_STEPS);
+        }
         machines.sort_by_key(|one| one.machine.intervals.len() == 2);
         let is_doubtful = |one: &Booked| {
             one.machine.setups.is_some()

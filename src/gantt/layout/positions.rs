@@ -15,8 +15,8 @@ use crate::names::Array;
 /// By the coordinates of a machine, its stays, each with its position.
 type Rows = BTreeMap<Vec<usize>, Vec<(usize, Stay)>>;
 
-/// By the result of a look-up, the variables that its index is made of.
-type Lookups = FxHashMap<Var, Vec<Var>>;
+/// By the result of a look-up, whether it is in constants, and the variables that make its index.
+type Lookups = FxHashMap<Var, (bool, Vec<Var>)>;
 
 impl Layout<'_> {
     /// Takes the reading that gives most times a duration, and lets no two overlap on a machine.
@@ -94,9 +94,15 @@ impl Layout<'_> {
         let named = self.shop.decisions().flat_map(|array| &array.elements);
         let named = FxHashSet::from_iter(named.map(|view| view.var.var()));
         let lookup = |constraint: &Constraint| {
-            let Constraint::Element { index, result, .. } = constraint else {
+            let Constraint::Element {
+                index,
+                array,
+                result,
+            } = constraint
+            else {
                 return None;
             };
+            let is_constant = array.iter().all(|view| view.var.var() == Var::ZERO);
             let index = index.var.var();
             let sum = self
                 .shop
@@ -110,11 +116,15 @@ impl Layout<'_> {
                     .filter(|&var| var != index)
                     .collect()
             });
-            Some((result.var.var(), parts.unwrap_or(vec![index])))
+            Some((
+                result.var.var(),
+                (is_constant, parts.unwrap_or(vec![index])),
+            ))
         };
         self.shop.constraints().filter_map(lookup).collect()
     }
 
+    /// The times are by position, or by job and looked up as in `finish[order[p], m]`.
     fn rows_by_position(
         &self,
         order: &Array,
@@ -123,18 +133,36 @@ impl Layout<'_> {
         are_starts: bool,
         lookups: &Lookups,
     ) -> Rows {
+        let positions =
+            FxHashMap::from_iter(order.elements.iter().map(|job| job.var.var()).zip(0..));
+        let looked_up = |time: View| {
+            self.shop.users(time.var.var()).find_map(|user| {
+                let Constraint::Element {
+                    index,
+                    array,
+                    result,
+                } = user
+                else {
+                    return None;
+                };
+                (array[self.reading.of(**index) as usize] == time).then_some(())?;
+                let position = positions.get(lookups[&result.var.var()].1.first()?)?;
+                Some((**result, *position))
+            })
+        };
         let mut rows = Rows::new();
         for (place, &time) in times.elements.iter().enumerate() {
             let mut coordinates = times.coordinates(place);
-            let position = std::mem::take(&mut coordinates[axis]);
+            let index = std::mem::take(&mut coordinates[axis]);
+            let (written, position) = looked_up(time).unwrap_or((time, index));
             let job = order.elements[position];
-            let Some(duration) = self.duration(time, job.var.var(), are_starts, lookups) else {
+            let Some(duration) = self.duration(written, job.var.var(), are_starts, lookups) else {
                 continue;
             };
             let start = self.reading.of(time) - if are_starts { 0.0 } else { duration };
             let job = order.label_of_value(self.reading.of(job));
             let stay = Stay {
-                label: Some(format!("{}: {job}", times.label(place))),
+                label: (written == time).then(|| format!("{}: {job}", times.label(place))),
                 ..Stay::new(time.var.var(), start, start + duration)
             };
             rows.entry(coordinates).or_default().push((position, stay));
@@ -163,7 +191,9 @@ impl Layout<'_> {
             }
         }
         let of_job = |var: &Var| {
-            let parts = lookups.get(var).filter(|parts| parts.contains(&job))?;
+            let (_, parts) = lookups
+                .get(var)
+                .filter(|(is_constant, parts)| *is_constant && parts.contains(&job))?;
             Some((parts.len(), self.reading.values[var.index()]))
         };
         let lengths = Vec::from_iter(lengths.iter().filter_map(of_job));

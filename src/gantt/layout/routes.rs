@@ -16,6 +16,8 @@ use crate::names::Array;
 const UNSURE_OF_TRAVEL: &str =
     "Where the model does not tell a stop from the way to the next, its bar includes both.";
 
+const UNSURE_OF_STOPS: &str = "A stop whose length is not known is drawn as an instant.";
+
 /// A note has room for the names of so many stops.
 const MOST_NAMED: usize = 8;
 
@@ -163,7 +165,10 @@ impl<'a> Layout<'a> {
         let tells_travel = all.any(|(whole, travel)| travel.is_some_and(|travel| travel < whole));
         for (owner, mut stays) in routes {
             for position in 1..stays.len() {
-                let (whole, travel) = parts(&stays[position - 1..=position]).unwrap_or_default();
+                let Some((whole, travel)) = parts(&stays[position - 1..=position]) else {
+                    self.plan.note(UNSURE_OF_STOPS);
+                    continue;
+                };
                 let travel = travel.filter(|travel| tells_travel && (0.0..=whole).contains(travel));
                 if travel.is_none() && whole > 0.0 {
                     self.plan.note(UNSURE_OF_TRAVEL);

@@ -162,7 +162,7 @@ function draw() {
   pen.clearRect(0, 0, gutter - 2, height);
   for (const row of shown) {
     const y = Math.min(Math.max(yOf(row.top) + MARGIN, AXIS) + LANE / 2, yOf(row.bottom) - LANE / 2);
-    write(pen, row.name, gutter - 10, row.lanes ? y : yOf(row.bottom) - LANE / 2, pen.ink, "right");
+    write(pen, row.name, gutter - 10, y, pen.ink, "right");
     if (row.profile) write(pen, captionOf(row), gutter - 10, yOf(row.bottom - MARGIN) - PROFILE + 10, pen.soft, "right");
   }
   pen.clearRect(0, 0, width, AXIS);

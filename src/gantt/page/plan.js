@@ -15,7 +15,7 @@ const rows = data.rows.map((row) => {
   ));
   bars.forEach((bar) => bar.task.bars.push(bar));
   const top = bottom;
-  bottom += 2 * MARGIN + row.lanes * LANE + (row.profile ? PROFILE : 0);
+  bottom += 2 * MARGIN + Math.max(row.lanes, 0.8) * LANE + (row.profile ? PROFILE : 0);
   return Object.assign(row, { bars, top, bottom });
 });
 

@@ -1,5 +1,7 @@
 //! `--gantt` draws the rows, bars, colours and critical path of the best schedule.
 
+mod plants;
+
 use std::collections::BTreeSet;
 
 use serde_json::json;
@@ -215,7 +217,10 @@ fn page_of(folder: &Folder, arguments: &str) -> (Answer, serde_json::Value) {
 #[ignore = "needs MiniZinc"]
 fn the_chart_and_the_view_of_a_shop_hold_whatever_its_data() {
     let folder = Folder::new();
-    folder.write("shop.mzn", include_str!("../../examples/machine_shop.mzn"));
+    folder.write(
+        "shop.mzn",
+        include_str!("../../../examples/machine_shop.mzn"),
+    );
     for seed in 0..8 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut draw = |count: usize, range: std::ops::Range<i64>| {
@@ -318,12 +323,12 @@ fn due_dates_are_read_from_a_count_and_from_a_greatest_lateness() {
 #[ignore = "needs MiniZinc"]
 fn a_pinned_task_keeps_its_name_and_forbidden_days_are_told() {
     let folder = Folder::new();
-    let model = include_str!("../../examples/project.mzn");
+    let model = include_str!("../../../examples/project.mzn");
     folder.write(
         "flat.mzn",
         format!("{model}constraint start[Kitchen] = 40;"),
     );
-    folder.write("flat.dzn", include_str!("../../examples/project.dzn"));
+    folder.write("flat.dzn", include_str!("../../../examples/project.dzn"));
     let page = page_of(&folder, "flat.mzn flat.dzn").1;
     let task = |name: &str| {
         page["tasks"]
