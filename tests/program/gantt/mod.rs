@@ -206,7 +206,7 @@ fn rows_and_bars_have_the_names_of_the_model() {
 /// The answer, and the data of the page.
 fn page_of(folder: &Folder, arguments: &str) -> (Answer, serde_json::Value) {
     let answer = folder.run(PROGRAM, &format!("--gantt plan.html {arguments}"));
-    let page = std::fs::read_to_string(folder.path().join("plan.html")).unwrap();
+    let page = std::fs::read_to_string(folder.path().join("plan.html")).expect(&answer.stderr);
     (
         answer,
         serde_json::from_str(between(&page, "application/json\">", "</script>")).unwrap(),

@@ -20,9 +20,9 @@ struct Chart {
 }
 
 /// The charts of a model of the repository, for the data of a few seeds.
-fn charts(model: &str, data: impl Fn(&mut Rng) -> Json) -> impl Iterator<Item = Chart> {
+fn charts(model: &str, data: impl Fn(&mut Rng) -> Json) -> Vec<Chart> {
     let text = std::fs::read(format!("{}/{model}.mzn", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    (0..3).map(move |seed| {
+    let chart = |seed| {
         let (folder, data) = (Folder::new(), data(&mut Rng::with_seed(seed)));
         folder.write("model.mzn", &text);
         folder.write("data.json", data.to_string());
@@ -32,7 +32,8 @@ fn charts(model: &str, data: impl Fn(&mut Rng) -> Json) -> impl Iterator<Item = 
         );
         let answer = serde_json::from_str(&answer.solutions().pop().unwrap()).unwrap();
         Chart { data, answer, page }
-    })
+    };
+    (0..3).map(chart).collect()
 }
 
 fn numbers(rng: &mut Rng, count: usize, range: Range<i64>) -> Vec<i64> {
