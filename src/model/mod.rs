@@ -8,6 +8,7 @@ mod constraint;
 mod grouped;
 mod inequality;
 mod linear;
+mod link;
 mod partition;
 mod piecewise;
 pub mod schedule;
@@ -28,6 +29,7 @@ pub use constraint::{
 };
 pub use grouped::Grouped;
 pub use linear::{Linear, Relation};
+pub use link::Link;
 pub use partition::Partition;
 pub use piecewise::{Piece, Piecewise};
 pub use schedule::Schedule;

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use num_traits::ToPrimitive;
+
 use super::{Rational, View};
 
 /// A value of the variable's own sort.
@@ -14,6 +16,14 @@ pub enum Value {
 }
 
 impl Value {
+    /// The nearest double.
+    pub fn to_f64(&self) -> f64 {
+        match self {
+            Self::Integer(value) => *value as f64,
+            Self::Rational(value) => value.to_f64().unwrap_or(f64::NAN),
+        }
+    }
+
     /// The same number as a fraction.
     pub fn to_rational(&self) -> Rational {
         match self {
