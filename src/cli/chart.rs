@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use num_traits::ToPrimitive;
-
 use super::progress::Progress;
 use crate::gantt::{self, Format, Milestone, Shop};
 use crate::model::Value;
@@ -54,11 +52,10 @@ impl Chart {
         if self.history.len() == MOST_MILESTONES {
             self.history = self.history.iter().copied().step_by(2).collect();
         }
-        let approximate = |value: &Option<Value>| value.as_ref()?.to_rational().to_f64();
         self.history.push(Milestone {
             seconds: progress.started.elapsed().as_secs_f64(),
-            objective: approximate(&progress.objective),
-            bound: approximate(&progress.bound),
+            objective: progress.objective.as_ref().map(Value::to_f64),
+            bound: progress.bound.as_ref().map(Value::to_f64),
         });
     }
 

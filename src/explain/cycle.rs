@@ -1,13 +1,15 @@
 //! Finds a cycle of precedences that is too long, in exact numbers.
 
+use std::collections::BTreeSet;
+
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::digraph::{Digraph, NegativeCycle};
 use crate::exact::{Limit, from_rational};
 use crate::flatzinc::Decimal;
 use crate::model::{
-    Budget, Constraint, INFINITY, Literal, Model, Origin, Rational, Relation, Sort, Stop, Value,
-    Var,
+    Budget, Constraint, INFINITY, Link, Literal, Model, Origin, Rational, SignedVar, Sort, Stop,
+    Value, Var,
 };
 use crate::names::Names;
 
@@ -97,154 +99,66 @@ pub fn windows(model: &Model, stop: &Stop) -> Option<Vec<(i128, i128)>> {
         .map(|step| (-step.lag.ceil()).to_integer().to_i128());
     let lengths: Vec<i128> = lengths.collect::<Option<_>>()?;
     // The latest times fall against the precedences, and the negated earliest ones along them.
-    let [earliest, latest] = [true, false].map(|is_negated| {
-        let signed = |var: Var| {
-            if is_negated {
-                var.negative()
-            } else {
-                var.positive()
-            }
-        };
-        let mut times = Vec::from_iter(
-            (0..model.variables.len()).map(|index| model.upper(signed(Var::new(index)))),
-        );
-        let ends = precedences
-            .iter()
-            .map(|step| (step.before.index(), step.after.index()));
-        let ends = ends.map(|(before, after)| {
-            if is_negated {
-                (before, after)
-            } else {
-                (after, before)
-            }
-        });
-        let lowered = Digraph::numbered(times.len(), ends).lower_along(
-            &lengths,
-            &mut times,
-            &mut Budget::new(stop, usize::MAX),
-        );
-        lowered.ok()?.ok().map(|_| times)
-    });
-    Some(
-        earliest?
-            .into_iter()
-            .map(|time| -time)
-            .zip(latest?)
-            .collect(),
-    )
+    let lowest = |signed: fn(Var) -> SignedVar, ends: fn(&Precedence) -> (usize, usize)| {
+        let vars = (0..model.variables.len()).map(Var::new);
+        let mut times = Vec::from_iter(vars.map(|var| model.upper(signed(var))));
+        let graph = Digraph::numbered(times.len(), precedences.iter().map(ends));
+        let lowered = graph.lower_along(&lengths, &mut times, &mut Budget::new(stop, usize::MAX));
+        lowered.ok()?.ok().map(|_| times.into_iter())
+    };
+    let earliest = lowest(Var::negative, |step| {
+        (step.before.index(), step.after.index())
+    })?;
+    let latest = lowest(Var::positive, |step| {
+        (step.after.index(), step.before.index())
+    })?;
+    Some(earliest.map(|time| -time).zip(latest).collect())
 }
 
+/// The links that always hold, those within maxima, and the bounds of their variables.
 fn precedences(model: &Model) -> Vec<Precedence> {
-    let whole = |value: i128| Rational::from_integer(value.into());
-    let mut found = Vec::new();
-    for (constraint, origin) in &model.constraints {
-        let mut add = |terms: &[(Rational, Var)], bound: Rational, strict| {
-            found.extend(precedence(terms, bound, strict, *origin));
-        };
+    let bound = |var: SignedVar, bound: i128, origin: Origin| match var.is_negated() {
+        true => Link::new(Var::ZERO, var.var(), bound, origin),
+        false => Link::new(var.var(), Var::ZERO, bound, origin),
+    };
+    let mut links = Vec::new();
+    for &(ref constraint, origin) in &model.constraints {
         match constraint {
-            Constraint::Difference(difference) if difference.condition == Literal::TRUE => {
-                add(
-                    &[(whole(1), difference.x), (whole(-1), difference.y)],
-                    whole(difference.bound),
-                    false,
-                );
-            }
-            Constraint::Clause(literals) => {
-                if let [Literal { var, bound }] = literals[..]
-                    && var.var() != Var::ZERO
-                {
-                    add(
-                        &[(whole(if var.is_negated() { -1 } else { 1 }), var.var())],
-                        whole(bound),
-                        false,
-                    );
-                }
-            }
-            Constraint::Inequality(inequality) if inequality.condition == Literal::TRUE => {
-                add(
-                    &inequality.terms,
-                    inequality.bound.clone(),
-                    inequality.strict,
-                );
-            }
-            Constraint::Linear(linear) if linear.condition == Literal::TRUE => {
-                let signs: &[i128] = match linear.relation {
-                    Relation::AtMost => &[1],
-                    Relation::Equal => &[1, -1],
-                    Relation::NotEqual => &[],
-                };
-                for sign in signs {
-                    let terms = linear
-                        .terms
-                        .iter()
-                        .map(|&(coefficient, var)| (whole(sign * coefficient), var));
-                    add(
-                        &terms.collect::<Vec<_>>(),
-                        whole(sign * linear.bound),
-                        false,
-                    );
-                }
+            Constraint::Clause(literals)
+                if literals.len() == 1 && literals[0].var.var() != Var::ZERO =>
+            {
+                links.push(bound(literals[0].var, literals[0].bound, origin));
             }
             Constraint::Maximum { result, arguments } if !result.var.is_negated() => {
-                for argument in arguments
-                    .iter()
-                    .filter(|argument| !argument.var.is_negated())
-                {
-                    let terms = [
-                        (whole(1), argument.var.var()),
-                        (whole(-1), result.var.var()),
-                    ];
-                    add(&terms, whole(result.offset - argument.offset), false);
-                }
+                let arguments = arguments.iter().filter(|view| !view.var.is_negated());
+                links.extend(arguments.map(|view| {
+                    Link::new(
+                        view.var.var(),
+                        result.var.var(),
+                        result.offset - view.offset,
+                        origin,
+                    )
+                }));
             }
-            _ => {}
+            _ => links.extend(
+                constraint
+                    .links(origin)
+                    .filter(|link| link.condition == Literal::TRUE),
+            ),
         }
     }
-    let mut vars: Vec<Var> = found
-        .iter()
-        .flat_map(|precedence| [precedence.before, precedence.after])
-        .collect();
-    vars.sort_unstable();
-    vars.dedup();
-    for var in vars.into_iter().filter(|&var| var != Var::ZERO) {
-        for (sign, bound) in [(1, model.upper(var)), (-1, -model.lower(var))] {
-            if bound < INFINITY {
-                found.extend(precedence(
-                    &[(whole(sign), var)],
-                    whole(bound),
-                    false,
-                    Origin::Derived,
-                ));
-            }
-        }
-    }
-    found
-}
-
-/// `sum(coefficient * variable) <= bound` as a precedence, if it is one.
-fn precedence(
-    terms: &[(Rational, Var)],
-    bound: Rational,
-    strict: bool,
-    origin: Origin,
-) -> Option<Precedence> {
-    let (coefficient, x, y) = match terms {
-        [(coefficient, x)] => (coefficient, *x, Var::ZERO),
-        [(coefficient, x), (opposite, y)] if (coefficient + opposite).is_zero() => {
-            (coefficient, *x, *y)
-        }
-        _ => return None,
+    let vars = BTreeSet::from_iter(links.iter().flat_map(|link| [link.x, link.y]));
+    let sides = vars
+        .into_iter()
+        .flat_map(|var| [var.positive(), var.negative()]);
+    let bounded = sides.filter(|&side| side.var() != Var::ZERO && model.upper(side) < INFINITY);
+    links.extend(bounded.map(|side| bound(side, model.upper(side), Origin::Derived)));
+    let precedence = |link: Link| Precedence {
+        before: link.x,
+        after: link.y,
+        lag: -link.bound.to_rational(),
+        strict: link.strict,
+        origin: link.origin,
     };
-    let (before, after) = if coefficient.is_positive() {
-        (x, y)
-    } else {
-        (y, x)
-    };
-    Some(Precedence {
-        before,
-        after,
-        lag: -bound / coefficient.abs(),
-        strict,
-        origin,
-    })
+    links.into_iter().map(precedence).collect()
 }

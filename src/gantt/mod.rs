@@ -6,7 +6,6 @@
 mod dues;
 mod html;
 mod layout;
-mod links;
 mod plan;
 mod reading;
 mod shop;

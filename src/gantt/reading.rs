@@ -1,13 +1,11 @@
 //! A solution as the view of the schedule sees it: the values of its moments, lags and due dates.
 
-use num_traits::ToPrimitive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coincide;
 use super::shop::Shop;
 use crate::model::schedule::{Amount, Interval, Line, Machine, Moment, ORIGIN, Point};
 use crate::model::{Constraint, Literal, Partition, Value, Var, View};
-use crate::presolve::Source;
 
 /// Variables that move together, by the index of one of them. Constants are node 0.
 pub type Node = usize;
@@ -46,17 +44,13 @@ pub struct Gap {
     pub to: Node,
     pub room: f64,
     pub is_chosen: bool,
-    /// The part of the lag that variables decide, if there is one.
-    pub variable_part: Option<f64>,
 }
 
 pub struct Reading<'a> {
-    shop: &'a Shop,
+    pub shop: &'a Shop,
     /// By variable of the model.
     pub values: Vec<f64>,
     pub nodes: Vec<Node>,
-    /// By variable of the presolved model, on its grid. What is not known is no number.
-    presolved: Vec<f64>,
     /// The values of the modeller's own starts, by node.
     starts: FxHashMap<Node, Vec<f64>>,
     /// By time, the earliest value that it leaves any successor.
@@ -65,19 +59,13 @@ pub struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub fn new(shop: &'a Shop, values: &[Value]) -> Self {
-        let approximate = |value: &Value| match value {
-            Value::Integer(value) => *value as f64,
-            Value::Rational(value) => value.to_f64().unwrap_or(f64::NAN),
-        };
         let mut reading = Self {
             shop,
-            values: values.iter().map(approximate).collect(),
+            values: values.iter().map(Value::to_f64).collect(),
             nodes: Vec::new(),
-            presolved: Vec::new(),
             starts: FxHashMap::default(),
             onward: FxHashMap::default(),
         };
-        reading.find_presolved_values();
         for lag in &shop.view.schedule.lags {
             if let (Literal::TRUE, Point::Time(from @ 1..), Point::Time(_)) =
                 (lag.condition, lag.from, lag.to)
@@ -96,7 +84,7 @@ impl<'a> Reading<'a> {
             reading.holds(tie.condition)
                 && coincide(
                     reading.values[tie.x.index()],
-                    reading.values[tie.y.index()] + tie.bound,
+                    reading.values[tie.y.index()] + tie.bound.to_f64(),
                 )
         });
         let tight = FxHashSet::from_iter(tight.map(|tie| (tie.x.index(), tie.y.index())));
@@ -115,29 +103,6 @@ impl<'a> Reading<'a> {
         reading
     }
 
-    fn find_presolved_values(&mut self) {
-        let value =
-            |source: &Source| Some(self.values[source.original?.index()] * source.scale as f64);
-        let values = self.shop.view.sources.iter().map(value);
-        self.presolved = values.map(|value| value.unwrap_or(f64::NAN)).collect();
-        for constraint in &self.shop.view.definitions {
-            let (view, value) = match constraint {
-                Constraint::IsZero { literal, view } if self.applies(*literal) => (view, 0.0),
-                Constraint::Element {
-                    index,
-                    array,
-                    result,
-                } if self.presolved(**index) >= 0.0 => (
-                    result,
-                    self.presolved(array[self.presolved(**index) as usize]),
-                ),
-                _ => continue,
-            };
-            self.presolved[view.var.var().index()] =
-                signed(view.var.into(), value - view.offset as f64);
-        }
-    }
-
     /// The value of a view of the model.
     pub fn of(&self, view: View) -> f64 {
         signed(view, self.values[view.var.var().index()])
@@ -149,6 +114,49 @@ impl<'a> Reading<'a> {
 
     pub fn node_of(&self, view: impl Into<View>) -> Node {
         self.nodes[view.into().var.var().index()]
+    }
+
+    /// The node of a variable, and then those that short equations tie it to, as an end to its start.
+    pub fn companions(&self, var: Var) -> impl Iterator<Item = Node> {
+        let sums = self.shop.users(var).filter_map(Constraint::equation);
+        let others = sums
+            .filter(|terms| terms.len() <= 3)
+            .flatten()
+            .map(|term| term.1);
+        [var].into_iter().chain(others).map(|var| self.node_of(var))
+    }
+
+    /// Whether a condition has to hold. One that a reification merely reports does not.
+    pub fn is_in_force(&self, condition: Literal) -> bool {
+        let is_the_only = |user: &Constraint| {
+            matches!(user, Constraint::Clause(literals)
+                if literals.iter().all(|&literal| self.holds(literal) == (literal == condition)))
+        };
+        condition == Literal::TRUE || self.shop.users(condition.var.var()).any(is_the_only)
+    }
+
+    /// The index and the array of the look-up that gives a variable its value.
+    pub fn lookup(&self, var: Var) -> Option<(View, &'a [View])> {
+        self.shop.users(var).find_map(|user| match user {
+            Constraint::Element {
+                index,
+                array,
+                result,
+            } if **result == var.into() => Some((**index, &array[..])),
+            _ => None,
+        })
+    }
+
+    /// The results of the look-ups that pick a variable.
+    pub fn pickers(&self, var: Var) -> impl Iterator<Item = Var> {
+        self.shop.users(var).filter_map(move |user| match user {
+            Constraint::Element {
+                index,
+                array,
+                result,
+            } if array[self.of(**index) as usize] == var.into() => Some(result.var.var()),
+            _ => None,
+        })
     }
 
     /// Whether a stay begins or ends at one of the modeller's own variables, if pairs make it wait for any.
@@ -257,9 +265,11 @@ impl<'a> Reading<'a> {
         self.presolved(literal.var.into()) <= literal.bound as f64
     }
 
-    /// The value of a view of the presolved model.
+    /// The value of a view of the presolved model, on its grid. A variable that presolve made has none.
     pub fn presolved(&self, view: View) -> f64 {
-        signed(view, self.presolved[view.var.var().index()])
+        let source = self.shop.view.sources[view.var.var().index()];
+        let value = source.original.map(|var| self.values[var.index()]);
+        signed(view, value.unwrap_or(f64::NAN) * source.scale as f64)
     }
 
     /// An amount in the units of a time.
@@ -324,23 +334,9 @@ impl<'a> Reading<'a> {
                         second - earliest
                     },
                     is_chosen: lag.condition != Literal::TRUE || !is_plain,
-                    variable_part: (lag.length.fixed().is_none())
-                        .then(|| earliest - first - self.length(&lag.length.constant.into(), to)),
                 };
                 (gap.room >= 0.0 && gap.from != gap.to).then_some(gap)
             })
-    }
-
-    /// The due dates as the model writes them: each node, how late it is, and whether that is in doubt.
-    pub fn written_lateness(&self) -> impl Iterator<Item = (Node, f64, bool)> {
-        let dues = self.shop.dues.iter();
-        dues.map(|due| {
-            (
-                self.nodes[due.start.index()],
-                self.of(due.lateness),
-                due.is_doubtful,
-            )
-        })
     }
 
     /// For each node whose cost starts to rise at some point, how far past that point it is.

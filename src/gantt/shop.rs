@@ -6,13 +6,12 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dues::{self, Due};
-use super::links::{self, Link};
 use super::plan::Kind;
 use crate::flatzinc::Document;
 use crate::model::schedule::Interval;
 use crate::model::{
-    Constraint, Grouped, INFINITY, Literal, Model, Origin, Partition, Schedule, Stop, Strategy,
-    Var, Variable, View,
+    Constraint, Grouped, INFINITY, Link, Literal, Model, Origin, Partition, Schedule, Stop,
+    Strategy, Var, Variable, View,
 };
 use crate::names::{Array, Names};
 use crate::presolve::{self, Needs, Source};
@@ -22,8 +21,6 @@ use crate::presolve::{self, Needs, Source};
 pub struct Recognized {
     pub schedule: Arc<Schedule>,
     pub sources: Vec<Source>,
-    /// What gives values to variables that presolve made, such as the successors of a tour of arcs.
-    pub definitions: Vec<Constraint>,
 }
 
 /// A resource that the model declares. Presolve may drop or reshape it when it binds nothing.
@@ -59,7 +56,13 @@ pub struct Shop {
 
 impl Shop {
     pub fn new(document: &Document, model: &Model, stop: &Stop) -> Self {
-        let (names, links) = (Names::new(document), links::links(model));
+        let names = Names::new(document);
+        // Presolve merges the names of one time and narrows windows, so the view has neither as written.
+        let links = model
+            .constraints
+            .iter()
+            .flat_map(|(constraint, origin)| constraint.links(*origin));
+        let links = Vec::from_iter(links);
         let times = times(model, &links);
         // Narrow domains let presolve order pairs and settle lateness at the root, and those would go
         // undrawn. Without them it cannot read big-M rows. So the fuller of both views is drawn.
@@ -91,10 +94,10 @@ impl Shop {
             })
         };
         let may_tie = |link: &&Link| {
-            link.x != Var::ZERO
-                && link.y != Var::ZERO
+            link.is_difference()
                 && (link.condition == Literal::TRUE
-                    || link.bound == 0.0 && (is_introduced(link.x) || is_introduced(link.y)))
+                    || link.bound.to_f64() == 0.0
+                        && (is_introduced(link.x) || is_introduced(link.y)))
         };
         let label = |index| names.variable(Var::new(index)).map(String::from);
         let origin = |resource: &Declared| model.constraints[resource.position].1;
@@ -119,9 +122,9 @@ impl Shop {
                 .filter_map(sum_name)
                 .collect(),
             declared_origins: declared.iter().map(origin).collect(),
-            ties: links.iter().filter(may_tie).copied().collect(),
+            ties: links.iter().filter(may_tie).cloned().collect(),
             starts: pairs(&links).map(|link| link.y).collect(),
-            windows: links::windows(model, &links),
+            windows: windows(model, &links),
             labels: (0..model.variables.len()).map(label).collect(),
             model: model.clone(),
             declared,
@@ -181,20 +184,8 @@ impl Recognized {
 
 /// A model that presolve cannot take has an empty view, and still the resources that it declares.
 fn recognize(mut model: Model, times: &FxHashSet<Var>, stop: &Stop) -> Recognized {
-    // The arcs of a tour are kept too, since only they have values for its successors.
-    let sums = model
-        .constraints
-        .iter()
-        .filter_map(|entry| links::equation(&entry.0));
-    let is_one_of = |terms: &&[(i128, Var)]| {
-        terms
-            .iter()
-            .all(|term| term.0 == 1 && model.variable(term.1) == Variable::BOOLEAN)
-    };
-    let arcs = sums.filter(is_one_of).flatten().map(|term| term.1);
-    model.outputs = times.iter().copied().chain(arcs).collect();
+    model.outputs = Vec::from_iter(times.iter().copied());
     model.outputs.sort_unstable();
-    model.outputs.dedup();
     model.strategy = Strategy::default();
     let needs = Needs {
         all_solutions: true,
@@ -206,14 +197,7 @@ fn recognize(mut model: Model, times: &FxHashSet<Var>, stop: &Stop) -> Recognize
     if presolved.prepare_for_search().is_err() {
         return Recognized::default();
     }
-    let is_made = |view: &View| presolved.sources[view.var.var().index()].original.is_none();
-    let constraints = presolved.model.constraints.into_iter().map(|entry| entry.0);
-    let definitions = constraints.filter(|constraint| match constraint {
-        Constraint::IsZero { view, .. } | Constraint::Element { result: view, .. } => is_made(view),
-        _ => false,
-    });
     Recognized {
-        definitions: definitions.collect(),
         schedule: presolved.model.schedule,
         sources: presolved.sources,
     }
@@ -221,9 +205,7 @@ fn recognize(mut model: Model, times: &FxHashSet<Var>, stop: &Stop) -> Recognize
 
 /// The variables that may be times: those that start tasks or have differences, and choose nothing.
 fn times(model: &Model, links: &[Link]) -> FxHashSet<Var> {
-    let differences = links
-        .iter()
-        .filter(|link| link.x != Var::ZERO && link.y != Var::ZERO);
+    let differences = links.iter().filter(|link| link.is_difference());
     let mut times = FxHashSet::from_iter(differences.flat_map(|link| [link.x, link.y]));
     let mut others = Vec::new();
     for (constraint, _) in &model.constraints {
@@ -242,7 +224,7 @@ fn times(model: &Model, links: &[Link]) -> FxHashSet<Var> {
     // What an equation ties to an index chooses as much as the index does.
     let mut classes = Partition::new(model.variables.len());
     for (constraint, _) in &model.constraints {
-        if let Some(&[(_, x), (_, y)]) = links::equation(constraint) {
+        if let Some(&[(_, x), (_, y)]) = constraint.equation() {
             classes.unite(x.index(), y.index());
         }
     }
@@ -280,6 +262,21 @@ fn loosened(model: &Model, times: &FxHashSet<Var>, links: &[Link]) -> Model {
         _ => true,
     });
     model
+}
+
+/// The least and the greatest value that its domain and its own constraints leave each variable.
+fn windows(model: &Model, links: &[Link]) -> Vec<(f64, f64)> {
+    let declared = |variable: &Variable| (variable.lower as f64, variable.upper as f64);
+    let mut windows = Vec::from_iter(model.variables.iter().map(declared));
+    for link in links.iter().filter(|link| link.condition == Literal::TRUE) {
+        let bound = link.bound.to_f64();
+        match (link.x, link.y) {
+            (x, Var::ZERO) => windows[x.index()].1 = windows[x.index()].1.min(bound),
+            (Var::ZERO, y) => windows[y.index()].0 = windows[y.index()].0.max(-bound),
+            _ => {}
+        }
+    }
+    windows
 }
 
 /// A constant start is named by its place among the other starts, or else by the resource that it blocks.
@@ -347,9 +344,7 @@ fn machine_names(view: &Recognized, links: &[Link], names: &Names) -> Vec<Option
 
 /// The differences that apply only under some condition.
 fn pairs(links: &[Link]) -> impl Iterator<Item = &Link> {
-    let is_pair = |link: &&Link| {
-        link.condition != Literal::TRUE && link.x != Var::ZERO && link.y != Var::ZERO
-    };
+    let is_pair = |link: &&Link| link.condition != Literal::TRUE && link.is_difference();
     links.iter().filter(is_pair)
 }
 

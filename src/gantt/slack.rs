@@ -133,10 +133,12 @@ impl Ties {
             tasks.max_by(|a, b| a.1.total_cmp(&b.1))
         };
         let written = |wanted: bool| {
-            let all = reading
-                .written_lateness()
-                .filter(move |one| one.2 == wanted);
-            all.filter_map(|(node, past, _)| due(node, past))
+            let dues = reading.shop.dues.iter();
+            dues.filter(move |one| one.is_doubtful == wanted)
+                .filter_map(|one| {
+                    let mut nodes = reading.companions(one.start);
+                    nodes.find_map(|node| due(node, reading.of(one.lateness)))
+                })
         };
         // The terms of a makespan all seem to be due at one time, or before anything has begun.
         let mut doubtful = Vec::from_iter(written(true));

@@ -2,9 +2,9 @@
 
 use std::iter::zip;
 
-use super::Layout;
+use super::{Layout, as_sum};
 use crate::gantt::plan::{Plan, Task};
-use crate::model::{Constraint, Literal, Piecewise, Relation, Var, View};
+use crate::model::{Constraint, Piecewise, Relation, Var, View};
 
 /// When each shift opens and closes.
 type Shifts = Vec<(f64, f64)>;
@@ -90,7 +90,8 @@ impl Layout<'_> {
         let opening = opening.var.var();
         let task = self.shop.users(opening).find_map(|user| match user {
             Constraint::Difference(row)
-                if (row.x, row.bound) == (opening, 0) && self.is_in_force(row.condition) =>
+                if (row.x, row.bound) == (opening, 0)
+                    && self.reading.is_in_force(row.condition) =>
             {
                 self.started_by(row.y.into())
             }
@@ -120,26 +121,10 @@ impl Layout<'_> {
 
     /// Whether a constraint that is in force keeps something below a variable.
     fn is_upper_limit(&self, var: Var) -> bool {
-        self.shop.users(var).any(|user| match user {
-            Constraint::Difference(row) => {
-                row.y == var && row.x != Var::ZERO && self.is_in_force(row.condition)
-            }
-            Constraint::Linear(sum) => {
-                sum.relation == Relation::AtMost
-                    && sum.terms.contains(&(-1, var))
-                    && self.is_in_force(sum.condition)
-            }
-            _ => false,
+        self.shop.users(var).filter_map(as_sum).any(|sum| {
+            let is_bound = sum.relation == Relation::AtMost && !sum.terms.contains(&(1, Var::ZERO));
+            is_bound && sum.terms.contains(&(-1, var)) && self.reading.is_in_force(sum.condition)
         })
-    }
-
-    /// Whether a condition has to hold. One that a reification merely reports does not.
-    fn is_in_force(&self, condition: Literal) -> bool {
-        let is_the_only = |user: &Constraint| {
-            matches!(user, Constraint::Clause(literals)
-                if literals.iter().all(|&literal| self.reading.holds(literal) == (literal == condition)))
-        };
-        condition == Literal::TRUE || self.shop.users(condition.var.var()).any(is_the_only)
     }
 }
 

@@ -8,7 +8,6 @@ use std::iter::zip;
 use rustc_hash::FxHashMap;
 
 use super::Layout;
-use crate::gantt::links::equation;
 use crate::gantt::plan::{Kind, Profile, totals};
 use crate::gantt::reading::Node;
 use crate::model::{
@@ -169,15 +168,7 @@ impl Layout<'_> {
 
     /// The events of the tasks that a variable moves with, by itself or after a variable duration.
     fn events(&self, var: Var) -> impl Iterator<Item = Event> {
-        let sums = self
-            .shop
-            .users(var)
-            .filter_map(equation)
-            .filter(|terms| terms.len() == 3);
-        let nodes = [var]
-            .into_iter()
-            .chain(sums.flatten().map(|term| term.1))
-            .map(|var| self.reading.node_of(var));
+        let nodes = self.reading.companions(var);
         let tasks = nodes
             .filter(|&node| node != 0)
             .find_map(|node| self.tasks_of.get(&node));

@@ -9,13 +9,15 @@ mod positions;
 mod prices;
 mod routes;
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::plan::{Bar, Kind, Plan, Profile, Row, Task, totals};
 use super::reading::{Gap, Node, Reading, Stay};
 use super::shop::Shop;
 use super::{coincide, rounded, slack};
-use crate::model::{Value, Var, View};
+use crate::model::{Constraint, Linear, Relation, Value, Var, View};
 
 /// A plan in the making.
 struct Layout<'a> {
@@ -194,6 +196,20 @@ impl Layout<'_> {
         self.known.insert(at, number);
         self.tasks_of.entry(node).or_default().push(number);
         number
+    }
+}
+
+/// A sum or a difference that is bounded or fixed, as a sum.
+fn as_sum(constraint: &Constraint) -> Option<Cow<'_, Linear>> {
+    match constraint {
+        Constraint::Linear(sum) if sum.relation != Relation::NotEqual => Some(Cow::Borrowed(sum)),
+        Constraint::Difference(row) => Some(Cow::Owned(Linear {
+            condition: row.condition,
+            terms: vec![(1, row.x), (-1, row.y)],
+            relation: Relation::AtMost,
+            bound: row.bound,
+        })),
+        _ => None,
     }
 }
 

@@ -5,24 +5,20 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Layout, lie_apart};
-use crate::gantt::links::equation;
+use super::{Layout, as_sum, lie_apart};
 use crate::gantt::plan::Kind;
 use crate::gantt::reading::{Gap, Stay};
-use crate::model::{Constraint, Literal, Relation, Var, View};
+use crate::model::{Literal, Var};
 use crate::names::Array;
 
 /// By the coordinates of a machine, its stays, each with its position.
 type Rows = BTreeMap<Vec<usize>, Vec<(usize, Stay)>>;
 
-/// By the result of a look-up, whether it is in constants, and the variables that make its index.
-type Lookups = FxHashMap<Var, (bool, Vec<Var>)>;
-
 impl Layout<'_> {
     /// Takes the reading that gives most times a duration, and lets no two overlap on a machine.
     pub(super) fn add_positions(&mut self) -> Option<()> {
         self.plan.rows.is_empty().then_some(())?;
-        let (shop, lookups) = (self.shop, self.lookups());
+        let shop = self.shop;
         let is_order = |array: &&Array| {
             let values = array
                 .elements
@@ -39,7 +35,7 @@ impl Layout<'_> {
             let axes = (0..times.indices.len())
                 .filter(|&axis| times.indices[axis].len() == order.elements.len());
             for (axis, are_starts) in axes.flat_map(|axis| [(axis, false), (axis, true)]) {
-                let rows = self.rows_by_position(order, times, axis, are_starts, &lookups);
+                let rows = self.rows_by_position(order, times, axis, are_starts);
                 let count: usize = rows.values().map(Vec::len).sum();
                 let is_machine = |row: &Vec<(usize, Stay)>| {
                     lie_apart(&Vec::from_iter(row.iter().map(|entry| entry.1.clone())))
@@ -84,44 +80,9 @@ impl Layout<'_> {
                 to: self.reading.node_of(two[1].var),
                 room: two[1].start - two[0].end,
                 is_chosen: false,
-                variable_part: None,
             }));
         }
         Some(())
-    }
-
-    fn lookups(&self) -> Lookups {
-        let named = self.shop.decisions().flat_map(|array| &array.elements);
-        let named = FxHashSet::from_iter(named.map(|view| view.var.var()));
-        let lookup = |constraint: &Constraint| {
-            let Constraint::Element {
-                index,
-                array,
-                result,
-            } = constraint
-            else {
-                return None;
-            };
-            let is_constant = array.iter().all(|view| view.var.var() == Var::ZERO);
-            let index = index.var.var();
-            let sum = self
-                .shop
-                .users(index)
-                .find_map(equation)
-                .filter(|_| !named.contains(&index));
-            let parts = sum.map(|terms| {
-                terms
-                    .iter()
-                    .map(|term| term.1)
-                    .filter(|&var| var != index)
-                    .collect()
-            });
-            Some((
-                result.var.var(),
-                (is_constant, parts.unwrap_or(vec![index])),
-            ))
-        };
-        self.shop.constraints().filter_map(lookup).collect()
     }
 
     /// The times are by position, or by job and looked up as in `finish[order[p], m]`.
@@ -131,76 +92,76 @@ impl Layout<'_> {
         times: &Array,
         axis: usize,
         are_starts: bool,
-        lookups: &Lookups,
     ) -> Rows {
-        let positions =
-            FxHashMap::from_iter(order.elements.iter().map(|job| job.var.var()).zip(0..));
-        let looked_up = |time: View| {
-            self.shop.users(time.var.var()).find_map(|user| {
-                let Constraint::Element {
-                    index,
-                    array,
-                    result,
-                } = user
-                else {
-                    return None;
-                };
-                (array[self.reading.of(**index) as usize] == time).then_some(())?;
-                let position = positions.get(lookups[&result.var.var()].1.first()?)?;
-                Some((**result, *position))
-            })
+        let reading = self.reading;
+        let positions = order
+            .elements
+            .iter()
+            .map(|&job| reading.node_of(job))
+            .zip(0..);
+        let positions = FxHashMap::from_iter(positions.filter(|entry| entry.0 != 0));
+        let position_of = |picker: Var| {
+            let mut nodes = reading.companions(reading.lookup(picker)?.0.var.var());
+            Some((picker, *nodes.find_map(|node| positions.get(&node))?))
         };
         let mut rows = Rows::new();
         for (place, &time) in times.elements.iter().enumerate() {
-            let mut coordinates = times.coordinates(place);
+            let (own, mut coordinates) = (time.var.var(), times.coordinates(place));
             let index = std::mem::take(&mut coordinates[axis]);
-            let (written, position) = looked_up(time).unwrap_or((time, index));
+            let (written, position) = reading
+                .pickers(own)
+                .find_map(position_of)
+                .unwrap_or((own, index));
             let job = order.elements[position];
-            let Some(duration) = self.duration(written, job.var.var(), are_starts, lookups) else {
+            let Some(duration) = self.duration(written, job.var.var(), are_starts) else {
                 continue;
             };
-            let start = self.reading.of(time) - if are_starts { 0.0 } else { duration };
-            let job = order.label_of_value(self.reading.of(job));
+            let start = reading.of(time) - if are_starts { 0.0 } else { duration };
+            let job = order.label_of_value(reading.of(job));
             let stay = Stay {
-                label: (written == time).then(|| format!("{}: {job}", times.label(place))),
-                ..Stay::new(time.var.var(), start, start + duration)
+                label: (written == own).then(|| format!("{}: {job}", times.label(place))),
+                ..Stay::new(own, start, start + duration)
             };
             rows.entry(coordinates).or_default().push((position, stay));
         }
         rows
     }
 
-    /// What the job looks up and a sum adds to a start, or takes from an end. A look-up by the job alone
-    /// goes before one by its neighbour too, which may be a set-up.
-    fn duration(&self, time: View, job: Var, is_start: bool, lookups: &Lookups) -> Option<f64> {
-        let time = time.var.var();
-        // The first end of all is a duration itself.
-        let mut lengths = Vec::from_iter((!is_start).then_some(time));
-        for user in self.shop.users(time) {
-            if let Constraint::Linear(sum) = user
-                && sum.condition == Literal::TRUE
-                && (sum.terms.len() > 2 || sum.relation == Relation::Equal)
-                && let Some(own) = sum.terms.iter().find(|term| term.1 == time)
-            {
-                let weight = if is_start { own.0 } else { -own.0 };
-                let others = sum
-                    .terms
-                    .iter()
-                    .filter(|term| term.0 == weight && term.1 != time);
-                lengths.extend(others.map(|term| term.1));
-            }
-        }
-        let of_job = |var: &Var| {
-            let (_, parts) = lookups
-                .get(var)
-                .filter(|(is_constant, parts)| *is_constant && parts.contains(&job))?;
-            Some((parts.len(), self.reading.values[var.index()]))
+    /// The constant that the job looks up, and that a sum adds to a start or takes from an end.
+    fn duration(&self, time: Var, job: Var, is_start: bool) -> Option<f64> {
+        let reading = self.reading;
+        // How many variables its index is made of. A look-up by a neighbour too may be a set-up.
+        let breadth = |var: Var| {
+            let (index, array) = reading.lookup(var)?;
+            let index = index.var.var();
+            let is_constant = array.iter().all(|view| view.var.var() == Var::ZERO);
+            let parts = FxHashSet::from_iter(reading.companions(index));
+            let count = if index == job {
+                0
+            } else {
+                parts.len().max(2) - 2
+            };
+            (is_constant && parts.contains(&reading.node_of(job))).then_some(count)
         };
-        let lengths = Vec::from_iter(lengths.iter().filter_map(of_job));
-        let &(fewest, length) = lengths.iter().min_by_key(|entry| entry.0)?;
+        // Each with whether its sum lacks another time, as that of a release date does. The first end of
+        // all is a duration itself.
+        let mut lengths = Vec::from_iter((!is_start).then_some((true, time)));
+        let rows = self.shop.users(time).filter_map(as_sum);
+        for sum in rows.filter(|sum| sum.condition == Literal::TRUE) {
+            let own = sum.terms.iter().find(|term| term.1 == time)?.0;
+            let others = sum.terms.iter().filter(|term| term.1 != time);
+            let is_alone = others.clone().all(|term| breadth(term.1).is_some());
+            let beside = others.filter(|term| term.0 == if is_start { own } else { -own });
+            lengths.extend(beside.map(|term| (is_alone, term.1)));
+        }
+        let ranked = lengths.into_iter().filter_map(|(is_alone, var)| {
+            Some(((is_alone, breadth(var)?), reading.of(var.into())))
+        });
+        let lengths = Vec::from_iter(ranked);
+        let &(best, length) = lengths.iter().min_by_key(|entry| entry.0)?;
         lengths
             .iter()
-            .all(|other| other.0 > fewest || other.1 == length)
+            .all(|other| other.0 > best || other.1 == length)
             .then_some(length)
     }
 }

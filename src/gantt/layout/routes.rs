@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::iter::zip;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::Layout;
+use super::{Layout, as_sum};
 use crate::gantt::coincide;
 use crate::gantt::plan::Kind;
-use crate::gantt::reading::{Gap, Node, Stay};
+use crate::gantt::reading::{Node, Stay};
 use crate::model::schedule::Circuit;
-use crate::model::{Var, View};
+use crate::model::{Relation, Var, View};
 use crate::names::Array;
 
 const UNSURE_OF_TRAVEL: &str =
@@ -27,30 +27,84 @@ const BACKWARD_NAMES: [&str; 4] = ["prev", "pred", "before", "from"];
 impl<'a> Layout<'a> {
     pub(super) fn add_routes(&mut self) {
         let (shop, reading) = (self.shop, self.reading);
-        // By two nodes, the lag between them with the least room.
-        let mut legs = FxHashMap::<[Node; 2], Gap>::default();
-        for gap in &self.gaps {
-            let known = legs.entry([gap.from, gap.to]).or_insert(*gap);
-            *known = std::cmp::min_by(*known, *gap, |a, b| a.room.total_cmp(&b.room));
-        }
         for circuit in shop.view.schedule.circuits() {
             let values = circuit
                 .successors
                 .iter()
                 .map(|view| view.map(|view| reading.presolved(view)));
-            if values.clone().flatten().any(f64::is_nan) {
-                self.plan
-                    .note("A route is left out, since its order is not known.");
-                continue;
-            }
-            let successors = Vec::from_iter(values.map(|next| next.map(|next| next as usize)));
-            if circuit.times.iter().any(Option::is_some) {
-                let tour = walk(&successors, circuit.is_backward);
-                self.add_timed(circuit, &tour, &legs);
-            } else if self.plan.rows.is_empty() {
+            let successors =
+                Vec::from_iter(values.clone().map(|next| next.map(|next| next as usize)));
+            let (stops, is_known) = (self.stops(circuit), !values.flatten().any(f64::is_nan));
+            if is_known && stops.iter().any(Option::is_some) {
+                self.add_timed(circuit, &walk(&successors, circuit.is_backward), &stops);
+            } else if is_known {
                 self.add_untimed(&successors);
+            } else if stops.iter().all(Option::is_some) && !circuit.is_optional.contains(&true) {
+                // Presolve has made these successors out of arcs. The times give the same order.
+                let mut tour = Vec::from_iter(0..stops.len());
+                let time = |&node: &usize| stops[node].as_ref().map_or(0.0, |stay| stay.start);
+                tour.sort_by(|a, b| time(a).total_cmp(&time(b)));
+                self.add_timed(circuit, &tour, &stops);
             }
         }
+    }
+
+    /// The least time from one stop to the next, and the part of it that the order of the stops looks up.
+    fn leg(
+        &self,
+        from: &Stay,
+        to: &Stay,
+        successors: &FxHashSet<Node>,
+    ) -> Option<(f64, Option<f64>)> {
+        let reading = self.reading;
+        let is_departure = |var: Var| {
+            let picked = reading
+                .lookup(var)
+                .map(|(index, array)| array[reading.of(index) as usize].var.var());
+            let mut nodes = [var]
+                .into_iter()
+                .chain(picked)
+                .flat_map(|var| reading.companions(var));
+            nodes.any(|node| node == reading.node_of(from.var))
+        };
+        let is_travel = |var: Var| {
+            let index = reading.lookup(var).map(|(index, _)| index.var.var());
+            index.is_some_and(|index| {
+                reading
+                    .companions(index)
+                    .any(|node| successors.contains(&node))
+            })
+        };
+        let mut legs = Vec::new();
+        for arrival in reading.pickers(to.var).chain([to.var]) {
+            for sum in self.shop.users(arrival).filter_map(as_sum) {
+                let is_reversed =
+                    sum.relation == Relation::Equal && sum.terms.contains(&(1, arrival));
+                let sign = if is_reversed { -1 } else { 1 };
+                let before = sum
+                    .terms
+                    .iter()
+                    .filter(|term| term.0 == sign)
+                    .map(|term| term.1);
+                // A constant time is part of the bound.
+                let is_leg =
+                    before.clone().any(is_departure) || from.var == Var::ZERO && arrival != to.var;
+                if is_leg
+                    && sum.terms.contains(&(-sign, arrival))
+                    && reading.is_in_force(sum.condition)
+                {
+                    let value =
+                        |&(weight, var): &(i128, Var)| weight as f64 * reading.of(var.into());
+                    let room = sum.bound as f64 - sum.terms.iter().map(value).sum::<f64>();
+                    let travel = before.filter(|&var| is_travel(var) && !is_departure(var));
+                    let travel = travel
+                        .map(|var| reading.of(var.into()))
+                        .reduce(|a, b| a + b);
+                    legs.push(((to.start - room - from.start).max(0.0), travel));
+                }
+            }
+        }
+        legs.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     /// The array that says whose route each node is on: it has few values, each in one stretch of the tour.
@@ -113,12 +167,18 @@ impl<'a> Layout<'a> {
         (0..nodes.len()).map(stop).collect()
     }
 
-    fn add_timed(&mut self, circuit: &Circuit, tour: &[usize], legs: &FxHashMap<[Node; 2], Gap>) {
-        let (reading, stops) = (self.reading, self.stops(circuit));
+    fn add_timed(&mut self, circuit: &Circuit, tour: &[usize], stops: &[Option<Stay>]) {
+        let (shop, reading) = (self.shop, self.reading);
+        let sources = circuit
+            .successors
+            .iter()
+            .flatten()
+            .map(|view| shop.view.sources[view.var.var().index()]);
+        let successors = FxHashSet::from_iter(
+            sources.filter_map(|source| Some(reading.node_of(source.original?))),
+        );
         let owners = self.owners(tour, stops.len());
         let owner = |node: usize| owners.map(|array| reading.of(array.elements[node]));
-        let leg =
-            |from: &Stay, to: &Stay| legs.get(&[from, to].map(|stay| reading.node_of(stay.var)));
         // A route ends at a node without a time, and where the time or the owner starts afresh.
         let goes_on = |&from: &usize, &to: &usize| match (&stops[from], &stops[to]) {
             (Some(first), Some(second)) if first.start <= second.start => {
@@ -126,7 +186,9 @@ impl<'a> Layout<'a> {
                 let is_chosen = circuit.successors[if circuit.is_backward { to } else { from }]
                     .is_some_and(is_free);
                 owner(from) == owner(to)
-                    && (owners.is_some() || is_chosen || leg(first, second).is_some())
+                    && (owners.is_some()
+                        || is_chosen
+                        || self.leg(first, second, &successors).is_some())
             }
             _ => false,
         };
@@ -151,21 +213,20 @@ impl<'a> Layout<'a> {
         };
         routes.retain(|route| !route.1.iter().all(is_on_machine));
         routes.sort_by_key(|route| route.0.map(|owner| owner as i64));
-        // A lag that is a constant and a variable is the time at a stop and the way to the next.
-        let parts = |two: &[Stay]| {
-            let gap = leg(&two[0], &two[1])?;
-            Some((
-                (two[1].start - gap.room - two[0].start).max(0.0),
-                gap.variable_part,
-            ))
+        let legs = |stays: &[Stay]| {
+            Vec::from_iter(
+                stays
+                    .windows(2)
+                    .map(|two| self.leg(&two[0], &two[1], &successors)),
+            )
         };
-        let mut all = routes
-            .iter()
-            .flat_map(|route| route.1.windows(2).filter_map(parts));
-        let tells_travel = all.any(|(whole, travel)| travel.is_some_and(|travel| travel < whole));
-        for (owner, mut stays) in routes {
-            for position in 1..stays.len() {
-                let Some((whole, travel)) = parts(&stays[position - 1..=position]) else {
+        let legs = Vec::from_iter(routes.iter().map(|route| legs(&route.1)));
+        // Where the look-up is always the whole leg, the time at the stop is in it.
+        let mut all = legs.iter().flatten().flatten();
+        let tells_travel = all.any(|&(whole, travel)| travel.is_some_and(|travel| travel < whole));
+        for ((owner, mut stays), legs) in zip(routes, legs) {
+            for (position, leg) in zip(1.., legs) {
+                let Some((whole, travel)) = leg else {
                     self.plan.note(UNSURE_OF_STOPS);
                     continue;
                 };
@@ -198,6 +259,7 @@ impl<'a> Layout<'a> {
     /// Lays the stops end to end, if an array has lengths for them that add up to the objective: on the
     /// longest route, or on all.
     fn add_untimed(&mut self, successors: &[Option<usize>]) -> Option<()> {
+        self.plan.rows.is_empty().then_some(())?;
         let (shop, reading) = (self.shop, self.reading);
         let spells_tour = |array: &&Array| {
             let offset = |(&view, next): (&View, &Option<usize>)| {

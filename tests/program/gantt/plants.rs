@@ -312,7 +312,7 @@ fn ovens_have_their_batches_in_either_form() {
 #[ignore = "needs MiniZinc"]
 fn each_carer_has_a_route_with_its_visits_and_its_travel() {
     let data = |rng: &mut Rng| {
-        let earliest = [numbers(rng, 8, 50..400), vec![0; 4]].concat();
+        let earliest = [vec![90, 120], numbers(rng, 6, 50..400), vec![0; 4]].concat();
         let latest =
             Vec::from_iter((0..12).map(|node| if node < 8 { earliest[node] + 150 } else { 900 }));
         json!({"n_visits": 8, "n_carers": 2, "n_pairs": 1, "pair": [[1, 2]], "x": numbers(rng, 12, 0..20),
