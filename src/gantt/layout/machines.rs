@@ -33,7 +33,7 @@ impl<'a> Layout<'a> {
         let mut machines = Vec::from_iter(machines.map(|(machine, name)| {
             let stays = self.reading.machine(machine);
             for two in stays.windows(2) {
-                let tasks = [&two[0], &two[1]].map(|stay| self.moment_of(stay));
+                let tasks = [&two[0], &two[1]].map(|stay| self.moment(stay.var, stay.start));
                 readiness.insert(tasks, two[0].end + two[1].setup);
             }
             self.booked(machine, name.as_deref(), stays)
@@ -59,21 +59,17 @@ impl<'a> Layout<'a> {
             self.plan.note(UNSURE_OF_STEPS);
         }
         machines.sort_by_key(|one| one.machine.intervals.len() == 2);
-        let is_doubtful = |one: &Booked| {
-            one.machine.setups.is_some()
-                && self.reading.least_setup(one.machine).is_none()
-                && one.stays.iter().any(|stay| self.find(stay).is_none())
-        };
-        if machines.iter().any(is_doubtful) {
-            self.plan.note(UNSURE_OF_SETUPS);
-        }
         self.add_assignments(&machines);
         self.add_unseen(machines);
         self.add_setups(&readiness);
     }
 
-    pub(super) fn moment_of(&self, stay: &Stay) -> (Node, u64) {
-        key(self.reading.node_of(stay.var), stay.start)
+    /// To be called before the machine's tasks are added, since the model may have declared them.
+    pub(super) fn note_doubt(&mut self, Booked { machine, stays, .. }: &Booked) {
+        let is_new = stays.iter().any(|stay| self.find(stay).is_none());
+        if is_new && machine.setups.is_some() && self.reading.least_setup(machine).is_none() {
+            self.plan.note(UNSURE_OF_SETUPS);
+        }
     }
 
     /// Pairs may count a set-up into a task whose duration the model has declared.
@@ -105,13 +101,7 @@ impl<'a> Layout<'a> {
     /// Adds the machines whose tasks are not yet together in the row of a machine.
     fn add_unseen(&mut self, machines: Vec<Booked>) {
         let (mut rows_of, mut entered) = (FxHashMap::<usize, Vec<usize>>::default(), 0);
-        for Booked {
-            machine,
-            name,
-            stays,
-            ..
-        } in machines
-        {
+        for one in machines {
             for (number, row) in self.plan.rows.iter().enumerate().skip(entered) {
                 row.bars
                     .iter()
@@ -122,7 +112,8 @@ impl<'a> Layout<'a> {
                 let rows = self.find(stay).and_then(|task| rows_of.get(&task));
                 rows.map_or(&[][..], Vec::as_slice)
             };
-            let movable = stays
+            let movable = one
+                .stays
                 .iter()
                 .filter(|stay| self.reading.node_of(stay.var) != 0);
             let movable = Vec::from_iter(movable.map(rows));
@@ -131,14 +122,15 @@ impl<'a> Layout<'a> {
                     && movable.iter().all(|rows| rows.contains(number))
             };
             // There may be thousands of single pairs. They get a row only to show a task at all.
-            let is_seen = match machine.intervals.len() {
+            let is_seen = match one.machine.intervals.len() {
                 2 => movable.iter().all(|rows| !rows.is_empty()),
                 _ => movable
                     .first()
                     .is_none_or(|rows| rows.iter().any(is_shared)),
             };
             if !is_seen {
-                self.add_row(name, Kind::Machine, 1.0, stays);
+                self.note_doubt(&one);
+                self.add_row(one.name, Kind::Machine, 1.0, one.stays);
             }
         }
         // A task lasts until the last of its bars ends.

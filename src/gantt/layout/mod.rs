@@ -18,6 +18,7 @@ use super::reading::{Gap, Node, Reading, Stay};
 use super::shop::Shop;
 use super::{coincide, rounded, slack};
 use crate::model::{Constraint, Linear, Relation, Value, Var, View};
+use crate::names::Array;
 
 /// A plan in the making.
 struct Layout<'a> {
@@ -143,9 +144,22 @@ impl Layout<'_> {
         });
     }
 
+    fn note_left_out(&mut self, times: &Array, count: usize) {
+        if let (1.., name) = (count, &times.name) {
+            self.plan.note(&format!(
+                "The durations of {count} tasks of `{name}` are not known, so they are left out."
+            ));
+        }
+    }
+
+    /// What tells a task from the others that move with it.
+    fn moment(&self, var: Var, time: f64) -> (Node, u64) {
+        key(self.reading.node_of(var), time)
+    }
+
     /// The task that starts at the value of a variable.
     fn started_by(&self, start: View) -> Option<usize> {
-        let at = key(self.reading.node_of(start), self.reading.of(start));
+        let at = self.moment(start.var.var(), self.reading.of(start));
         self.known.get(&at).copied().filter(|_| at.0 != 0)
     }
 

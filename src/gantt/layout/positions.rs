@@ -46,11 +46,7 @@ impl Layout<'_> {
             }
         }
         let (count, times, axis, rows) = readings.into_iter().max_by_key(|reading| reading.0)?;
-        if let (unknown @ 1.., name) = (times.elements.len() - count, &times.name) {
-            self.plan.note(&format!(
-                "The durations of {unknown} tasks of `{name}` are not known, so they are left out."
-            ));
-        }
+        self.note_left_out(times, times.elements.len() - count);
         let mut jobs = BTreeMap::<usize, Vec<Stay>>::new();
         for (coordinates, row) in rows {
             let others = (0..times.indices.len()).filter(|&other| other != axis);

@@ -2,7 +2,7 @@
 //! so the price is its slope.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Layout;
 use crate::gantt::plan::{Kind, Profile};
@@ -21,15 +21,12 @@ impl Layout<'_> {
                 .terms
                 .iter()
                 .filter_map(|&(weight, var)| Some((weight, calls.get(&var)?)));
-            let mut first_weight = None;
+            let end =
+                |(weight, call): (i128, &(Piecewise, View))| (weight, reading.of(call.1) as i128);
+            let (ends, mut first_weight) = (FxHashSet::from_iter(terms.clone().map(end)), None);
             for (weight, (function, argument)) in terms.clone() {
                 let from = reading.of(*argument);
-                let is_end = |length: f64| {
-                    let mut ends = terms.clone().filter(|other| other.0 == -weight);
-                    ends.any(|(_, (other, end))| {
-                        reading.of(*end) == from + length && other == function
-                    })
-                };
+                let is_end = |length: f64| ends.contains(&(-weight, (from + length) as i128));
                 let mut tasks = self.tasks_at(reading.node_of(*argument));
                 if let Some(task) = tasks.find(|task| is_end(task.end - task.start)) {
                     let is_refund = *first_weight.get_or_insert(weight) * weight.signum() < 0;
