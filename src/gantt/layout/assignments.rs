@@ -52,7 +52,7 @@ impl Layout<'_> {
     }
 
     /// The ends by the model's own array of them or of durations, if it agrees with most that are known.
-    /// Pairs may have added a set-up to the others.
+    /// The view may have added a set-up to the others, or have only their least durations.
     fn written_ends(&self, starts: &Array, known: &[Option<f64>]) -> Option<Vec<Option<f64>>> {
         let alike = self
             .shop
@@ -65,8 +65,7 @@ impl Layout<'_> {
             let ends = Vec::from_iter(zip(&starts.elements, &array.elements).map(end));
             let both = zip(&ends, known).filter(|(_, known)| known.is_some());
             let agreeing = both.clone().filter(|(end, known)| end == known).count();
-            (both.clone().all(|(end, known)| end <= known) && 2 * agreeing > both.count())
-                .then_some(ends)
+            (2 * agreeing > both.count()).then_some(ends)
         })
     }
 

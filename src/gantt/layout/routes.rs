@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::iter::zip;
 
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Layout, as_sum};
 use crate::gantt::coincide;
@@ -16,7 +17,7 @@ use crate::names::Array;
 const UNSURE_OF_TRAVEL: &str =
     "Where the model does not tell a stop from the way to the next, its bar includes both.";
 
-const UNSURE_OF_STOPS: &str = "A stop whose length is not known is drawn as an instant.";
+const UNSURE_OF_STOPS: &str = "The last stop of a route is drawn as an instant, and so is any other whose length is not known.";
 
 /// A note has room for the names of so many stops.
 const MOST_NAMED: usize = 8;
@@ -27,14 +28,24 @@ const BACKWARD_NAMES: [&str; 4] = ["prev", "pred", "before", "from"];
 impl<'a> Layout<'a> {
     pub(super) fn add_routes(&mut self) {
         let (shop, reading) = (self.shop, self.reading);
-        for circuit in shop.view.schedule.circuits() {
+        let (circuits, mut all_stops) = (Vec::from_iter(shop.view.schedule.circuits()), Vec::new());
+        for &circuit in &circuits {
             let values = circuit
                 .successors
                 .iter()
                 .map(|view| view.map(|view| reading.presolved(view)));
             let successors =
                 Vec::from_iter(values.clone().map(|next| next.map(|next| next as usize)));
-            let (stops, is_known) = (self.stops(circuit), !values.flatten().any(f64::is_nan));
+            let is_known = !values.flatten().any(f64::is_nan);
+            // The circuits of several machines share their lags, which the view gives to one of them.
+            let shares_stops = |other: &&&Circuit| {
+                other.times.len() == circuit.times.len() && other.is_optional.contains(&true)
+            };
+            let mut alike = [&circuit]
+                .into_iter()
+                .chain(circuits.iter().filter(shares_stops));
+            let timed = alike.find(|other| other.times.iter().any(Option::is_some));
+            let stops = self.stops(timed.unwrap_or(&circuit));
             if is_known && stops.iter().any(Option::is_some) {
                 self.add_timed(circuit, &walk(&successors, circuit.is_backward), &stops);
             } else if is_known {
@@ -46,6 +57,26 @@ impl<'a> Layout<'a> {
                 tour.sort_by(|a, b| time(a).total_cmp(&time(b)));
                 self.add_timed(circuit, &tour, &stops);
             }
+            all_stops.extend(stops.into_iter().flatten());
+        }
+        if self.plan.rows.iter().any(|row| row.kind == Kind::Route) {
+            self.note_skipped(&all_stops);
+        }
+    }
+
+    fn note_skipped(&mut self, stops: &[Stay]) {
+        let drawn = FxHashSet::from_iter(self.plan.tasks.iter().map(|task| task.label.as_str()));
+        let labels = stops.iter().filter_map(|stay| stay.label.as_deref());
+        let skipped =
+            IndexSet::<_, FxBuildHasher>::from_iter(labels.filter(|label| !drawn.contains(label)));
+        let named = Vec::from_iter(skipped.iter().copied().take(MOST_NAMED)).join(", ");
+        match skipped.len() {
+            0 => {}
+            1..=MOST_NAMED => self.plan.note(&format!("On no route: {named}.")),
+            count => self.plan.note(&format!(
+                "On no route: {named}, and {} more.",
+                count - MOST_NAMED
+            )),
         }
     }
 
@@ -65,7 +96,7 @@ impl<'a> Layout<'a> {
                 .into_iter()
                 .chain(picked)
                 .flat_map(|var| reading.companions(var));
-            nodes.any(|node| node == reading.node_of(from.var))
+            nodes.any(|node| node != 0 && node == reading.node_of(from.var))
         };
         let is_travel = |var: Var| {
             let index = reading.lookup(var).map(|(index, _)| index.var.var());
@@ -225,11 +256,10 @@ impl<'a> Layout<'a> {
         let mut all = legs.iter().flatten().flatten();
         let tells_travel = all.any(|&(whole, travel)| travel.is_some_and(|travel| travel < whole));
         for ((owner, mut stays), legs) in zip(routes, legs) {
+            // Nothing tells the length of the last stop.
+            self.plan.note(UNSURE_OF_STOPS);
             for (position, leg) in zip(1.., legs) {
-                let Some((whole, travel)) = leg else {
-                    self.plan.note(UNSURE_OF_STOPS);
-                    continue;
-                };
+                let (whole, travel) = leg.unwrap_or_default();
                 let travel = travel.filter(|travel| tells_travel && (0.0..=whole).contains(travel));
                 if travel.is_none() && whole > 0.0 {
                     self.plan.note(UNSURE_OF_TRAVEL);
@@ -241,18 +271,6 @@ impl<'a> Layout<'a> {
                 .zip(owner)
                 .map(|(array, owner)| array.label_of_value(owner));
             self.add_row(name.as_deref(), Kind::Route, 1.0, stays);
-        }
-        let skipped = (0..stops.len()).filter(|node| !tour.contains(node));
-        let skipped =
-            Vec::from_iter(skipped.filter_map(|node| stops[node].as_ref()?.label.as_deref()));
-        if !skipped.is_empty() && self.plan.rows.iter().any(|row| row.kind == Kind::Route) {
-            let more = if skipped.len() > MOST_NAMED {
-                " and more"
-            } else {
-                ""
-            };
-            let named = skipped[..skipped.len().min(MOST_NAMED)].join(", ");
-            self.plan.note(&format!("On no route: {named}{more}."));
         }
     }
 
