@@ -10,6 +10,7 @@ mod plan;
 mod reading;
 mod shop;
 mod slack;
+mod sum;
 mod svg;
 
 pub use html::Milestone;

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coincide;
 use super::shop::Shop;
+use super::sum::Sum;
 use crate::model::schedule::{Amount, Interval, Line, Machine, Moment, ORIGIN, Point};
 use crate::model::{Constraint, Literal, Partition, Value, Var, View};
 
@@ -126,13 +127,20 @@ impl<'a> Reading<'a> {
         [var].into_iter().chain(others).map(|var| self.node_of(var))
     }
 
+    /// How far a sum is below its bound.
+    pub fn room(&self, sum: &Sum) -> f64 {
+        let value = |&(weight, var): &(f64, Var)| weight * self.values[var.index()];
+        sum.bound - sum.terms.iter().map(value).sum::<f64>()
+    }
+
     /// Whether a condition has to hold. One that a reification merely reports does not.
     pub fn is_in_force(&self, condition: Literal) -> bool {
         let is_the_only = |user: &Constraint| {
             matches!(user, Constraint::Clause(literals)
                 if literals.iter().all(|&literal| self.holds(literal) == (literal == condition)))
         };
-        condition == Literal::TRUE || self.shop.users(condition.var.var()).any(is_the_only)
+        condition == Literal::TRUE
+            || self.holds(condition) && self.shop.users(condition.var.var()).any(is_the_only)
     }
 
     /// The index and the array of the look-up that gives a variable its value.
@@ -229,10 +237,6 @@ impl<'a> Reading<'a> {
             .filter(|_| is_of_pairs)
             .unwrap_or(0.0);
         drawn.iter_mut().for_each(|stay| stay.end -= least_setup);
-        for after in 1..drawn.len() {
-            let ready = ready(&stays[after - 1], stays[after].0) + shifts[after];
-            drawn[after].setup = (ready - drawn[after - 1].end).max(0.0);
-        }
         drawn
     }
 

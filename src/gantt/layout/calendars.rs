@@ -2,9 +2,10 @@
 
 use std::iter::zip;
 
-use super::{Layout, as_sum};
+use super::Layout;
 use crate::gantt::plan::{Plan, Task};
-use crate::model::{Constraint, Piecewise, Relation, Var, View};
+use crate::gantt::sum::Sum;
+use crate::model::{Constraint, Piecewise, Var, View};
 
 /// When each shift opens and closes.
 type Shifts = Vec<(f64, f64)>;
@@ -121,9 +122,9 @@ impl Layout<'_> {
 
     /// Whether a constraint that is in force keeps something below a variable.
     fn is_upper_limit(&self, var: Var) -> bool {
-        self.shop.users(var).filter_map(as_sum).any(|sum| {
-            let is_bound = sum.relation == Relation::AtMost && !sum.terms.contains(&(1, Var::ZERO));
-            is_bound && sum.terms.contains(&(-1, var)) && self.reading.is_in_force(sum.condition)
+        self.shop.users(var).filter_map(Sum::of).any(|sum| {
+            let is_bound = !sum.is_equation && !sum.terms.contains(&(1.0, Var::ZERO));
+            is_bound && sum.terms.contains(&(-1.0, var)) && self.reading.is_in_force(sum.condition)
         })
     }
 }

@@ -1,11 +1,11 @@
-//! The rows and the set-ups that only the view of the schedule knows: those that pairs or sums spell.
+//! The rows that only the view of the schedule knows: those that pairs or sums spell.
 
 use std::iter::zip;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Layout, key};
-use crate::gantt::plan::{Kind, Row};
+use super::Layout;
+use crate::gantt::plan::Kind;
 use crate::gantt::reading::{Node, Stay};
 use crate::model::schedule::Machine;
 use crate::model::{Constraint, View};
@@ -27,17 +27,9 @@ impl<'a> Layout<'a> {
     pub(super) fn add_machines(&mut self) {
         self.add_summed_pools();
         let shop = self.shop;
-        // By two tasks, when the second could start after the first.
-        let mut readiness = FxHashMap::default();
         let machines = zip(&shop.view.schedule.machines, &shop.machine_names);
-        let mut machines = Vec::from_iter(machines.map(|(machine, name)| {
-            let stays = self.reading.machine(machine);
-            for two in stays.windows(2) {
-                let tasks = [&two[0], &two[1]].map(|stay| self.moment(stay.var, stay.start));
-                readiness.insert(tasks, two[0].end + two[1].setup);
-            }
-            self.booked(machine, name.as_deref(), stays)
-        }));
+        let mut machines =
+            Vec::from_iter(machines.map(|(machine, name)| self.booked(machine, name.as_deref())));
         // Under the presences of a declared resource, pairs only add set-ups to it.
         let tasks = shop.constraints().flat_map(Constraint::tasks);
         let presences = tasks.map(|task| self.reading.node_of(task.present.var));
@@ -61,7 +53,6 @@ impl<'a> Layout<'a> {
         machines.sort_by_key(|one| one.machine.intervals.len() == 2);
         self.add_assignments(&machines);
         self.add_unseen(machines);
-        self.add_setups(&readiness);
     }
 
     /// To be called before the machine's tasks are added, since the model may have declared them.
@@ -72,16 +63,12 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Pairs may count a set-up into a task whose duration the model has declared.
-    fn booked(
-        &self,
-        machine: &'a Machine,
-        name: Option<&'a str>,
-        mut stays: Vec<Stay>,
-    ) -> Booked<'a> {
+    /// A task that the model declares keeps its duration, to which pairs may have added a set-up.
+    fn booked(&self, machine: &'a Machine, name: Option<&'a str>) -> Booked<'a> {
+        let mut stays = self.reading.machine(machine);
         for stay in &mut stays {
             let declared = self.find(stay).map(|task| self.plan.tasks[task].end);
-            (stay.end, stay.setup) = (declared.map_or(stay.end, |end| end.min(stay.end)), 0.0);
+            stay.end = declared.unwrap_or(stay.end);
         }
         stays.retain(|stay| stay.start < stay.end);
         let literals = machine
@@ -164,27 +151,6 @@ impl<'a> Layout<'a> {
                 reading.presolved(pool.capacity),
                 stays.collect(),
             );
-        }
-    }
-
-    /// What pairs ask between two neighbours is their set-up, and so is a lag that their order switches on.
-    fn add_setups(&mut self, readiness: &FxHashMap<[(Node, u64); 2], f64>) {
-        let chosen = self.gaps.iter().filter(|gap| gap.is_chosen);
-        let rooms = FxHashMap::from_iter(chosen.map(|gap| ([gap.from, gap.to], gap.room)));
-        let is_machine = |row: &&mut Row| row.kind == Kind::Machine;
-        for Row { bars, .. } in self.plan.rows.iter_mut().filter(is_machine) {
-            for position in 1..bars.len() {
-                let two @ [before, after] = [&bars[position - 1], &bars[position]];
-                let moments = two.map(|bar| key(self.plan.tasks[bar.task].node, bar.start));
-                let by_lag = rooms
-                    .get(&moments.map(|moment| moment.0))
-                    .map(|room| after.start - room);
-                let ready = by_lag.iter().chain(readiness.get(&moments));
-                let setups = ready
-                    .filter(|&&ready| ready <= after.start)
-                    .map(|ready| ready - before.end);
-                bars[position].setup = setups.fold(after.setup, f64::max);
-            }
         }
     }
 }

@@ -8,8 +8,7 @@ mod machines;
 mod positions;
 mod prices;
 mod routes;
-
-use std::borrow::Cow;
+mod setups;
 
 use rustc_hash::FxHashMap;
 
@@ -17,7 +16,7 @@ use super::plan::{Bar, Kind, Plan, Profile, Row, Task, totals};
 use super::reading::{Gap, Node, Reading, Stay};
 use super::shop::Shop;
 use super::{coincide, rounded, slack};
-use crate::model::{Constraint, Linear, Relation, Value, Var, View};
+use crate::model::{Value, Var, View};
 use crate::names::Array;
 
 /// A plan in the making.
@@ -57,6 +56,7 @@ impl Plan {
         };
         layout.add_declared();
         layout.add_machines();
+        layout.add_setups();
         layout.add_routes();
         layout.add_positions();
         layout.add_levels();
@@ -210,20 +210,6 @@ impl Layout<'_> {
         self.known.insert(at, number);
         self.tasks_of.entry(node).or_default().push(number);
         number
-    }
-}
-
-/// A sum or a difference that is bounded or fixed, as a sum.
-fn as_sum(constraint: &Constraint) -> Option<Cow<'_, Linear>> {
-    match constraint {
-        Constraint::Linear(sum) if sum.relation != Relation::NotEqual => Some(Cow::Borrowed(sum)),
-        Constraint::Difference(row) => Some(Cow::Owned(Linear {
-            condition: row.condition,
-            terms: vec![(1, row.x), (-1, row.y)],
-            relation: Relation::AtMost,
-            bound: row.bound,
-        })),
-        _ => None,
     }
 }
 

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Layout, as_sum, lie_apart};
+use super::{Layout, lie_apart};
 use crate::gantt::plan::Kind;
 use crate::gantt::reading::{Gap, Stay};
+use crate::gantt::sum::Sum;
 use crate::model::{Literal, Var};
 use crate::names::Array;
 
@@ -142,7 +143,7 @@ impl Layout<'_> {
         // Each with whether its sum lacks another time, as that of a release date does. The first end of
         // all is a duration itself.
         let mut lengths = Vec::from_iter((!is_start).then_some((true, time)));
-        let rows = self.shop.users(time).filter_map(as_sum);
+        let rows = self.shop.users(time).filter_map(Sum::of);
         for sum in rows.filter(|sum| sum.condition == Literal::TRUE) {
             let own = sum.terms.iter().find(|term| term.1 == time)?.0;
             let others = sum.terms.iter().filter(|term| term.1 != time);

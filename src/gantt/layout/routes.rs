@@ -6,12 +6,13 @@ use std::iter::zip;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Layout, as_sum};
+use super::Layout;
 use crate::gantt::coincide;
 use crate::gantt::plan::Kind;
 use crate::gantt::reading::{Node, Stay};
+use crate::gantt::sum::Sum;
 use crate::model::schedule::Circuit;
-use crate::model::{Relation, Var, View};
+use crate::model::{Var, View};
 use crate::names::Array;
 
 const UNSURE_OF_TRAVEL: &str =
@@ -108,10 +109,9 @@ impl<'a> Layout<'a> {
         };
         let mut legs = Vec::new();
         for arrival in reading.pickers(to.var).chain([to.var]) {
-            for sum in self.shop.users(arrival).filter_map(as_sum) {
-                let is_reversed =
-                    sum.relation == Relation::Equal && sum.terms.contains(&(1, arrival));
-                let sign = if is_reversed { -1 } else { 1 };
+            for sum in self.shop.users(arrival).filter_map(Sum::of) {
+                let is_reversed = sum.is_equation && sum.terms.contains(&(1.0, arrival));
+                let sign = if is_reversed { -1.0 } else { 1.0 };
                 let before = sum
                     .terms
                     .iter()
@@ -124,14 +124,14 @@ impl<'a> Layout<'a> {
                     && sum.terms.contains(&(-sign, arrival))
                     && reading.is_in_force(sum.condition)
                 {
-                    let value =
-                        |&(weight, var): &(i128, Var)| weight as f64 * reading.of(var.into());
-                    let room = sum.bound as f64 - sum.terms.iter().map(value).sum::<f64>();
                     let travel = before.filter(|&var| is_travel(var) && !is_departure(var));
                     let travel = travel
                         .map(|var| reading.of(var.into()))
                         .reduce(|a, b| a + b);
-                    legs.push(((to.start - room - from.start).max(0.0), travel));
+                    legs.push((
+                        (to.start - reading.room(&sum) - from.start).max(0.0),
+                        travel,
+                    ));
                 }
             }
         }

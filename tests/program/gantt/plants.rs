@@ -21,10 +21,12 @@ struct Chart {
 
 /// The charts of a model of the repository, for the data of a few seeds.
 fn charts(model: &str, data: impl Fn(&mut Rng) -> Json) -> Vec<Chart> {
-    let text = std::fs::read(format!("{}/{model}.mzn", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let text =
+        std::fs::read_to_string(format!("{}/{model}.mzn", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let chart = |seed| {
         let (folder, data) = (Folder::new(), data(&mut Rng::with_seed(seed)));
-        folder.write("model.mzn", &text);
+        // Without the annotation, all variables are printed.
+        folder.write("model.mzn", text.replace(":: add_to_output", ""));
         folder.write("data.json", data.to_string());
         let (answer, page) = page_of(
             &folder,
@@ -216,22 +218,21 @@ fn tanks_have_their_levels_in_either_form() {
     {
         let of = |name, task| chart.get(name, &[task]);
         let end = |task| of("start", task) + of("duration", task);
-        let mut drawn = Vec::from_iter(
-            chart
-                .rows("machine")
-                .into_values()
-                .flatten()
-                .map(|bar| (bar.0, bar.1, bar.2)),
-        );
-        drawn.sort();
-        assert_eq!(
-            drawn,
-            Vec::from_iter((1..=8).map(|task| (
+        let unit = |task: i64| {
+            let starts = list(&chart.answer["start_on"][task as usize - 1]);
+            starts.iter().position(|start| !start.is_null()).unwrap() as i64 + 1
+        };
+        let bar = |task| {
+            (
+                format!("unit {}", unit(task)),
                 format!("start[{task}]"),
                 of("start", task),
-                end(task)
-            )))
-        );
+                end(task),
+            )
+        };
+        let cleaning =
+            |a, b| i64::from(of("product", a) != of("product", b)) * of("cleaning", unit(a));
+        assert_eq!(chart.rows("machine"), rows_of(1..=8, bar, cleaning));
         for product in 1..=2 {
             let moved = |task| {
                 if of("amount", task) > 0 {
