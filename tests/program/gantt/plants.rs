@@ -208,7 +208,7 @@ fn tanks_have_their_levels_in_either_form() {
         let amounts = numbers(rng, 4, 3..5);
         json!({"n_tasks": 8, "n_units": 4, "n_products": 2, "horizon": 900, "product": [1, 1, 1, 1, 2, 2, 2, 2],
             "duration": numbers(rng, 8, 10..50), "units": ([units.clone(), units].concat()),
-            "follows": vec![0; 8], "max_wait": vec![0; 8], "cleaning": numbers(rng, 4, 5..20),
+            "follows": [0, 0, 0, 0, 0, 0, 5, 0], "max_wait": vec![0; 8], "cleaning": numbers(rng, 4, 5..20),
             "amount": [40, 50, -10 * amounts[0], -10 * amounts[1], 40, 40, -10 * amounts[2], -10 * amounts[3]],
             "initial": [10, 0], "capacity": [80, 70]})
     };
