@@ -1,18 +1,18 @@
 //! A solution as the view of the schedule sees it: the values of its moments, lags and due dates.
 
-use num_traits::ToPrimitive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coincide;
 use super::shop::Shop;
+use super::sum::Sum;
 use crate::model::schedule::{Amount, Interval, Line, Machine, Moment, ORIGIN, Point};
-use crate::model::{Literal, Partition, Task, Value, Var, View};
+use crate::model::{Constraint, Literal, Partition, Value, Var, View};
 
 /// Variables that move together, by the index of one of them. Constants are node 0.
 pub type Node = usize;
 
 /// A task's stay on a resource.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Stay {
     /// The variable of its start, or one that moves with it.
     pub var: Var,
@@ -21,8 +21,21 @@ pub struct Stay {
     pub demand: f64,
     /// The length of the set-up that ends at its start.
     pub setup: f64,
-    /// Its position in its resource.
-    pub place: usize,
+    /// What to call it, if not by its variable.
+    pub label: Option<String>,
+}
+
+impl Stay {
+    pub fn new(var: Var, start: f64, end: f64) -> Self {
+        Self {
+            var,
+            start,
+            end,
+            demand: 1.0,
+            setup: 0.0,
+            label: None,
+        }
+    }
 }
 
 /// `to` could come so much closer to `from`.
@@ -35,7 +48,7 @@ pub struct Gap {
 }
 
 pub struct Reading<'a> {
-    shop: &'a Shop,
+    pub shop: &'a Shop,
     /// By variable of the model.
     pub values: Vec<f64>,
     pub nodes: Vec<Node>,
@@ -47,13 +60,9 @@ pub struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub fn new(shop: &'a Shop, values: &[Value]) -> Self {
-        let approximate = |value: &Value| match value {
-            Value::Integer(value) => *value as f64,
-            Value::Rational(value) => value.to_f64().unwrap_or(f64::NAN),
-        };
         let mut reading = Self {
             shop,
-            values: values.iter().map(approximate).collect(),
+            values: values.iter().map(Value::to_f64).collect(),
             nodes: Vec::new(),
             starts: FxHashMap::default(),
             onward: FxHashMap::default(),
@@ -76,7 +85,7 @@ impl<'a> Reading<'a> {
             reading.holds(tie.condition)
                 && coincide(
                     reading.values[tie.x.index()],
-                    reading.values[tie.y.index()] + tie.bound,
+                    reading.values[tie.y.index()] + tie.bound.to_f64(),
                 )
         });
         let tight = FxHashSet::from_iter(tight.map(|tie| (tie.x.index(), tie.y.index())));
@@ -100,21 +109,70 @@ impl<'a> Reading<'a> {
         signed(view, self.values[view.var.var().index()])
     }
 
-    fn holds(&self, literal: Literal) -> bool {
+    pub fn holds(&self, literal: Literal) -> bool {
         self.of(literal.var.into()) <= literal.bound as f64
     }
 
-    /// The stay of one of the model's own tasks, if it takes place.
-    pub fn declared(&self, place: usize, task: &Task, demand: f64) -> Option<Stay> {
-        let start = self.of(task.start);
-        self.holds(task.present).then(|| Stay {
-            var: task.start.var.var(),
-            start,
-            end: start + self.of(task.duration),
-            demand,
-            setup: 0.0,
-            place,
+    pub fn node_of(&self, view: impl Into<View>) -> Node {
+        self.nodes[view.into().var.var().index()]
+    }
+
+    /// The node of a variable, and then those that short equations tie it to, as an end to its start.
+    pub fn companions(&self, var: Var) -> impl Iterator<Item = Node> {
+        let sums = self.shop.users(var).filter_map(Constraint::equation);
+        let others = sums
+            .filter(|terms| terms.len() <= 3)
+            .flatten()
+            .map(|term| term.1);
+        [var].into_iter().chain(others).map(|var| self.node_of(var))
+    }
+
+    /// How far a sum is below its bound.
+    pub fn room(&self, sum: &Sum) -> f64 {
+        let value = |&(weight, var): &(f64, Var)| weight * self.values[var.index()];
+        sum.bound - sum.terms.iter().map(value).sum::<f64>()
+    }
+
+    /// Whether a condition has to hold. One that a reification merely reports does not.
+    pub fn is_in_force(&self, condition: Literal) -> bool {
+        let is_the_only = |user: &Constraint| {
+            matches!(user, Constraint::Clause(literals)
+                if literals.iter().all(|&literal| self.holds(literal) == (literal == condition)))
+        };
+        condition == Literal::TRUE
+            || self.holds(condition) && self.shop.users(condition.var.var()).any(is_the_only)
+    }
+
+    /// The index and the array of the look-up that gives a variable its value.
+    pub fn lookup(&self, var: Var) -> Option<(View, &'a [View])> {
+        self.shop.users(var).find_map(|user| match user {
+            Constraint::Element {
+                index,
+                array,
+                result,
+            } if **result == var.into() => Some((**index, &array[..])),
+            _ => None,
         })
+    }
+
+    /// The results of the look-ups that pick a variable.
+    pub fn pickers(&self, var: Var) -> impl Iterator<Item = Var> {
+        self.shop.users(var).filter_map(move |user| match user {
+            Constraint::Element {
+                index,
+                array,
+                result,
+            } if array[self.of(**index) as usize] == var.into() => Some(result.var.var()),
+            _ => None,
+        })
+    }
+
+    /// Whether a stay begins or ends at one of the modeller's own variables, if pairs make it wait for any.
+    pub fn is_written(&self, stay: &Stay) -> bool {
+        let is_an_end = |&time: &f64| coincide(time, stay.start) || coincide(time, stay.end);
+        self.starts
+            .get(&self.node_of(stay.var))
+            .is_none_or(|times| times.iter().any(is_an_end))
     }
 
     /// The stays on a machine of the view, in order.
@@ -153,7 +211,7 @@ impl<'a> Reading<'a> {
                 .unwrap_or(0.0)
         };
         let mut shifts = Vec::from_iter(stays.iter().map(shift));
-        let mut drawn = Vec::from_iter(stays.iter().map(|entry| entry.1));
+        let mut drawn = Vec::from_iter(stays.iter().map(|entry| entry.1.clone()));
         if shifts.iter().any(|&shift| shift != 0.0) && stays.len() > 1 {
             let moved = stays.iter().zip(&shifts).map(|(entry, shift)| {
                 let others = stays
@@ -166,7 +224,7 @@ impl<'a> Reading<'a> {
                 Stay {
                     start: entry.1.start + shift,
                     end,
-                    ..entry.1
+                    ..entry.1.clone()
                 }
             });
             match Vec::from_iter(moved) {
@@ -179,10 +237,6 @@ impl<'a> Reading<'a> {
             .filter(|_| is_of_pairs)
             .unwrap_or(0.0);
         drawn.iter_mut().for_each(|stay| stay.end -= least_setup);
-        for after in 1..drawn.len() {
-            let ready = ready(&stays[after - 1], stays[after].0) + shifts[after];
-            drawn[after].setup = (ready - drawn[after - 1].end).max(0.0);
-        }
         drawn
     }
 
@@ -199,35 +253,31 @@ impl<'a> Reading<'a> {
             .then_some(first.max(0.0))
     }
 
-    /// The stay of an interval of the view, if it takes place.
-    fn stay(&self, interval: &Interval) -> Option<Stay> {
-        let is_absent =
-            |literal: &Literal| self.presolved(literal.var.into()) > literal.bound as f64;
-        (!interval.present.iter().any(is_absent)).then(|| Stay {
-            var: self
-                .shop
-                .view
-                .variable(interval.start.time)
-                .unwrap_or(Var::ZERO),
-            start: self.moment(&interval.start),
-            end: self.moment(&interval.end),
-            demand: 1.0,
-            setup: 0.0,
-            place: 0,
-        })
+    /// The stay of an interval of the view, if it is sure to take place.
+    pub fn stay(&self, interval: &Interval) -> Option<Stay> {
+        let var = self.shop.view.variable(interval.start.time);
+        let [start, end] = [&interval.start, &interval.end].map(|moment| self.moment(moment));
+        (interval
+            .present
+            .iter()
+            .all(|&literal| self.applies(literal)))
+        .then(|| Stay::new(var.unwrap_or(Var::ZERO), start, end))
+    }
+
+    /// Whether a literal of the presolved model is known to hold.
+    pub fn applies(&self, literal: Literal) -> bool {
+        self.presolved(literal.var.into()) <= literal.bound as f64
     }
 
     /// The value of a view of the presolved model, on its grid. A variable that presolve made has none.
-    fn presolved(&self, view: View) -> f64 {
+    pub fn presolved(&self, view: View) -> f64 {
         let source = self.shop.view.sources[view.var.var().index()];
-        let value = source
-            .original
-            .map_or(f64::NAN, |var| self.values[var.index()]);
-        signed(view, value * source.scale as f64)
+        let value = source.original.map(|var| self.values[var.index()]);
+        signed(view, value.unwrap_or(f64::NAN) * source.scale as f64)
     }
 
     /// An amount in the units of a time.
-    fn length(&self, amount: &Amount, time: u32) -> f64 {
+    pub fn length(&self, amount: &Amount, time: u32) -> f64 {
         let terms = amount
             .terms
             .iter()
@@ -240,15 +290,15 @@ impl<'a> Reading<'a> {
         view.sources[view.schedule.times[time as usize].view.var.var().index()].scale as f64
     }
 
-    fn time(&self, time: u32) -> f64 {
+    pub fn time(&self, time: u32) -> f64 {
         self.presolved(self.shop.view.schedule.times[time as usize].view) / self.scale(time)
     }
 
-    fn moment(&self, moment: &Moment) -> f64 {
+    pub fn moment(&self, moment: &Moment) -> f64 {
         self.time(moment.time) + self.length(&moment.shift, moment.time)
     }
 
-    fn node(&self, time: u32) -> Node {
+    pub fn node(&self, time: u32) -> Node {
         self.shop
             .view
             .variable(time)
@@ -270,12 +320,10 @@ impl<'a> Reading<'a> {
                 Some((moment.time, self.moment(moment)))
             }
         };
-        let applies =
-            |condition: Literal| self.presolved(condition.var.into()) <= condition.bound as f64;
         schedule
             .lags
             .iter()
-            .filter(move |lag| applies(lag.condition))
+            .filter(move |lag| self.applies(lag.condition))
             .filter_map(move |lag| {
                 let ((from, first), (to, second)) = (place(lag.from)?, place(lag.to)?);
                 let earliest =
@@ -293,18 +341,6 @@ impl<'a> Reading<'a> {
                 };
                 (gap.room >= 0.0 && gap.from != gap.to).then_some(gap)
             })
-    }
-
-    /// The due dates as the model writes them: each node, how late it is, and whether that is in doubt.
-    pub fn written_lateness(&self) -> impl Iterator<Item = (Node, f64, bool)> {
-        let dues = self.shop.dues.iter();
-        dues.map(|due| {
-            (
-                self.nodes[due.start.index()],
-                self.of(due.lateness),
-                due.is_doubtful,
-            )
-        })
     }
 
     /// For each node whose cost starts to rise at some point, how far past that point it is.
