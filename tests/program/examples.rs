@@ -92,6 +92,20 @@ fn point_algebra() {
     );
 }
 
+#[test]
+#[ignore = "needs MiniZinc"]
+fn plant() {
+    let data = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/plant.dzn");
+    let folder = Folder::new();
+    let mut command = folder.command(PROGRAM, "--output-objective");
+    command.args([data.replace(".dzn", ".mzn").as_str(), data]);
+    let answer = Answer::of(command);
+    assert_eq!(
+        (answer.last("_objective"), answer.status().as_str()),
+        (995.0, COMPLETE)
+    );
+}
+
 /// Chuffed proves the same optima for the first and the last, and CP-SAT for the shop.
 #[test]
 #[ignore = "needs MiniZinc"]

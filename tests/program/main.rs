@@ -21,6 +21,7 @@ mod oracle;
 mod page;
 mod portfolio;
 mod protocol;
+mod scheduling;
 #[cfg(unix)]
 mod stops;
 mod support;

@@ -57,11 +57,10 @@ impl Task {
         }
         if probe.found.is_empty() {
             // No way suits it, and the invariants will say what is violated.
-            probe
-                .sweep
-                .set(frame.inputs[time as usize], frame.range(time).0, 0);
+            let (first, last) = frame.range(time);
+            probe.sweep.set(frame.inputs[time as usize], first, 0);
             probe.sweep.evaluate(probe.invariants, &self.late, 1);
-            probe.record(frame.range(time), self.options() as u32 - 1);
+            probe.record((first, last.max(first)), self.options() as u32 - 1);
         }
         let Probe { found, ticks, .. } = probe;
         invariants.ticks += ticks;

@@ -5,6 +5,7 @@ mod costs;
 mod flows;
 mod heuristics;
 mod plan;
+mod plants;
 mod routes;
 mod sequences;
 mod spell;

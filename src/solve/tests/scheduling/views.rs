@@ -173,7 +173,8 @@ fn a_side_constraint_is_listed_and_does_not_switch_tabu_search_off() {
         let mut plan = shop(false);
         plan.sides.push(side);
         let model = prepared(spell(&plan, spelling)).unwrap();
-        assert_eq!(model.schedule.rest.len(), rest, "{side:?}");
+        let listed = model.schedule.rest.len() + model.schedule.windows.len();
+        assert_eq!(listed, rest, "{side:?}");
         assert!(
             Repertoire::new(&model, |_| true)
                 .heuristics
