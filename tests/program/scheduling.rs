@@ -132,3 +132,22 @@ fn a_wrong_argument_is_named() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_length_of_work_that_pauses_is_no_choice() {
+    let folder = Folder::new();
+    folder.write(
+        "model.mzn",
+        r#"include "globals.mzn"; include "dlrs/scheduling.mzn";
+        array [1..4] of var 0..60: start; array [1..4] of var 0..60: span;
+        constraint pause_between_shifts(start, span, [3, 4, 6, 2], [7 * w | w in 0..8], [7 * w + 5 | w in 0..8]);
+        constraint disjunctive(start, span) /\ start[1] + span[1] <= start[2];
+        solve minimize max (t in 1..4) (start[t] + span[t]);"#,
+    );
+    let answer = folder.run(PROGRAM, "-v --output-objective model.mzn");
+    assert_eq!(answer.last("_objective"), 19.0);
+    for line in ["lags: 1 in all", "choices: none", "the rest: none"] {
+        assert!(answer.stderr.contains(line), "{}", answer.stderr);
+    }
+}

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::locks::{count_values, helpers};
-use super::occurrences::Occurrences;
+use super::occurrences::{Occurrences, lone_term};
 use crate::model::schedule::{Choice, Definition, Lag, ORIGIN, Point, Rule, Sequence};
 use crate::model::{Constraint, Grouped, Literal, Relation, SignedVar, Var, View};
 use crate::presolve::parts::for_each_mention;
@@ -239,6 +239,14 @@ impl<'a> Definer<'a> {
             }
         };
         if is_function && !self.roles.is_late[var.index()] {
+            // What is left of a function, as a duration is of an end, is one too.
+            if let Constraint::Linear(linear) = constraint
+                && let Some(&(_, whole)) = lone_term(linear)
+            {
+                self.roles.is_result[var.index()] |=
+                    self.occurrences.usage[whole.index()].is_result;
+            }
+
             self.define(var.positive(), Rule::Result(index));
         }
     }

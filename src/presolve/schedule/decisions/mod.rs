@@ -8,7 +8,7 @@ mod tours;
 use super::cases::Cases;
 use super::definitions::{Definer, Roles};
 use super::locks::pressed_by_objective;
-use super::occurrences::{Occurrences, is_slack};
+use super::occurrences::{Occurrences, is_slack, lone_term};
 use super::pairs::EitherOr;
 use super::same_sequence::{Bundles, Positions};
 use super::sequences;
@@ -185,8 +185,14 @@ impl Chooser<'_> {
         let (occurrences, usage) = (self.occurrences, self.occurrences.usage[var.index()]);
         let defines = |&index: &u32| match occurrences.constraint(index) {
             Constraint::Linear(linear) if linear.relation == Relation::Equal => {
-                occurrences.owner(index) == Some(var)
-                    && (linear.condition == Literal::TRUE || self.has_time(index))
+                // An end that is a function of the start defines the duration.
+                let is_end = |&(_, end): &(i128, Var)| {
+                    occurrences.usage[end.index()].is_result
+                        && self.reads_time(end, DEEPEST_FUNCTION)
+                };
+                let owns = occurrences.owner(index) == Some(var)
+                    || self.has_time(index) && lone_term(linear).is_some_and(is_end);
+                owns && (linear.condition == Literal::TRUE || self.has_time(index))
             }
             Constraint::Table { views, .. } => views[0].var.var() != var,
             _ => false,
