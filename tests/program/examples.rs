@@ -155,3 +155,19 @@ fn real_work() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn machines_that_a_circuit_hands_on_are_no_choices() {
+    let folder = Folder::new();
+    let minutes = Vec::from_iter((0..120).map(|place: u32| (place * place % 7 + 1).to_string()));
+    let (durations, setups) = (minutes[..18].join(","), minutes[..108].join(","));
+    folder.write("data.dzn", format!("duration = array2d(1..6, 1..3, [{durations}]); setup = array3d(1..3, 1..6, 1..6, [{setups}]);"));
+    let mut command = folder.command(PROGRAM, "-v data.dzn");
+    command.arg(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/bench/models/real/parallel_setups.mzn"
+    ));
+    let answer = Answer::of(command);
+    assert!(answer.stderr.contains("choices: none"), "{answer:?}");
+}

@@ -109,7 +109,8 @@ impl Chooser<'_> {
                         && row.relation == Relation::Equal
                         && occurrences.compared(row).is_some_and(|both| both.contains(&own)))
                 };
-                uses(result).any(is_equal).then_some(array)
+                // An entry that is the result itself needs no condition, and is no choice.
+                (result.var.var() != own && uses(result).any(is_equal)).then_some(array)
             })
         };
         let arrays = Vec::from_iter(successors.iter().enumerate().filter_map(kept));
