@@ -145,6 +145,8 @@ pub struct Pace {
     /// What one `all_different` or circuit may take, and all array accesses together. The largest of
     /// them are propagated on bounds instead.
     pub most_value_literals: i128,
+    /// With fewer terms, the simplex places all times at once, and needs no critical paths.
+    pub smallest_relaxation_by_paths: usize,
 }
 
 pub const PACE: Pace = Pace {
@@ -162,6 +164,7 @@ pub const PACE: Pace = Pace {
     largest_clausal_table: 200,
     most_clausal_records: 1000,
     most_value_literals: 500_000,
+    smallest_relaxation_by_paths: 10_000,
 };
 
 /// At the start of a run, a dive pauses after the ticks of this many turns, so that others get theirs.
@@ -251,20 +254,6 @@ pub const ATTEMPTS_BEFORE_HALVING: u8 = 16;
 /// Domains up to this size are not worth halving.
 pub const LARGEST_UNHALVED_DOMAIN: i128 = 256;
 
-/// The nearness of a path halves with each stretch of this many times the mean size of a weight,
-pub const THREAT_SCALE: f32 = 1.5;
-/// and is at most two to this power, since one very short path would hide all others.
-pub const NEAREST_PATH_LOG: f32 = 1.5;
-/// Only the clauses with the shortest edges are weighed, this many for each point. Others seldom win.
-pub const THREATENING_CLAUSES_PER_POINT: usize = 24;
-/// A clause of three or more open edges counts this much beside one of two.
-pub const LONG_CLAUSE_DISCOUNT: f32 = 0.3;
-/// Added to each activity, so that threats still rank the edges that no conflict has met.
-pub const LEAST_ACTIVITY: f32 = 0.003;
-/// Weighing threats costs about as much as a conflict, so it waits while there are more decisions
-/// than this for each.
-pub const DECISIONS_PER_WEIGHING: u64 = 3;
-
 /// The walk on a temporal problem first gets this many ticks for each part of the engine, which
 /// settles most that are short of the threshold,
 pub const WALK_HEAD_START: u64 = 100;
@@ -277,6 +266,12 @@ pub const LONGEST_WALK: u64 = 20_000_000;
 
 /// With more terms, edges and variables than this, one solve would take a whole turn.
 pub const LARGEST_RELAXATION: usize = 300_000;
+/// More conditional inequalities than this would be most of the work, and they say least.
+pub const MOST_RELAXED_CONDITIONS: usize = 20_000;
+/// So would clauses with more literals than this,
+pub const MOST_RELAXED_LITERALS: usize = 100_000;
+/// and with more than this, only those join that speak of the columns of sums and choices.
+pub const MOST_LITERALS_WITH_OWN_COLUMNS: usize = 10_000;
 /// A condition lifts its inequality by at most this many coefficients. Beyond that its fractions
 /// say nothing, and spoil the precision.
 pub const LARGEST_BIG_M: i128 = 10_000;
@@ -300,6 +295,26 @@ pub const SMALLEST_ROUND_GAIN: f64 = 0.005;
 pub const CUTS_PER_ROUND: usize = 100;
 /// and drops the cuts that have more terms than this and a tenth of the columns.
 pub const LONGEST_SPARSE_CUT: usize = 100;
+/// The point may dodge implied bounds for this many rounds before the bound rises.
+pub const IDLE_PROBING_ROUNDS: u32 = 15;
+/// A round of them probes new literals for this long,
+pub const PROBING_TICKS_PER_ROUND: u64 = 10_000_000;
+/// and makes at most this many cuts of one knapsack.
+pub const IMPLIED_CUTS_PER_ROW: usize = 5;
+/// Critical paths end after so many rounds in a row without a gain.
+pub const IDLE_PATH_ROUNDS: u32 = 5;
+/// Each moves their point this share of the way to the optimum. With more, the paths zigzag.
+pub const PATH_POINT_DRIFT: f64 = 0.15;
+/// An inequality with more wide terms is no precedence, and such an objective no makespan.
+pub const LONGEST_PATH_LINK: usize = 3;
+/// As a sum of the engine, the root's row has a coefficient of at most this on the objective,
+pub const ROOT_ROW_PRECISION: i128 = 256;
+/// and at most this many terms, since its explanations grow with them.
+pub const LONGEST_ROOT_ROW: usize = 2000;
+/// While a large engine waits to be loaded, the root may take one tick for so many of the heuristics.
+pub const HEURISTIC_TICKS_PER_EARLY_BOUND: u64 = 3;
+/// With more columns, that would be too few pivots to move the bound.
+pub const MOST_EARLY_COLUMNS: usize = 50_000;
 /// Cuts on machines gain for longer.
 pub const MACHINE_ROUNDS: u32 = 100;
 /// Each solve reads the whole pool, so cuts on tours stop at this many terms.
@@ -330,6 +345,8 @@ pub const IDLE_BOUNDING_SHARE: f64 = 0.025;
 pub const EAGER_BOUNDING_SHARE: f64 = 1.5;
 /// A rise of the bound counts as a gain once it closes this part of the gap.
 pub const SMALLEST_GAP_GAIN: f64 = 0.05;
+/// The relaxation's root may take this long to show one, as a large one does that is highly degenerate.
+pub const ROOT_PATIENCE: u64 = 250_000_000;
 /// The relaxation stays eager while it is this near the best solution, relative to its value,
 /// since a proof then comes from its tree and not from the root.
 pub const PROMISING_GAP: f64 = 0.05;

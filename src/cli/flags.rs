@@ -114,7 +114,8 @@ fn technique_parser() -> impl TypedValueParser<Value = Option<Technique>> {
     let names = Technique::NAMED
         .iter()
         .map(|named| PossibleValue::new(named.1));
-    let hidden = Technique::ALIASES.iter().map(|alias| alias.1).chain([""]);
+    let hidden = Technique::ALIASES.iter().map(|alias| alias.1);
+    let hidden = hidden.chain(Technique::RETIRED.iter().copied()).chain([""]);
     PossibleValuesParser::new(names.chain(hidden.map(|name| PossibleValue::new(name).hide(true))))
         .map(|name| {
             let mut known = Technique::NAMED.iter().chain(Technique::ALIASES);

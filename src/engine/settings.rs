@@ -32,16 +32,24 @@ pub enum Technique {
     Cycles,
     /// Path lengths between all pairs of time points.
     Distances,
-    /// Branching on a temporal problem by the cycles that each choice would nearly close.
-    Threats,
     /// Local search on the times of a temporal problem.
     Walk,
     /// The linear relaxation.
     Relaxation,
+    /// Its cuts from the bounds that literals imply.
+    Probing,
+    /// Its first rounds on a large makespan, with critical paths in place of all times.
+    CriticalPaths,
+    /// The row that proves its bound at the root, as a sum for all searches.
+    ReducedCosts,
+    /// Its root, ahead of an engine that is slow to load.
+    EarlyBound,
     /// Core-guided bounds.
     Cores,
     /// Clause minimisation.
     Minimization,
+    /// Dividing all times by the unit that they have in common.
+    CommonUnit,
 }
 
 impl Technique {
@@ -60,16 +68,23 @@ impl Technique {
         (Self::Energy, "energy"),
         (Self::Cycles, "cycles"),
         (Self::Distances, "distances"),
-        (Self::Threats, "threats"),
         (Self::Walk, "walk"),
         (Self::Relaxation, "relaxation"),
+        (Self::Probing, "probing"),
+        (Self::CriticalPaths, "critical-paths"),
+        (Self::ReducedCosts, "reduced-costs"),
+        (Self::EarlyBound, "early-bound"),
         (Self::Cores, "cores"),
         (Self::Minimization, "minimization"),
+        (Self::CommonUnit, "common-unit"),
     ];
 
     /// Names that were once offered, and still work.
     pub const ALIASES: &[(Self, &str)] =
         &[(Self::Lns, "neighbourhoods"), (Self::LnsAnnealing, "drift")];
+
+    /// Names of techniques that are gone, and so always off.
+    pub const RETIRED: &[&str] = &["threats"];
 
     pub fn name(self) -> &'static str {
         let named = Self::NAMED.iter().find(|named| named.0 == self);

@@ -54,7 +54,7 @@ pub fn solve(
             .run(u64::MAX, stop, &mut reporter)
             .unwrap_or(Status::Stopped);
     };
-    let problem = Problem::new(model, encoding, settings);
+    let mut problem = Problem::new(model, encoding, settings);
     let objective_offset = problem.objective.map_or(0, |view| view.offset.abs());
     let magnitude = problem.encoding.magnitude().max(objective_offset);
     log::info!(
@@ -66,6 +66,7 @@ pub fn solve(
         i128::BITS - magnitude.leading_zeros(),
     );
     let ticks = initial::ticks_before_loading(&problem);
+    bounds::bound_early(&mut problem, ticks, stop, &mut reporter);
     if let Some(status) = initial.run(ticks, stop, &mut reporter) {
         status
     } else if magnitude < i32::LIMIT {

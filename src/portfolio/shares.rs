@@ -263,7 +263,11 @@ impl<'a, W: Word> Division<'a, W> {
             is_for_bounds: true,
             ..self.share(lean * IDLE_BOUNDING_SHARE, lean * EAGER_BOUNDING_SHARE)
         };
-        self.add_relaxation(share);
+        // Where no proof is in sight, the heuristics weigh so much that its root would never end.
+        self.add_relaxation(Share {
+            eagerness: share.eagerness * (1.5 + self.hardness.min(12.0) / 6.0),
+            ..share
+        });
         if problem.affords_spare_engines() && bounds::sum_of(problem).is_some() {
             self.add(Technique::Cores, CoreSearch::default(), share);
         }

@@ -17,12 +17,14 @@ pub mod schedule;
 mod simplify;
 mod structure;
 mod sums;
+mod units;
 
 pub use floats::{Grid, GridFit, name_certificates};
 pub use halt::{Error, Halt};
 pub use open::OpenVariables;
 pub use postsolve::{Postsolve, Stage};
 pub use sums::check_magnitudes;
+pub use units::{Reading, divide_by_common_units};
 
 use crate::model::{Constraint, Goal, Model, Sort, Stop, Var};
 

@@ -25,6 +25,8 @@ pub enum Step {
     Define(Var, Box<(Terms, Rational)>),
     /// The floats were multiplied by these factors to make them integers.
     Unscale(Vec<(Var, i128)>),
+    /// By variable, the unit that it was divided by.
+    Multiply(Vec<i128>),
     Blend(Box<Blend>),
     /// Each earlier variable is now another, or has a value for good.
     Renumber(Vec<Fate>),
@@ -124,6 +126,11 @@ impl Solution {
                 for &(var, factor) in factors {
                     self.0[var.index()] =
                         Value::Rational(Rational::new(self.value(var).into(), factor.into()));
+                }
+            }
+            Step::Multiply(units) => {
+                for (var, unit) in (0..).map(Var::new).zip(units) {
+                    self.0[var.index()] = Value::Integer(unit * self.value(var));
                 }
             }
             Step::Blend(blend) => self.blend(blend),

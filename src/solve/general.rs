@@ -8,7 +8,7 @@ use super::turns::{InTurns, Rivals};
 use super::{Ending, open};
 use crate::algorithms::{self, Algorithm, Attempt, Deaf, Request, first_turn_steps, flow};
 use crate::classify::Report;
-use crate::engine::{self, Settings};
+use crate::engine::{self, Settings, Technique};
 use crate::model::{Budget, Listener, Model, Origin, Stop, Value};
 use crate::portfolio;
 use crate::presolve::{self, GridFit, Halt, OpenVariables, Presolved, Source};
@@ -161,6 +161,9 @@ impl General<'_> {
     ) -> Result<Ending, Halt> {
         *self.algorithm = Algorithm::Search.name();
         let grid = presolved.prepare_for_search()?;
+        let reading = (ungridded.is_none() && self.settings.uses(Technique::CommonUnit))
+            .then(|| presolve::divide_by_common_units(presolved))
+            .flatten();
         let model = std::mem::take(&mut presolved.model);
         let open = OpenVariables::of(&model, &presolved.sources);
         let has_floats = ungridded.is_some();
@@ -179,7 +182,7 @@ impl General<'_> {
             rivals,
             restoring: restorer.after(&presolved.postsolve),
         };
-        let mut from_grid = FromGrid::new(model.goal, grid, &mut in_turns);
+        let mut from_grid = FromGrid::new(model.goal, grid, reading, &mut in_turns);
         let by_flow = has_floats
             .then(|| self.try_flow(&model, &mut from_grid))
             .flatten();

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use crate::model::{Goal, Listener, Model, Rational, Sort, Status, Value, Var, View};
-use crate::presolve::{Grid, Halt, Postsolve, Stage};
+use crate::presolve::{Grid, Halt, Postsolve, Reading, Stage};
 
 /// Hands the caller solutions of the original model.
 pub struct Restorer<'a> {
@@ -119,15 +119,23 @@ pub struct FromGrid<'a> {
     listener: &'a mut dyn Listener<Value>,
     goal: Goal,
     grid: Grid,
+    /// For an objective that was divided by its unit.
+    reading: Option<Reading>,
     best: Option<i128>,
 }
 
 impl<'a> FromGrid<'a> {
-    pub fn new(goal: Goal, grid: Grid, listener: &'a mut dyn Listener<Value>) -> Self {
+    pub fn new(
+        goal: Goal,
+        grid: Grid,
+        reading: Option<Reading>,
+        listener: &'a mut dyn Listener<Value>,
+    ) -> Self {
         Self {
             listener,
             goal,
             grid,
+            reading,
             best: None,
         }
     }
@@ -158,11 +166,14 @@ impl Listener<Value> for FromGrid<'_> {
     }
 
     fn bound(&mut self, lower: &Value) {
-        let float = match *lower {
-            Value::Integer(lower) => self.grid.float_bound(lower).map(Value::Rational),
-            Value::Rational(_) => None,
+        let read = match (lower, self.reading) {
+            (Value::Integer(lower), Some(Reading { unit, offset })) => {
+                Some(Value::Integer(unit * lower + offset))
+            }
+            (&Value::Integer(lower), None) => self.grid.float_bound(lower).map(Value::Rational),
+            (Value::Rational(_), _) => None,
         };
-        self.listener.bound(float.as_ref().unwrap_or(lower));
+        self.listener.bound(read.as_ref().unwrap_or(lower));
     }
 
     fn statistic(&mut self, name: &'static str, value: u64) {

@@ -199,14 +199,6 @@ impl<W: Word> Activity<W> {
         self.eras.push((kept, self.conflicts));
     }
 
-    /// The learning rate of an open literal.
-    #[inline]
-    pub fn rate(&self, lit: Lit<W>) -> f32 {
-        self.candidate_of(lit).map_or(0.0, |index| {
-            self.heap.score(index) * idle_survival(self.conflicts - self.candidates[index].aged)
-        })
-    }
-
     /// The open literal with the best score, in either sign.
     pub fn best(
         &mut self,

@@ -6,11 +6,9 @@ mod completion;
 mod dispatch;
 mod heap;
 mod polarity;
-mod threats;
 
 pub use activity::{Activity, Scoring};
 pub use annotation::Annotation;
 pub use completion::Completion;
 pub use dispatch::dispatch;
 pub use polarity::Polarity;
-pub use threats::Threats;

@@ -70,11 +70,6 @@ impl<W: Word> Engine<W> {
         self.graph.defer();
     }
 
-    /// What that propagator knows: see [`Propagator::path_lengths`].
-    pub fn path_lengths(&self) -> Option<&[W]> {
-        self.agenda.path_lengths()
-    }
-
     pub fn is_stopped(&self) -> bool {
         self.stop.is_requested()
     }
@@ -234,6 +229,12 @@ impl<W: Word> Engine<W> {
             .iter()
             .all(|&lit| !self.domains.is_false(lit))
             .then_some(row)
+    }
+
+    /// Whether that constraint holds at the root.
+    pub fn follows_from_fixed_row(&mut self, position: usize) -> bool {
+        let conditions = self.row_of(position).map(|row| row.conditions);
+        conditions.is_some_and(|all| all.iter().all(|&lit| self.domains.is_true_at_root(lit)))
     }
 
     /// Appends true literals that contradict each other, after a conflict.

@@ -43,11 +43,6 @@ pub trait Propagator<W: Word> {
         None
     }
 
-    /// Row by row, the lengths of the shortest paths between the points of a temporal problem.
-    fn path_lengths(&self) -> Option<&[W]> {
-        None
-    }
-
     /// Hears of a return to `level`, if it subscribed to that.
     fn backtrack(&mut self, _level: u32) {}
 }
@@ -240,13 +235,6 @@ impl<W: Word> Agenda<W> {
 
     pub fn propagator(&mut self, index: u32) -> &mut dyn Propagator<W> {
         &mut *self.slots[index as usize].propagator
-    }
-
-    pub fn path_lengths(&self) -> Option<&[W]> {
-        self.slots
-            .iter()
-            .rev()
-            .find_map(|slot| slot.propagator.path_lengths())
     }
 
     pub fn backtrack(&mut self, level: u32) {

@@ -65,7 +65,7 @@ impl Encoder<'_> {
         self.table(&views, &rows);
     }
 
-    fn largest_magnitude(&self, view: View) -> i128 {
+    pub(super) fn largest_magnitude(&self, view: View) -> i128 {
         self.upper(view).max(-self.lower(view))
     }
 
@@ -80,7 +80,7 @@ impl Encoder<'_> {
         result
     }
 
-    fn times(&mut self, left: View, right: View, product: View) {
+    pub(super) fn times(&mut self, left: View, right: View, product: View) {
         let is_bit = |view: View| (self.lower(view), self.upper(view)) == (0, 1);
         if is_bit(left) && is_bit(right) {
             self.restrict(product, &[(0, 1)]);

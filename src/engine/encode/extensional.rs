@@ -65,6 +65,7 @@ impl Encoder<'_> {
         let chosen: Vec<Literal> = rows.iter().map(&mut literal_of).collect();
         let values = |column: usize| (views[column], rows.iter().map(|row| row[column]).collect());
         let others = (0..views.len()).filter(|&column| Some(column) != key);
+        let first = self.out.clause_ends.len();
         self.out.tallies.push(Tally::Choice {
             literals: chosen.clone(),
             views: others.map(values).collect(),
@@ -82,6 +83,7 @@ impl Encoder<'_> {
                 self.clause(indices.iter().map(|&index| chosen[index]).chain([!taken]));
             }
         }
+        self.note_tallied(first);
     }
 
     pub(super) fn element(&mut self, index: View, array: &Arc<[View]>, result: View) {

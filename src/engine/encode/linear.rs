@@ -248,12 +248,14 @@ impl Encoder<'_> {
         if literals.len() > LARGEST_PAIRWISE_CHOICE {
             return self.post(Post::AtMostOne(literals));
         }
+        let known = self.out.clause_ends.len();
         for (index, &first) in literals.iter().enumerate() {
             literals[..index]
                 .iter()
                 .for_each(|&second| self.clause([!first, !second]));
         }
         if literals.len() > 2 {
+            self.note_tallied(known);
             self.out.tallies.push(Tally::AtMostOne(literals));
         }
     }

@@ -27,6 +27,7 @@ mod sums;
 mod temporal;
 mod values;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -54,6 +55,8 @@ pub struct Encoding {
     pub space: Model,
     clause_literals: Vec<Literal>,
     clause_ends: Vec<usize>,
+    /// Runs of clauses that a tally or a domain says as well, by their places.
+    tallied: Vec<Range<usize>>,
     pub edges: Vec<Edge<i128>>,
     pub posts: Vec<Post>,
     pub tallies: Vec<Tally>,
@@ -70,7 +73,7 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    pub fn clauses(&self) -> impl Iterator<Item = &[Literal]> {
+    pub fn clauses(&self) -> impl Iterator<Item = &[Literal]> + Clone {
         let starts = std::iter::once(&0).chain(&self.clause_ends);
         starts
             .zip(&self.clause_ends)
@@ -80,6 +83,27 @@ impl Encoding {
     /// Its clauses and edges, which are most of what an engine loads.
     pub fn size(&self) -> usize {
         self.clause_ends.len() + self.edges.len()
+    }
+
+    /// Its literals are on distinct signed variables.
+    pub fn add_clause(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        self.clause_literals.extend(literals);
+        self.clause_ends.push(self.clause_literals.len());
+    }
+
+    /// The same variables under the binary clauses, the edges and the sums alone.
+    pub fn outline(&self) -> Self {
+        let sums = (self.posts.iter()).filter(|post| matches!(post, Post::AtMost { .. }));
+        let mut outline = Self {
+            space: self.space.clone(),
+            edges: self.edges.clone(),
+            posts: sums.cloned().collect(),
+            ..Self::default()
+        };
+        for clause in self.clauses().filter(|clause| clause.len() <= 2) {
+            outline.add_clause(clause.iter().copied());
+        }
+        outline
     }
 
     /// Whether some literals order tasks.
@@ -308,8 +332,7 @@ impl<'m> Encoder<'m> {
         let is_valid =
             |pair: &[Literal]| pair[0].var == -pair[1].var && pair[0].bound + pair[1].bound >= -1;
         if !open.windows(2).any(is_valid) {
-            self.out.clause_literals.extend(open);
-            self.out.clause_ends.push(self.out.clause_literals.len());
+            self.out.add_clause(open);
         }
     }
 

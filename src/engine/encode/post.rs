@@ -22,6 +22,7 @@ pub struct Machine {
 }
 
 /// A constraint with a propagator of its own.
+#[derive(Clone)]
 pub enum Post {
     /// `condition -> sum <= bound`, with positive coefficients.
     AtMost {

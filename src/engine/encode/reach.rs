@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::{Encoding, Post};
-use crate::model::{Grouped, Literal, SignedVar, View};
+use crate::model::{Grouped, Literal, SignedVar, Var, View};
 use crate::tuning::{MOST_IMPLIED_LITERALS, MOST_TRIED_STEPS, PASSES_FOR_TAILS};
 
 /// `condition -> key <= next + weight - duration`, for the signed variable that it is listed under.
@@ -204,8 +204,18 @@ impl Given<'_> {
         time.offset - upper.expect("the time has a bound")
     }
 
-    /// How far a time lies below the objective's variable at least.
-    pub fn tail(&self, time: View) -> Option<i128> {
-        Some(-self.least(time.var, 2, &|side| self.reach.leads[side.index()])? - time.offset)
+    /// How far a start plus a length lies below the objective's variable at least.
+    pub fn tail(&self, start: View, length: View) -> Option<i128> {
+        let lead = |side| self.least(side, 2, &|side| self.reach.leads[side.index()]);
+        let lead = if length.var.var() == Var::ZERO {
+            lead(start.var)
+        } else {
+            let steps = self.reach.steps[start.var.index()].iter();
+            let steps =
+                steps.filter(|step| step.duration.var == length.var && self.holds(step.condition));
+            let leads = steps.filter_map(|step| Some(lead(step.next)? + step.weight));
+            leads.take(MOST_TRIED_STEPS).min()
+        };
+        Some(-lead? - start.offset - length.offset)
     }
 }

@@ -5,7 +5,7 @@
 //! its own, so the new variables stay within the thread.
 
 use super::{Encoder, Encoding};
-use crate::model::{Literal, Model, SignedVar, Task, Var, View};
+use crate::model::{Literal, Model, Relation, SignedVar, Task, Var, View};
 use crate::tuning::{MOST_PAIRS, Pace};
 
 /// Two things that met in a conflict, and have no literals that keep them apart.
@@ -63,6 +63,18 @@ impl<'m> Registry<'m> {
             .iter()
             .map(|&side| space.upper(side).max(-space.lower(side)));
         (sizes.fold(0, i128::saturating_add) < limit / 2).then(|| self.encoder.new_sum(sides).var)
+    }
+
+    /// Posts `sum <= bound`, unless its numbers would reach `limit`.
+    pub fn sum_at_most(&mut self, terms: &[(i128, View)], bound: i128, limit: i128) {
+        let size = |&(a, x): &(i128, View)| a.saturating_mul(self.encoder.largest_magnitude(x));
+        let total = terms
+            .iter()
+            .map(size)
+            .fold(bound.abs(), i128::saturating_add);
+        if terms.iter().all(|term| term.0 < limit) && total >> 32 < limit.min(1 << 64) {
+            (self.encoder).sum(Literal::TRUE, terms, Relation::AtMost, bound);
+        }
     }
 
     /// All variables, with the constraints that were added since [`Self::forget_news`].

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Encoding, Post};
+use super::{Encoder, Encoding, Post};
 use crate::model::{Literal, SignedVar, Var, View};
 use crate::tuning::MOST_EXPANDED_TERMS;
 
@@ -46,7 +46,33 @@ pub enum Tally {
     },
 }
 
+impl Encoder<'_> {
+    /// Notes that the clauses from `first` on are of no use beside a tally or a domain.
+    pub(super) fn note_tallied(&mut self, first: usize) {
+        let end = self.out.clause_ends.len();
+        let tallied = &mut self.out.tallied;
+        let mut start = first;
+        while let Some(run) = tallied.pop_if(|run| run.end >= first) {
+            start = start.min(run.start);
+        }
+        tallied.push(start..end);
+    }
+}
+
 impl Encoding {
+    /// The clauses that say something of their own.
+    pub fn untallied_clauses(&self) -> impl Iterator<Item = &[Literal]> + Clone {
+        let mut runs = self.tallied.iter().peekable();
+        self.clauses()
+            .enumerate()
+            .filter_map(move |(place, clause)| {
+                while runs.next_if(|run| run.end <= place).is_some() {}
+                runs.peek()
+                    .is_none_or(|run| place < run.start)
+                    .then_some(clause)
+            })
+    }
+
     /// Weighted terms and a constant whose sum `objective` is at least: from the sum that bounds it,
     /// and the sums that its terms equal in turn.
     pub fn terms_of(&self, objective: SignedVar) -> Option<(Vec<(i128, SignedVar)>, i128)> {

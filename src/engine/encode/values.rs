@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Encoder;
-use crate::model::{Literal, Var, View};
+use crate::model::{Literal, Model, Var, View};
 
 /// The sparse domains and the equality literals of all variables.
 #[derive(Clone, Default)]
@@ -22,6 +22,27 @@ impl Values {
     /// The literal for `var = value`, if one was made.
     pub fn literal(&self, var: Var, value: i128) -> Option<Literal> {
         self.literals.get(&var)?.get(&value).copied()
+    }
+
+    fn contains(&self, space: &Model, view: View, value: i128) -> bool {
+        let inner = underlying(view, value);
+        (space.lower(view)..=space.upper(view)).contains(&value)
+            && self.ranges(view.var.var(), inner, inner).next().is_some()
+    }
+
+    /// The literal for `view = value` that needs no new variable, if there is one.
+    pub fn equals(&self, space: &Model, view: View, value: i128) -> Option<Literal> {
+        if !self.contains(space, view, value) {
+            Some(Literal::FALSE)
+        } else if space.fixed(view).is_some() {
+            Some(Literal::TRUE)
+        } else if let Some(literal) = self.literal(view.var.var(), underlying(view, value)) {
+            Some(literal)
+        } else if value == space.lower(view) {
+            Some(view.at_most(value))
+        } else {
+            (value == space.upper(view)).then(|| view.at_least(value))
+        }
     }
 
     /// The equality literals of `var`, by rising value.
@@ -85,23 +106,24 @@ impl Encoder<'_> {
             .sum()
     }
 
+    /// The ranges of the values of a view, in either order.
+    pub(super) fn ranges_of(&self, view: View) -> impl Iterator<Item = (i128, i128)> {
+        let range = move |(from, to): (i128, i128)| match view.var.is_negated() {
+            true => (view.offset - to, view.offset - from),
+            false => (view.offset + from, view.offset + to),
+        };
+        self.ranges(view.var.var()).map(range)
+    }
+
     /// The values of a view with a small domain, rising.
     pub(super) fn domain(&self, view: View) -> Vec<i128> {
-        let sign = if view.var.is_negated() { -1 } else { 1 };
-        let underlying = self.ranges(view.var.var()).flat_map(|(from, to)| from..=to);
-        let mut values: Vec<i128> = underlying.map(|value| sign * value + view.offset).collect();
+        let mut values = Vec::from_iter(self.ranges_of(view).flat_map(|(from, to)| from..=to));
         values.sort_unstable();
         values
     }
 
     pub(super) fn contains(&self, view: View, value: i128) -> bool {
-        let inner = underlying(view, value);
-        (self.lower(view)..=self.upper(view)).contains(&value)
-            && self
-                .values
-                .ranges(view.var.var(), inner, inner)
-                .next()
-                .is_some()
+        self.values.contains(&self.out.space, view, value)
     }
 
     /// Whether each view can take its value in the row.
@@ -161,9 +183,11 @@ impl Encoder<'_> {
     /// Makes the bounds of a variable jump over its holes, whose literals are false.
     fn bridge_holes(&mut self, var: Var) {
         let (view, ranges) = (View::from(var), self.ranges(var).collect::<Vec<_>>());
+        let first = self.out.clause_ends.len();
         for gap in ranges.windows(2) {
             self.clause([view.at_most(gap[0].1), view.at_least(gap[1].0)]);
         }
+        self.note_tallied(first);
         let lost = self
             .values
             .literals(var)
@@ -181,38 +205,27 @@ impl Encoder<'_> {
         self.restrict(view, &ranges);
     }
 
-    /// The literal for `view = value` that needs no new variable, if there is one.
-    fn known_equals(&self, view: View, value: i128) -> Option<Literal> {
-        if !self.contains(view, value) {
-            Some(Literal::FALSE)
-        } else if self.fixed(view).is_some() {
-            Some(Literal::TRUE)
-        } else if let Some(literal) = self.values.literal(view.var.var(), underlying(view, value)) {
-            Some(literal)
-        } else if value == self.lower(view) {
-            Some(view.at_most(value))
-        } else {
-            (value == self.upper(view)).then(|| view.at_least(value))
-        }
-    }
-
     /// The literal for `view = value`.
     pub(super) fn equals(&mut self, view: View, value: i128) -> Literal {
-        self.known_equals(view, value).unwrap_or_else(|| {
-            let literal = self.new_boolean();
-            self.define_equals(view, value, literal);
-            literal
-        })
+        self.values
+            .equals(&self.out.space, view, value)
+            .unwrap_or_else(|| {
+                let literal = self.new_boolean();
+                self.define_equals(view, value, literal);
+                literal
+            })
     }
 
     /// Makes `literal` say `view = value`.
     pub(super) fn define_equals(&mut self, view: View, value: i128, literal: Literal) {
-        if let Some(known) = self.known_equals(view, value) {
+        if let Some(known) = self.values.equals(&self.out.space, view, value) {
             return self.equivalent(known, literal);
         }
+        let first = self.out.clause_ends.len();
         self.clause([!literal, view.at_most(value)]);
         self.clause([!literal, view.at_least(value)]);
         self.clause([literal, view.at_most(value - 1), view.at_least(value + 1)]);
+        self.note_tallied(first);
         self.values.owners.insert(literal.var.var(), view.var.var());
         let literals = self.values.literals.entry(view.var.var()).or_default();
         literals.insert(underlying(view, value), literal);

@@ -244,10 +244,6 @@ impl<W: Word> Propagator<W> for Distances<W> {
         }
     }
 
-    fn path_lengths(&self) -> Option<&[W]> {
-        Some(&self.lengths)
-    }
-
     fn backtrack(&mut self, level: u32) {
         self.pending.clear();
         let Some(&start) = self.level_starts.get(level as usize) else {

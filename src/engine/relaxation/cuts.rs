@@ -7,9 +7,9 @@ use crate::engine::core::{Domains, Word};
 use crate::model::{Literal, Task, View};
 use crate::tuning::{LARGEST_CUT_COEFFICIENT, LONGEST_SPARSE_CUT, SMALLEST_CUT_DEPTH};
 
-impl<W: Word> Program<'_, W> {
+impl<W: Word> Program<W> {
     /// Posts `sum <= bound` if its numbers are small and it lies well clear of the point.
-    fn post_cut(&mut self, mut sum: Sum, mut bound: i128, point: &[f64]) -> Option<()> {
+    pub fn post_cut(&mut self, mut sum: Sum, mut bound: i128, point: &[f64]) -> Option<()> {
         sum.terms
             .iter()
             .all(|term| term.0 != i128::MIN)
@@ -105,9 +105,7 @@ impl<W: Word> Program<'_, W> {
             self.accumulate(&mut cut, (index, factor), bound)?;
         }
         self.coarsen(&mut cut, domains)?;
-        let mut sum = Sum::default();
-        let terms = cut.coefficients.into_iter().zip(0..);
-        sum.terms.extend(terms.filter(|term| term.0 != 0));
+        let sum = Sum::of(cut.coefficients);
         domains.ticks += 6 * self.columns.len() as u64;
         (sum.terms.len() <= LONGEST_SPARSE_CUT + self.columns.len() / 10).then_some(())?;
         self.post_cut(sum, cut.bound, point)
@@ -145,13 +143,18 @@ impl<W: Word> Program<'_, W> {
         terms.sum::<f64>() + sum.constant as f64
     }
 
-    /// Some arc leaves each set of nodes. The sets tried are those that heavy arcs join.
+    /// Some arc leaves each set of nodes, unless all within it or all without are skipped. The sets
+    /// tried are those that heavy arcs join.
     pub fn cut_subtours(&mut self, arcs: &[Vec<(usize, Literal)>], point: &[f64]) {
-        let mut used = Vec::new();
+        let (mut used, mut skips) = (Vec::new(), vec![(0.0, Literal::FALSE); arcs.len()]);
         for (source, leaving) in arcs.iter().enumerate() {
             for &(target, literal) in leaving {
                 let flow = self.value_at(point, |program, sum| program.add_truth(sum, 1, literal));
-                used.extend((flow > 1e-6).then_some((flow, source, target)));
+                if source == target {
+                    skips[source] = (flow, literal);
+                } else if flow > 1e-6 {
+                    used.push((flow, source, target));
+                }
             }
         }
         used.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -172,7 +175,14 @@ impl<W: Word> Program<'_, W> {
                 .filter(|arc| leaves(arc.1, arc.2))
                 .map(|arc| arc.0)
                 .sum();
-            if flow < 0.95 && set_of.iter().any(|&other| other != set) {
+            let least_skipped = |is_inside: bool| {
+                let nodes = skips.iter().zip(&set_of);
+                let nodes = nodes.filter(|pair| (*pair.1 == set) == is_inside);
+                nodes.map(|pair| *pair.0).min_by(|a, b| a.0.total_cmp(&b.0))
+            };
+            if let [Some(inner), Some(outer)] = [true, false].map(least_skipped)
+                && flow + inner.0 + outer.0 < 0.95
+            {
                 // So fewer arcs than nodes lie within it, or within the rest if that is smaller.
                 let is_small =
                     2 * set_of.iter().filter(|&&other| other == set).count() <= arcs.len();
@@ -182,8 +192,11 @@ impl<W: Word> Program<'_, W> {
                     .iter()
                     .flat_map(|&node| &arcs[node])
                     .filter(|arc| is_member(arc.0));
-                let literals: Vec<Literal> = inside.map(|arc| arc.1).collect();
-                self.post_count(&literals, None, Some(members.len() as i128 - 1));
+                let mut sum = Sum::default();
+                inside.for_each(|arc| self.add_truth(&mut sum, 1, arc.1));
+                self.add_truth(&mut sum, -1, inner.1);
+                self.add_truth(&mut sum, -1, outer.1);
+                self.post(Literal::TRUE, sum, None, Some(members.len() as i128 - 1));
             }
         }
     }

@@ -62,7 +62,7 @@ pub struct Combination {
     pub bound: i128,
 }
 
-impl<W: Word> Program<'_, W> {
+impl<W: Word> Program<W> {
     /// The bound of the side of an inequality that a factor selects.
     pub fn side(&self, (index, factor): (usize, i128)) -> Option<i128> {
         if factor > 0 {

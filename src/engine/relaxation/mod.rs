@@ -7,20 +7,27 @@
 mod cuts;
 mod exact;
 mod guide;
+mod knapsack;
 mod linearize;
+mod paths;
+mod probing;
 mod program;
 mod separate;
 
 use fastrand::Rng;
 
 use self::guide::{Gains, Split};
-use self::program::{Column, Program};
+use self::probing::Probing;
+use self::program::{Column, Program, Tier};
 use self::separate::Rounds;
-use super::core::{Domains, Lit, Outcome, Word};
+use super::core::{Domains, Edge, Engine, Lit, Outcome, Row, Word};
 use super::encode::{Encoding, Post};
+use super::{Problem, Technique};
 use crate::lp::{Simplex, Verdict};
-use crate::model::SignedVar;
-use crate::tuning::{FEWEST_ADDED_ROWS, LARGEST_RELAXATION, LONGEST_SIMPLEX_RUN, SOLVES_PER_PURGE};
+use crate::model::{Model, SignedVar, Var, Variable};
+use crate::tuning::{
+    FEWEST_ADDED_ROWS, LARGEST_RELAXATION, LONGEST_PATH_LINK, LONGEST_SIMPLEX_RUN, SOLVES_PER_PURGE,
+};
 
 /// An inequality in the simplex.
 struct Member {
@@ -34,7 +41,10 @@ struct Member {
 /// A relaxation, and its last optimal point.
 pub struct Relaxation<'a, W> {
     encoding: &'a Encoding,
-    program: Program<'a, W>,
+    program: Program<W>,
+    probing: Option<Probing>,
+    /// The last tier that the simplex may take in.
+    tier: Tier,
     simplex: Simplex,
     members: Vec<Member>,
     /// The column of the objective's variable, and 1 or -1 for its sign in the objective.
@@ -57,6 +67,8 @@ pub struct Relaxation<'a, W> {
     rounds: Rounds,
     /// The objective's variable is at least this by the relaxation alone.
     pub root_bound: f64,
+    /// The row that first proved that, until it is taken.
+    pub root_row: Option<Row<W>>,
 }
 
 /// Whether an encoding has a sum that differences cannot say, and is small enough to relax.
@@ -66,22 +78,37 @@ pub fn is_worth_relaxing(encoding: &Encoding) -> bool {
         _ => 0,
     };
     let terms: usize = encoding.posts.iter().map(terms).sum();
-    terms > 0 && terms + encoding.edges.len() + encoding.space.variables.len() <= LARGEST_RELAXATION
+    let is_fixed = |edge: &&Edge<i128>| edge.condition == Lit::TRUE;
+    terms > 0
+        && terms + encoding.edges.iter().filter(is_fixed).count() <= LARGEST_RELAXATION
+        && encoding.space.variables.len() <= LARGEST_RELAXATION
 }
 
 impl<'a, W: Word> Relaxation<'a, W> {
-    pub fn new(
-        encoding: &'a Encoding,
-        objective: Option<SignedVar>,
-        domains: &mut Domains<W>,
-    ) -> Self {
-        let mut program = linearize::linearize(encoding);
+    pub fn new(problem: &'a Problem, domains: &mut Domains<W>) -> Self {
+        let (encoding, objective) = (&problem.encoding, problem.objective.map(|view| view.var));
+        let mut space = Model {
+            variables: encoding.space.variables.clone(),
+            ..Model::default()
+        };
+        for (var, variable) in (0..).map(Var::new).zip(&mut space.variables) {
+            if objective.is_none_or(|side| side.var() != var) {
+                let upper = |side| domains.root_upper(side).wide();
+                *variable = Variable::integer(-upper(var.negative()), upper(var.positive()));
+            }
+        }
+        let mut program = linearize::linearize(encoding, space);
         domains.ticks += 60 * program.size as u64;
         let sign = if objective.is_some_and(SignedVar::is_negated) {
             -1.0
         } else {
             1.0
         };
+        let follows_paths = problem.settings.uses(Technique::CriticalPaths)
+            && program.size >= problem.settings.pace.smallest_relaxation_by_paths
+            && objective.is_some_and(|side| {
+                (encoding.terms_of(side)).is_some_and(|sum| sum.0.len() <= LONGEST_PATH_LINK)
+            });
         let objective = objective.map(|side| program.column(Column::Value(side.var())) as usize);
         // Tiny costs break the ties on which the dual simplex would stall.
         let mut rng = Rng::with_seed(0);
@@ -95,6 +122,8 @@ impl<'a, W: Word> Relaxation<'a, W> {
         let columns = program.columns.len();
         Self {
             simplex: Simplex::new((0..columns).map(cost)),
+            probing: (problem.settings.uses(Technique::Probing))
+                .then(|| Probing::new(&program, objective)),
             members: Vec::new(),
             point: vec![0.0; columns],
             is_current: false,
@@ -107,6 +136,12 @@ impl<'a, W: Word> Relaxation<'a, W> {
             solves: 0,
             rounds: Rounds::default(),
             root_bound: f64::MIN,
+            root_row: None,
+            tier: if follows_paths {
+                Tier::Choices
+            } else {
+                Tier::Arithmetic
+            },
             encoding,
             program,
             objective,
@@ -118,6 +153,10 @@ impl<'a, W: Word> Relaxation<'a, W> {
     #[cfg(test)]
     pub fn cuts_off(&self, values: &[i128]) -> bool {
         self.program.cuts_off(values)
+    }
+
+    pub fn columns(&self) -> usize {
+        self.point.len()
     }
 
     /// Hears that bounds may have widened.
@@ -142,14 +181,18 @@ impl<'a, W: Word> Relaxation<'a, W> {
     }
 
     /// At a fixed point of all other propagation, solves the relaxation and enforces the result.
-    pub fn propagate(&mut self, domains: &mut Domains<W>) -> Outcome {
-        if self.is_current && self.is_point_allowed(domains) {
+    pub fn propagate(&mut self, engine: &mut Engine<W>) -> Outcome {
+        if self.is_current && self.is_point_allowed(&mut engine.domains) {
             return Ok(());
         }
-        let deadline = domains.ticks + LONGEST_SIMPLEX_RUN;
-        let mut verdict = self.solve(domains);
-        while verdict == Verdict::Optimal && domains.ticks < deadline && self.cut(domains) {
-            verdict = self.solve(domains);
+        let deadline = engine.domains.ticks + LONGEST_SIMPLEX_RUN;
+        let mut verdict = self.solve(&mut engine.domains);
+        while verdict == Verdict::Optimal && engine.domains.ticks < deadline && self.cut(engine) {
+            verdict = self.solve(&mut engine.domains);
+        }
+        let domains = &mut engine.domains;
+        for fact in (self.probing.iter_mut()).flat_map(|probing| probing.failed.drain(..)) {
+            domains.imply(fact.into(), [])?;
         }
         self.was_cut_short = domains.ticks >= deadline && domains.level() == 0;
         self.is_current = verdict == Verdict::Optimal && !self.was_cut_short;
@@ -157,20 +200,22 @@ impl<'a, W: Word> Relaxation<'a, W> {
         self.record_gain(domains);
         if self.is_current {
             self.rank_threats();
-            if domains.level() == 0 {
-                self.root_bound = self.root_bound.max(self.bound().unwrap_or(f64::MIN));
-            }
         }
-        let source = match verdict {
-            Verdict::Infeasible(variable, sign) => Some((variable, sign)),
-            _ => self.objective.map(|column| (column, -self.sign)),
+        let row = match verdict {
+            Verdict::Infeasible(variable, sign) => self.row_for(variable, sign, domains),
+            _ => self.objective_row(domains),
         };
-        let multipliers = source.and_then(|(variable, sign)| self.multipliers(variable, sign));
-        let Some(mut row) =
-            multipliers.and_then(|multipliers| self.program.derive(&multipliers, domains))
-        else {
-            return Ok(());
-        };
+        row.map_or(Ok(()), |row| row.enforce(domains))
+    }
+
+    fn objective_row(&mut self, domains: &mut Domains<W>) -> Option<Row<W>> {
+        self.row_for(self.objective?, -self.sign, domains)
+    }
+
+    /// The exact row that isolates a basic variable.
+    fn row_for(&mut self, variable: usize, sign: f64, domains: &mut Domains<W>) -> Option<Row<W>> {
+        let multipliers = self.multipliers(variable, sign)?;
+        let mut row = self.program.derive(&multipliers, domains)?;
         // The objective comes first, for the best reason.
         let objective = self
             .objective
@@ -182,7 +227,7 @@ impl<'a, W: Word> Relaxation<'a, W> {
         {
             row.terms.swap(0, place);
         }
-        row.enforce(domains)
+        Some(row)
     }
 
     /// By place in the pool, the multiples of the inequalities that isolate a basic variable.
@@ -224,6 +269,12 @@ impl<'a, W: Word> Relaxation<'a, W> {
                 break verdict;
             }
         };
+        if verdict == Verdict::Optimal
+            && domains.level() == 0
+            && let Some(bound) = self.bound().filter(|&bound| bound > self.root_bound + 1e-3)
+        {
+            (self.root_bound, self.root_row) = (bound, self.objective_row(domains));
+        }
         domains.ticks += self.simplex.take_ticks();
         verdict
     }
@@ -248,7 +299,7 @@ impl<'a, W: Word> Relaxation<'a, W> {
 
     /// Bounds that a column never meets.
     fn widest(&self, column: usize) -> (f64, f64) {
-        let space = self.program.space;
+        let space = &self.program.space;
         match self.program.columns[column] {
             Column::Value(var) => (space.lower(var) as f64 - 1.0, space.upper(var) as f64 + 1.0),
             Column::Truth(_) => (-1.0, 2.0),
@@ -277,7 +328,8 @@ impl<'a, W: Word> Relaxation<'a, W> {
         domains.ticks += (self.program.size + 2 * self.program.pool.len()) as u64;
         self.threats.clear();
         let mut violated = Vec::new();
-        for (index, inequality) in self.program.pool.iter().enumerate() {
+        let pool = self.program.pool.iter().enumerate();
+        for (index, inequality) in pool.filter(|pair| pair.1.tier <= self.tier) {
             let holds = domains.is_true(inequality.condition);
             if holds && inequality.is_in_simplex || domains.is_false(inequality.condition) {
                 continue;

@@ -1,9 +1,11 @@
 //! The relaxation in exact numbers: its columns, and the pool of all its inequalities.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
-use crate::engine::core::{Lit, Quantity, Word};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::engine::core::{Domains, Lit, Quantity, Word};
 use crate::model::{Literal, Model, Var, View};
 
 /// What a column stands for. A literal is on the positive side of a variable that is no Boolean.
@@ -22,6 +24,15 @@ pub struct Sum {
 }
 
 impl Sum {
+    /// From a coefficient for every column.
+    pub fn of(coefficients: Vec<i128>) -> Self {
+        let terms = coefficients.into_iter().zip(0..);
+        Self {
+            terms: terms.filter(|term| term.0 != 0).collect(),
+            ..Self::default()
+        }
+    }
+
     pub fn add_constant(&mut self, factor: i128, number: i128) {
         match factor
             .checked_mul(number)
@@ -30,6 +41,35 @@ impl Sum {
             Some(constant) => self.constant = constant,
             None => self.has_overflowed = true,
         }
+    }
+}
+
+/// The simplex takes in the pool tier by tier, each once the cuts have had their turn without it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tier {
+    /// The inequalities on Booleans alone, and all cuts.
+    Choices,
+    Arithmetic,
+    /// Clauses and conditions, which say least and are many.
+    Logic,
+}
+
+/// A column times 1 or -1.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Side {
+    pub column: u32,
+    pub sign: i8,
+}
+
+impl Side {
+    /// The side that a term has a positive multiple of.
+    pub fn of(coefficient: i128, column: u32) -> Self {
+        let sign = coefficient.signum() as i8;
+        Self { column, sign }
+    }
+
+    pub fn value(self, point: &[f64]) -> f64 {
+        f64::from(self.sign) * point[self.column as usize]
     }
 }
 
@@ -42,10 +82,19 @@ pub struct Inequality<W> {
     /// The coefficients in doubles, times the scale.
     pub scaled: Vec<(u32, f64)>,
     pub scale: f64,
+    pub tier: Tier,
     pub is_in_simplex: bool,
 }
 
 impl<W> Inequality<W> {
+    /// Each `sign * sum <= bound` that it has, as the sign and the bound.
+    pub fn halves(&self) -> impl Iterator<Item = (i128, i128)> + use<W> {
+        let upper = self.upper.map(|upper| (1, upper));
+        upper
+            .into_iter()
+            .chain(self.lower.map(|lower| (-1, -lower)))
+    }
+
     /// How far a point lies outside, in scaled units.
     pub fn violation(&self, point: &[f64]) -> f64 {
         let activity: f64 = self
@@ -61,22 +110,29 @@ impl<W> Inequality<W> {
 }
 
 /// Columns, and inequalities that all solutions meet.
-pub struct Program<'a, W> {
-    pub space: &'a Model,
+pub struct Program<W> {
+    /// The variables, with the bounds that they had when it was made.
+    pub space: Model,
     pub columns: IndexSet<Column, FxBuildHasher>,
     pub quantities: Vec<Quantity<W>>,
     pub pool: Vec<Inequality<W>>,
+    /// By a hash of its condition and terms, the place of an inequality.
+    places: FxHashMap<u64, usize>,
+    /// That of the inequalities that are posted now.
+    pub tier: Tier,
     /// The number of terms in the pool.
     pub size: usize,
 }
 
-impl<'a, W: Word> Program<'a, W> {
-    pub fn new(space: &'a Model) -> Self {
+impl<W: Word> Program<W> {
+    pub fn new(space: Model) -> Self {
         Self {
             space,
             columns: IndexSet::default(),
             quantities: Vec::new(),
             pool: Vec::new(),
+            places: FxHashMap::default(),
+            tier: Tier::Choices,
             size: 0,
         }
     }
@@ -101,6 +157,18 @@ impl<'a, W: Word> Program<'a, W> {
             (_, true) => Column::Truth(!literal),
             (_, false) => Column::Truth(literal),
         }
+    }
+
+    /// How far apart the bounds of a column are at the root.
+    pub fn width(&self, column: u32, domains: &Domains<W>) -> i128 {
+        let (lower, upper) = self.quantities[column as usize].root_bounds(domains);
+        upper - lower
+    }
+
+    /// The least value of a side at the root.
+    pub fn least(&self, side: Side, domains: &Domains<W>) -> i128 {
+        let (lower, upper) = self.quantities[side.column as usize].root_bounds(domains);
+        if side.sign > 0 { lower } else { -upper }
     }
 
     pub fn has_value(&self, var: Var) -> bool {
@@ -167,17 +235,29 @@ impl<'a, W: Word> Program<'a, W> {
         terms.retain(|term| term.0 != 0 && !has_overflowed);
         let sizes = terms.iter().map(|term| term.0.unsigned_abs());
         let scale = 1.0 / (sizes.clone().min()? as f64 * sizes.max()? as f64).sqrt();
+        let [lower, upper] = [lower, upper].map(|bound| bound?.checked_sub(constant));
+        let hash = FxBuildHasher.hash_one((condition, &terms));
+        let place = *self.places.entry(hash).or_insert(self.pool.len());
+        if let Some(known) = self.pool.get_mut(place)
+            && (known.condition, &known.terms) == (condition.into(), &terms)
+        {
+            known.tier = known.tier.min(self.tier);
+            known.lower = known.lower.max(lower);
+            known.upper = known.upper.into_iter().chain(upper).min();
+            return Some(());
+        }
         self.size += terms.len();
         self.pool.push(Inequality {
             condition: condition.into(),
-            lower: lower.and_then(|lower| lower.checked_sub(constant)),
-            upper: upper.and_then(|upper| upper.checked_sub(constant)),
+            lower,
+            upper,
             scaled: terms
                 .iter()
                 .map(|&(a, column)| (column, scale * a as f64))
                 .collect(),
             terms,
             scale,
+            tier: self.tier,
             is_in_simplex: false,
         });
         Some(())
@@ -185,7 +265,7 @@ impl<'a, W: Word> Program<'a, W> {
 }
 
 #[cfg(test)]
-impl<W: Word> Program<'_, W> {
+impl<W: Word> Program<W> {
     pub fn cuts_off(&self, values: &[i128]) -> bool {
         let holds = |literal: Literal| {
             values

@@ -7,7 +7,7 @@ use crate::engine::branching::dispatch;
 use crate::engine::core::{Analysis, Lit, Word};
 use crate::engine::relaxation::Relaxation;
 use crate::model::Var;
-use crate::tuning::{DECISIONS_PER_WEIGHING, LONGEST_SHARED_CLAUSE};
+use crate::tuning::LONGEST_SHARED_CLAUSE;
 
 /// Who makes the decisions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,14 +142,13 @@ impl<W: Word> Searcher<'_, W> {
 
     /// Lets the relaxation propagate, and says whether that changed anything.
     fn relax(&mut self) -> bool {
-        let (problem, domains) = (self.problem, &mut self.engine.domains);
-        let objective = problem.objective.map(|view| view.var);
+        let (problem, engine) = (self.problem, &mut self.engine);
         let relaxation = self
             .relaxation
-            .get_or_insert_with(|| Relaxation::new(&problem.encoding, objective, domains));
-        let length = domains.trail().len();
-        self.pending = relaxation.propagate(domains);
-        let has_changed = self.pending.is_err() || domains.trail().len() > length;
+            .get_or_insert_with(|| Relaxation::new(problem, &mut engine.domains));
+        let length = engine.domains.trail().len();
+        self.pending = relaxation.propagate(engine);
+        let has_changed = self.pending.is_err() || engine.domains.trail().len() > length;
         if self.pending.is_err() {
             self.engine.audit_events(length, true);
         }
@@ -157,11 +156,6 @@ impl<W: Word> Searcher<'_, W> {
     }
 
     pub(super) fn choose(&mut self, branching: Branching) -> Option<Lit<W>> {
-        if branching == Branching::Activity
-            && let Some(lit) = self.greatest_threat()
-        {
-            return Some(self.polarity.orient(lit));
-        }
         let domains = &mut self.engine.domains;
         let mut relaxation = self
             .relaxation
@@ -193,17 +187,6 @@ impl<W: Word> Searcher<'_, W> {
         relaxation
             .and_then(|relaxation| relaxation.approach(domains))
             .or_else(|| self.completion.decide(domains, &self.polarity, is_needless))
-    }
-
-    /// An open literal on the positive side of its variable.
-    fn greatest_threat(&mut self) -> Option<Lit<W>> {
-        let is_due = self.decisions <= DECISIONS_PER_WEIGHING * self.conflicts + 100;
-        let threats = self.threats.as_mut().filter(|_| is_due)?;
-        let lit = threats.best(self.engine.path_lengths()?, &self.engine.domains, |lit| {
-            self.activity.rate(lit)
-        });
-        self.engine.domains.ticks += threats.ticks();
-        lit.map(|lit| if lit.var.is_negated() { !lit } else { lit })
     }
 
     /// Tries to end the dive at once: at the relaxation's point, or with all time points at their

@@ -1,12 +1,12 @@
 //! Loads an encoding into the engine, at the start and whenever the registry adds to it.
 
 use super::Searcher;
-use crate::engine::core::{Edge, Engine, Extension, Lit, Outcome, Word};
+use crate::engine::core::{Edge, Engine, Extension, Lit, Outcome, Quantity, Word};
 use crate::engine::encode::{Encoding, Post, Registry};
 use crate::engine::propagators::{self, Clashes};
 use crate::engine::{Settings, Technique};
 use crate::model::{SignedVar, Stop};
-use crate::tuning::SEARCH_PER_GROWTH;
+use crate::tuning::{LONGEST_ROOT_ROW, ROOT_ROW_PRECISION, SEARCH_PER_GROWTH};
 
 /// At the root, adds an encoding's constraints and the variables that the engine lacks.
 fn extend<W: Word>(
@@ -102,6 +102,34 @@ impl<'a, W: Word> Searcher<'a, W> {
             made.fill(None);
         }
         made
+    }
+
+    /// At a propagated root, makes the row that proves the relaxation's bound a sum of the engine. Any
+    /// search then prunes by reduced costs, with no simplex.
+    pub fn post_root_row(&mut self) -> Option<()> {
+        let (row, domains) = (
+            self.relaxation.as_mut()?.root_row.take()?,
+            &self.engine.domains,
+        );
+        let objective = self.problem.objective?.var.var();
+        let own = row.terms.first().filter(|term| term.1.var() == objective)?;
+        let unit = (own.0 + ROOT_ROW_PRECISION - 1) / ROOT_ROW_PRECISION;
+        // Each term counts from its least value, so rounding its coefficient down only weakens the row.
+        let mut bound = row.slack(domains).filter(|&slack| slack >= 0)? / unit;
+        let (mut terms, largest) = (Vec::new(), bound + 1);
+        for (coefficient, quantity) in row.terms {
+            if let (Quantity::Value(side), factor @ 1..) =
+                (quantity, (coefficient / unit).min(largest))
+            {
+                bound = bound.checked_add(factor.checked_mul(domains.lower(side).wide())?)?;
+                terms.push((factor, side.into()));
+            }
+        }
+        (4..=LONGEST_ROOT_ROW)
+            .contains(&terms.len())
+            .then_some(())?;
+        self.grow(|registry| registry.sum_at_most(&terms, bound, W::LIMIT));
+        Some(())
     }
 
     /// At the root, gives literals to the pairs that met in conflicts, if the search has earned it.

@@ -1,18 +1,20 @@
 //! The engine with its heuristics, and the state that lasts from one dive to the next.
 
 mod dive;
+mod early_bound;
 mod growth;
 mod root;
 mod simplex;
 
 pub use dive::{Branching, Dive, End};
+pub use early_bound::early_bound;
 #[cfg(test)]
 pub use growth::load;
 pub use simplex::solve_with_simplex;
 
 use fastrand::Rng;
 
-use super::branching::{Activity, Annotation, Completion, Polarity, Scoring, Threats};
+use super::branching::{Activity, Annotation, Completion, Polarity, Scoring};
 use super::configuration::Configuration;
 use super::core::{Analysis, Engine, Lit, Outcome, Word};
 use super::effort::Effort;
@@ -35,7 +37,6 @@ pub struct Searcher<'a, W> {
     clashes: Clashes,
     /// For a temporal problem, until it has a solution.
     walk: Option<Walk<W>>,
-    threats: Option<Threats<W>>,
     /// Made for the first dive that follows it.
     pub relaxation: Option<Relaxation<'a, W>>,
     grown_at: u64,
@@ -158,10 +159,6 @@ impl<'a, W: Word> Searcher<'a, W> {
             decisions: 0,
             registry: None,
             walk: walks.then(|| Walk::new(encoding)),
-            threats: (configuration.scoring == Scoring::LearningRate
-                && settings.uses(Technique::Threats))
-            .then(|| Threats::new(encoding))
-            .flatten(),
             relaxation: None,
             grown_at: 0,
             best: None,

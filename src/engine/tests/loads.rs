@@ -3,9 +3,11 @@
 use fastrand::Rng;
 
 use super::generate::Generator;
+use super::oracle::all_solutions;
 use super::schedules::{precede, task};
 use super::solutions::{assert_has_optimum_of_brute_force, settings};
-use super::{optimum, with_searcher};
+use super::sums::{encoded, minimize};
+use super::{optimum, post_sum, with_searcher};
 use crate::engine::{Settings, Technique};
 use crate::model::*;
 
@@ -21,7 +23,7 @@ fn tasks_before_makespan(model: &mut Model, durations: impl Iterator<Item = i128
     durations.map(add).collect()
 }
 
-fn root_bound(model: &Model) -> i128 {
+pub fn root_bound(model: &Model) -> i128 {
     with_searcher(model, &Settings::default(), |mut searcher| {
         searcher.relax_root();
         searcher
@@ -148,4 +150,75 @@ fn loads_keep_the_optimum_of_any_resource() {
         generator.model.goal = Goal::Minimize(makespan);
         assert_has_optimum_of_brute_force(&generator.model, settings(seed));
     }
+}
+
+#[test]
+fn loads_keep_every_solution_of_tasks_that_vary() {
+    for seed in 0..150 {
+        let mut rng = Rng::with_seed(seed);
+        let mut model = Model::default();
+        let mut variable = |lower, upper| model.add_variable(Variable::integer(lower, upper));
+        let makespan = variable(0, 4);
+        let starts = [0; 3].map(|_| variable(0, rng.i128(1..3)));
+        let lengths = [0; 3].map(|_| variable(rng.i128(0..2), 2));
+        let amounts = [0; 2].map(|_| View::from(variable(rng.i128(0..2), 2)));
+        let mut tasks = Vec::new();
+        for (start, length) in starts.into_iter().zip(lengths) {
+            let options = [
+                Literal::TRUE,
+                View::from(length).at_least(1),
+                amounts[0].at_least(2),
+            ];
+            let present = options[rng.usize(..4) % 3];
+            let terms = [(1, start), (1, length), (-1, makespan)];
+            match rng.u8(..4) {
+                0 => precede(&mut model, present, start, rng.i128(0..2), makespan),
+                _ => post_sum(&mut model, &terms, Relation::AtMost, rng.i128(-1..2)),
+            }
+            let (start, duration) = (start.into(), length.into());
+            tasks.push(Task {
+                start,
+                duration,
+                present,
+            });
+        }
+        let resource = match rng.bool() {
+            true => Constraint::Disjunctive(Disjunctive { tasks }),
+            false => Constraint::Cumulative(Box::new(Cumulative {
+                tasks,
+                demands: vec![amounts[0], amounts[1], View::constant(1)],
+                capacity: View::constant(2),
+            })),
+        };
+        model.post(resource, Origin::Derived);
+        model.goal = Goal::Minimize(makespan.into());
+        let solutions = all_solutions(&model);
+        assert_eq!(
+            encoded(&model, &solutions, &settings(seed)).is_empty(),
+            solutions.is_empty()
+        );
+    }
+}
+
+#[test]
+fn no_more_optional_tasks_fit_than_there_are_slots() {
+    let mut model = Model::default();
+    let (mut tasks, mut chosen) = (Vec::new(), Vec::new());
+    for _ in 0..12 {
+        let start = model.add_variable(Variable::integer(0, 105));
+        let (view, ranges) = (start.into(), vec![(0, 10), (100, 105)]);
+        model.post(Constraint::Member { view, ranges }, Origin::Derived);
+        let present = model.add_boolean();
+        tasks.push(Task {
+            present,
+            ..task(start, 5)
+        });
+        chosen.push((-1, present.var.var()));
+    }
+    model.post(
+        Constraint::Disjunctive(Disjunctive { tasks }),
+        Origin::Derived,
+    );
+    minimize(&mut model, &chosen);
+    assert_eq!(root_bound(&model), -5);
 }

@@ -1,6 +1,7 @@
 //! The engine against brute force, on small seeded models.
 
 mod convergence;
+mod cuts;
 mod explanations;
 pub mod generate;
 mod growth;

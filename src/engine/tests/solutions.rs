@@ -24,6 +24,7 @@ pub const RESTLESS: Pace = Pace {
     largest_clausal_table: 1,
     most_clausal_records: 1,
     most_value_literals: 7,
+    smallest_relaxation_by_paths: 0,
     ..PACE
 };
 

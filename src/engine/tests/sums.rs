@@ -21,7 +21,7 @@ const RELAXED: Dive<i128> = Dive {
     ticks: u64::MAX,
 };
 
-fn minimize(model: &mut Model, terms: &[(i128, Var)]) {
+pub fn minimize(model: &mut Model, terms: &[(i128, Var)]) {
     let extreme = |sign: i128| -> i128 {
         let most = |&(a, x): &(i128, Var)| a.abs() * model.upper(SignedVar::of_term(sign * a, x));
         sign * terms.iter().map(most).sum::<i128>()
@@ -51,6 +51,9 @@ fn weigh(model: &mut Model, largest_weight: i128, rng: &mut Rng) -> Vec<Vec<i128
 /// Optimises by the relaxation alone, and returns the optimum.
 fn relaxed_optimum(model: &Model, searcher: &mut Searcher<i128>) -> Option<i128> {
     let (objective, mut best) = (model.goal.objective().unwrap(), None);
+    searcher.relax_root();
+    searcher.restart();
+    searcher.post_root_row();
     while searcher.dive(&RELAXED) == End::Solution {
         let value = objective.value(&searcher.solution());
         best = Some(value);
@@ -61,15 +64,36 @@ fn relaxed_optimum(model: &Model, searcher: &mut Searcher<i128>) -> Option<i128>
     best
 }
 
-/// Tests the inequalities and cuts against all solutions, and each inference against an optimal one.
 fn assert_relaxation_is_sound(mut model: Model, largest_weight: i128, seed: u64) {
-    let mut rng = Rng::with_seed(seed);
-    let solutions = weigh(&mut model, largest_weight, &mut rng);
+    let solutions = weigh(&mut model, largest_weight, &mut Rng::with_seed(seed));
+    assert_keeps(model, &solutions, &settings(seed));
+}
+
+/// Some of the solutions, with values for the variables of the encoding too.
+pub fn encoded(model: &Model, solutions: &[Vec<i128>], settings: &Settings) -> Vec<Vec<i128>> {
+    with_searcher(model, settings, |mut searcher| {
+        let encode = |values: &Vec<i128>| {
+            let views = (0..).map(|index| View::from(Var::new(index))).zip(values);
+            let ends = views.flat_map(|(view, &value)| [view.at_most(value), view.at_least(value)]);
+            assert!(searcher.try_all(ends.map(Into::into)), "{values:?}");
+            let solution = searcher.complete().then(|| searcher.solution());
+            searcher.restart();
+            solution
+        };
+        let some = solutions.iter().step_by(1 + solutions.len() / 100);
+        some.filter_map(encode).collect()
+    })
+}
+
+/// Tests the inequalities and cuts against all solutions, each of which ends with its objective, and
+/// each inference against an optimal one. Returns the bound at the root.
+pub fn assert_keeps(mut model: Model, solutions: &[Vec<i128>], settings: &Settings) -> i128 {
+    let seed = settings.seed;
     model.outputs = (0..model.variables.len()).map(Var::new).collect();
     let best = solutions.iter().min_by_key(|values| values.last());
     let knowing = |solution: Option<&Vec<i128>>| Settings {
         known_solution: solution.cloned(),
-        ..settings(seed)
+        ..settings.clone()
     };
     let found = with_searcher(&model, &knowing(best), |mut searcher| {
         relaxed_optimum(&model, &mut searcher)
@@ -80,16 +104,22 @@ fn assert_relaxation_is_sound(mut model: Model, largest_weight: i128, seed: u64)
         "seed {seed}"
     );
     assert_eq!(optimum(&model, &knowing(best)), found, "seed {seed}");
-    with_searcher(&model, &settings(seed), |mut searcher| {
-        searcher.relax_root();
+    let encoded = encoded(&model, solutions, settings);
+    with_searcher(&model, settings, |mut searcher| {
+        while !searcher.relax_root() && !searcher.is_refuted() {
+            searcher.restart();
+        }
         let cuts_off = |values: &&Vec<i128>| {
             searcher
                 .relaxation
                 .as_ref()
                 .is_some_and(|relaxation| relaxation.cuts_off(values))
         };
-        assert_eq!(solutions.iter().find(cuts_off), None, "seed {seed}");
-    });
+        let broken = solutions.iter().chain(&encoded).find(cuts_off);
+        assert_eq!(broken, None, "seed {seed}");
+        let objective = model.goal.objective().unwrap();
+        searcher.engine.domains.min(objective.into())
+    })
 }
 
 #[test]

@@ -59,25 +59,6 @@ fn path_lengths_and_the_walk_change_no_answer() {
 }
 
 #[test]
-fn threats_refute_in_fewer_conflicts_than_activity_alone() {
-    let conflicts = |disabled: Vec<Technique>| -> u64 {
-        let settings = Settings {
-            disabled,
-            ..Settings::default()
-        };
-        let refute = |seed| {
-            let model = temporal_problem(30, 260, 1_000_000, &mut Rng::with_seed(seed));
-            let (status, record) = run(&model, &settings, 1);
-            assert_eq!((status, record.solutions.len()), (Status::Exhausted, 0));
-            record.failures
-        };
-        (0..8).map(refute).sum()
-    };
-    let (with, without) = (conflicts(Vec::new()), conflicts(vec![Technique::Threats]));
-    assert!(3 * with < 2 * without, "{with} against {without}");
-}
-
-#[test]
 fn a_negative_cycle_over_huge_domains_takes_no_search() {
     let mut model = Model::default();
     let points: Vec<Var> = (0..50)

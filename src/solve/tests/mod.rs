@@ -12,6 +12,7 @@ mod structure;
 mod tours;
 mod turns;
 mod unbounded;
+mod units;
 
 use std::ops::ControlFlow;
 
