@@ -43,7 +43,7 @@ pub fn divide_by_common_units(presolved: &mut Presolved) -> Option<Reading> {
             |common, &(a, x): &(i128, Var)| Some(gcd(common, a.checked_mul(units[x.index()])?));
         units[own.index()] = others.try_fold(sum.bound, step)?.max(1);
     }
-    log::info!("times in units of {largest}");
+    log::info!("variables in units of up to {largest}");
     for (constraint, _) in &mut model.constraints {
         divide(constraint, &units);
     }

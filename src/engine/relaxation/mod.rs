@@ -18,7 +18,7 @@ use fastrand::Rng;
 
 use self::guide::{Gains, Split};
 use self::probing::Probing;
-use self::program::{Column, Program, Tier};
+use self::program::{Column, Program, Side, Tier};
 use self::separate::Rounds;
 use super::core::{Domains, Edge, Engine, Lit, Outcome, Row, Word};
 use super::encode::{Encoding, Post};
@@ -122,8 +122,12 @@ impl<'a, W: Word> Relaxation<'a, W> {
         let columns = program.columns.len();
         Self {
             simplex: Simplex::new((0..columns).map(cost)),
-            probing: (problem.settings.uses(Technique::Probing))
-                .then(|| Probing::new(&program, objective)),
+            probing: (problem.settings.uses(Technique::Probing)).then(|| {
+                Probing::new(
+                    &program,
+                    objective.map(|column| Side::of(sign as i128, column as u32)),
+                )
+            }),
             members: Vec::new(),
             point: vec![0.0; columns],
             is_current: false,

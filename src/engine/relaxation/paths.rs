@@ -18,14 +18,6 @@ struct Link {
     room: f64,
 }
 
-fn index(side: Side) -> usize {
-    2 * side.column as usize + usize::from(side.sign < 0)
-}
-
-fn opposite(side: Side) -> Side {
-    Side::of(-i128::from(side.sign), side.column)
-}
-
 impl<W: Word> Program<W> {
     /// A point that shares the room of each knapsack evenly.
     pub fn middle(&self, domains: &mut Domains<W>) -> Vec<f64> {
@@ -54,15 +46,15 @@ impl<W: Word> Program<W> {
             *inner += PATH_POINT_DRIFT * (outer - *inner);
         }
         let mut needs = vec![0.0; 2 * self.columns.len()];
-        needs[index(objective)] = 1.0;
+        needs[objective.index()] = 1.0;
         let mut multipliers = Vec::new();
         for (pushed, link) in self.pushes(&links, objective, domains).into_iter().rev() {
-            let need = std::mem::take(&mut needs[index(pushed)]);
+            let need = std::mem::take(&mut needs[pushed.index()]);
             if need > 0.0 {
-                let own = link.terms.iter().find(|term| term.1 == opposite(pushed))?;
+                let own = link.terms.iter().find(|term| term.1 == pushed.opposite())?;
                 multipliers.push((link.place, link.sign as f64 * need / own.0));
                 for &(weight, side) in link.terms.iter().filter(|term| term.1 != own.1) {
-                    needs[index(side)] += weight * need / own.0;
+                    needs[side.index()] += weight * need / own.0;
                 }
             }
         }
@@ -110,7 +102,10 @@ impl<W: Word> Program<W> {
             .flat_map(|column| [1, -1].map(|sign| Side { column, sign }));
         let mut least = Vec::from_iter(sides.map(|side| self.least(side, domains) as f64));
         // The objective's own bounds would hide what drives it.
-        (least[index(objective)], least[index(opposite(objective))]) = (-1e15, -1e15);
+        (
+            least[objective.index()],
+            least[objective.opposite().index()],
+        ) = (-1e15, -1e15);
         let (mut pushes, mut latest) = (Vec::new(), vec![0; least.len()]);
         let (deadline, mut known) = (domains.ticks + LONGEST_SIMPLEX_RUN, None);
         while known.replace(pushes.len()) != Some(pushes.len()) && domains.ticks < deadline {
@@ -118,17 +113,17 @@ impl<W: Word> Program<W> {
                 domains.ticks += link.terms.len().pow(2) as u64;
                 for &(weight, side) in &link.terms {
                     let others = link.terms.iter().filter(|term| term.1 != side);
-                    let taken: f64 = others.map(|term| term.0 * least[index(term.1)]).sum();
-                    let (pushed, value) = (opposite(side), (taken - link.room) / weight);
-                    if value > least[index(pushed)] + 1e-3 {
-                        (least[index(pushed)], latest[index(pushed)]) = (value, pushes.len());
+                    let taken: f64 = others.map(|term| term.0 * least[term.1.index()]).sum();
+                    let (pushed, value) = (side.opposite(), (taken - link.room) / weight);
+                    if value > least[pushed.index()] + 1e-3 {
+                        (least[pushed.index()], latest[pushed.index()]) = (value, pushes.len());
                         pushes.push((pushed, link));
                     }
                 }
             }
         }
         let pushes = pushes.into_iter().enumerate();
-        let is_last = |(place, push): &(usize, (Side, _))| latest[index(push.0)] == *place;
+        let is_last = |(place, push): &(usize, (Side, _))| latest[push.0.index()] == *place;
         pushes.filter(is_last).map(|pair| pair.1).collect()
     }
 }

@@ -16,7 +16,7 @@ use crate::model::{Grouped, Literal};
 use crate::tuning::{FEWEST_ADDED_ROWS, IMPLIED_CUTS_PER_ROW, PROBING_TICKS_PER_ROUND};
 
 pub struct Probing {
-    /// By column, how many inequalities lie between it and the objective.
+    /// By side, through how many inequalities its rise pushes the objective.
     distances: Vec<u32>,
     /// By a side with two values, the least values of others when it has risen.
     implied: FxHashMap<Side, Vec<(Side, i128)>>,
@@ -26,23 +26,31 @@ pub struct Probing {
 }
 
 impl Probing {
-    pub fn new<W>(program: &Program<W>, objective: Option<usize>) -> Self {
-        let rows = program.pool.iter().enumerate();
-        let mentions = rows
-            .flat_map(|(place, row)| row.terms.iter().map(move |term| (term.1 as usize, place)));
-        let rows_of = Grouped::new(program.columns.len(), mentions);
-        let mut distances = vec![u32::MAX; program.columns.len()];
-        let mut is_crossed = vec![false; program.pool.len()];
-        let mut queue = VecDeque::from_iter(objective.inspect(|&column| distances[column] = 0));
-        while let Some(column) = queue.pop_front() {
-            for &place in &rows_of[column] {
-                if std::mem::replace(&mut is_crossed[place], true) {
-                    continue;
-                }
-                for other in program.pool[place].terms.iter().map(|term| term.1 as usize) {
-                    if distances[other] == u32::MAX {
-                        distances[other] = distances[column] + 1;
-                        queue.push_back(other);
+    pub fn new<W>(program: &Program<W>, objective: Option<Side>) -> Self {
+        let rows = program.pool.iter();
+        let halves =
+            Vec::from_iter(rows.flat_map(|row| row.halves().map(move |half| (row, half.0))));
+        let sides = |place: usize| {
+            let (row, sign) = halves[place];
+            row.terms
+                .iter()
+                .map(move |term| Side::of(sign * term.0, term.1))
+        };
+        let pushes = |place| sides(place).map(move |side| (side.opposite().index(), place));
+        let pushers = Grouped::new(
+            2 * program.columns.len(),
+            (0..halves.len()).flat_map(pushes),
+        );
+        let mut distances = vec![u32::MAX; pushers.keys()];
+        let mut is_crossed = vec![false; halves.len()];
+        let mut queue = VecDeque::from_iter(objective.map(|side| (side, 0)));
+        while let Some((side, distance)) = queue.pop_front() {
+            if distance < distances[side.index()] {
+                distances[side.index()] = distance;
+                for &place in &pushers[side.index()] {
+                    if !std::mem::replace(&mut is_crossed[place], true) {
+                        let others = sides(place).filter(|other| other.column != side.column);
+                        queue.extend(others.map(|other| (other, distance + 1)));
                     }
                 }
             }
@@ -76,7 +84,7 @@ impl Probing {
         let distances = std::mem::take(&mut self.distances);
         let mut cuts = Vec::new();
         for knapsack in &knapsacks {
-            let rank = |(lack, side): (f64, Side)| (distances[side.column as usize], -lack, side);
+            let rank = |(lack, side): (f64, Side)| (distances[side.index()], -lack, side);
             let violated = self.violated(knapsack, program, point, engine);
             let mut ranked = Vec::from_iter(violated.into_iter().map(rank));
             ranked.retain(|cut| cut.0 > 0);
@@ -87,7 +95,7 @@ impl Probing {
         self.distances = distances;
         // Those that lie far from the objective mostly clog the simplex, so they wait.
         cuts.sort_by_key(|cut| cut.0);
-        let near = cuts.partition_point(|cut| cut.0 - cuts[0].0 <= 1);
+        let near = cuts.partition_point(|cut| cut.0 == cuts[0].0);
         cuts.truncate(near.max(FEWEST_ADDED_ROWS));
         for (_, knapsack, target) in cuts {
             self.post(knapsack, target, program, point, engine);

@@ -68,6 +68,14 @@ impl Side {
         Self { column, sign }
     }
 
+    pub fn index(self) -> usize {
+        2 * self.column as usize + usize::from(self.sign < 0)
+    }
+
+    pub fn opposite(self) -> Self {
+        Self::of(-i128::from(self.sign), self.column)
+    }
+
     pub fn value(self, point: &[f64]) -> f64 {
         f64::from(self.sign) * point[self.column as usize]
     }

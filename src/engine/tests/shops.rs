@@ -22,7 +22,7 @@ fn cost(model: &mut Model, task: Task, horizon: i128, rng: &mut Rng) -> Vec<(i12
         );
         result
     };
-    match rng.u8(..4) {
+    match rng.u8(..5) {
         0 => vec![(rng.i128(1..5), excess(end + -due))],
         1 => vec![
             (rng.i128(1..5), excess(end + -due)),
@@ -32,6 +32,24 @@ fn cost(model: &mut Model, task: Task, horizon: i128, rng: &mut Rng) -> Vec<(i12
             let is_late = model.add_boolean();
             post(model, Constraint::Clause(vec![is_late, end.at_most(due)]));
             vec![(rng.i128(5..40), is_late.var.var())]
+        }
+        3 => {
+            let price = model.add_variable(Variable::integer(-8 * horizon, 8 * horizon));
+            let is_late = model.add_boolean();
+            post(model, Constraint::Clause(vec![is_late, end.at_most(due)]));
+            for (condition, slope) in [
+                (end.at_most(due), -rng.i128(1..4)),
+                (is_late, rng.i128(1..4)),
+            ] {
+                let line = Linear {
+                    condition,
+                    terms: vec![(slope, task.start.var.var()), (-1, price)],
+                    relation: Relation::AtMost,
+                    bound: slope * (due - end.offset),
+                };
+                post(model, Constraint::Linear(Box::new(line)));
+            }
+            vec![(1, price)]
         }
         _ => {
             let until = Vec::from_iter(

@@ -33,8 +33,8 @@ pub enum Floor {
         function: Piecewise,
         sign: i128,
     },
-    /// The first number unless a bound on the start holds, and the second anyway.
-    Unless(Literal, i128, i128),
+    /// The first while a bound on the start holds, and otherwise the number.
+    While(Literal, Box<Floor>, i128),
 }
 
 impl Floor {
@@ -57,10 +57,10 @@ impl Floor {
                 .iter()
                 .map(|(weight, term)| weight * term.over(range))
                 .sum(),
-            Self::Highest(floors) => floors
-                .iter()
-                .map(|floor| floor.over(range))
-                .fold(i128::MIN, i128::max),
+            Self::Highest(floors) => match floors.iter().find_map(|floor| floor.split(range)) {
+                Some(end) => self.over((first, end)).min(self.over((end + 1, last))),
+                None => (floors.iter().map(|floor| floor.over(range))).fold(i128::MIN, i128::max),
+            },
             Self::Entry { index, array, sign } => {
                 let ends = [least(index.var), -least(-index.var)];
                 let [from, to] =
@@ -82,14 +82,23 @@ impl Floor {
                 };
                 sign * function.at(end + argument.offset)
             }
-            &Self::Unless(bound, high, low) => {
-                if least(bound.var) > bound.bound {
-                    high
-                } else {
-                    low
-                }
-            }
+            Self::While(bound, floor, _) if -least(-bound.var) <= bound.bound => floor.over(range),
+            Self::While(.., anyway) => *anyway,
         }
+    }
+
+    /// Where its case ends within a range. Each side of that may have a case of its own.
+    fn split(&self, (first, last): (i128, i128)) -> Option<i128> {
+        let Self::While(bound, ..) = *self else {
+            return None;
+        };
+        let end = if bound.var.is_negated() {
+            !bound
+        } else {
+            bound
+        }
+        .bound;
+        (first..last).contains(&end).then_some(end)
     }
 }
 
@@ -128,7 +137,16 @@ impl Floors<'_> {
         }) {
             if !path.contains(&index) {
                 path.push(index);
-                let step = self.step(side, &self.model.constraints[index as usize].0, start, path);
+                let constraint = &self.model.constraints[index as usize].0;
+                let step = match constraint {
+                    Constraint::Linear(row) if row.condition != Literal::TRUE => {
+                        self.cause(row.condition, start).and_then(|cause| {
+                            let floor = self.step(side, constraint, start, path)?;
+                            Some(Floor::While(cause, floor.into(), (self.lower)(side)))
+                        })
+                    }
+                    _ => self.step(side, constraint, start, path),
+                };
                 floors.extend(step.filter(Floor::varies));
                 path.pop();
             }
@@ -136,10 +154,27 @@ impl Floors<'_> {
         Floor::Highest(floors)
     }
 
+    /// A bound on the start that makes a condition hold.
+    fn cause(&self, condition: Literal, start: &mut Option<Var>) -> Option<Literal> {
+        let uses = self.uses[condition.var.var().index()]
+            .iter()
+            .take(WIDEST_STEP);
+        let causes = uses.filter_map(|&index| match &self.model.constraints[index as usize].0 {
+            Constraint::Clause(literals) => match literals[..] {
+                [own, other] | [other, own] if own == condition => Some(!other),
+                _ => None,
+            },
+            _ => None,
+        });
+        let mut causes = [condition].into_iter().chain(causes);
+        causes.find(|cause| self.claim(cause.var.var(), start))
+    }
+
     fn claim(&self, var: Var, start: &mut Option<Var>) -> bool {
         (self.is_start)(var) && *start.get_or_insert(var) == var
     }
 
+    /// What one constraint gives. The condition of a sum is taken to hold.
     fn step(
         &self,
         side: SignedVar,
@@ -168,9 +203,7 @@ impl Floors<'_> {
             {
                 Some(sum(&mut [(1, row.x.positive())].into_iter(), -row.bound))
             }
-            Constraint::Linear(row)
-                if row.condition == Literal::TRUE && row.terms.len() <= WIDEST_STEP =>
-            {
+            Constraint::Linear(row) if row.terms.len() <= WIDEST_STEP => {
                 let own = row
                     .terms
                     .iter()
@@ -234,11 +267,8 @@ impl Floors<'_> {
                 [own, other] | [other, own]
                     if own.var == -side && self.claim(other.var.var(), start) =>
                 {
-                    Some(Floor::Unless(
-                        other,
-                        -own.bound,
-                        (self.lower)(side).min(-own.bound),
-                    ))
+                    let floor = Floor::Constant(-own.bound).into();
+                    Some(Floor::While(!other, floor, (self.lower)(side)))
                 }
                 _ => None,
             },
