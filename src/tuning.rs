@@ -309,8 +309,8 @@ pub const PATH_POINT_DRIFT: f64 = 0.15;
 pub const LONGEST_PATH_LINK: usize = 3;
 /// As a sum of the engine, the root's row has a coefficient of at most this on the objective,
 pub const ROOT_ROW_PRECISION: i128 = 256;
-/// and at most this many terms, since its explanations grow with them.
-pub const LONGEST_ROOT_ROW: usize = 2000;
+/// and at most this many terms. The explanations of a longer one cost more than it prunes.
+pub const LONGEST_ROOT_ROW: usize = 100;
 /// While a large engine waits to be loaded, the root may take one tick for so many of the heuristics.
 pub const HEURISTIC_TICKS_PER_EARLY_BOUND: u64 = 3;
 /// With more columns, that would be too few pivots to move the bound.
