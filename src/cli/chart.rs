@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use num_traits::ToPrimitive;
-
 use super::progress::Progress;
 use crate::gantt::{self, Format, Milestone, Shop};
 use crate::model::Value;
@@ -54,11 +52,10 @@ impl Chart {
         if self.history.len() == MOST_MILESTONES {
             self.history = self.history.iter().copied().step_by(2).collect();
         }
-        let approximate = |value: &Option<Value>| value.as_ref()?.to_rational().to_f64();
         self.history.push(Milestone {
             seconds: progress.started.elapsed().as_secs_f64(),
-            objective: approximate(&progress.objective),
-            bound: approximate(&progress.bound),
+            objective: progress.objective.as_ref().map(Value::to_f64),
+            bound: progress.bound.as_ref().map(Value::to_f64),
         });
     }
 
@@ -80,10 +77,8 @@ impl Chart {
             .map(|values| gantt::draw(&self.shop, values, format))
         {
             None => log::warn!("{path} is not written: there is no solution to draw"),
-            Some(None) => log::warn!(
-                "{path} is not written: the model has no tasks that share a machine or a resource"
-            ),
-            Some(Some(text)) => std::fs::write(&self.path, text)
+            Some(Err(cause)) => log::warn!("{path} is not written: {cause}"),
+            Some(Ok(text)) => std::fs::write(&self.path, text)
                 .map_err(|error| format!("cannot write {path}: {error}"))?,
         }
         Ok(())

@@ -165,6 +165,7 @@ impl General<'_> {
             .then(|| presolve::divide_by_common_units(presolved))
             .flatten();
         let model = std::mem::take(&mut presolved.model);
+        restorer.tell_rest(&model);
         let open = OpenVariables::of(&model, &presolved.sources);
         let has_floats = ungridded.is_some();
         match &open {
