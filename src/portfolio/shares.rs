@@ -284,6 +284,8 @@ impl<'a, W: Word> Division<'a, W> {
             let share = Share {
                 delay: self.trials(LATE_BOUNDING_TRIALS),
                 eagerness: 0.4 * share.eagerness,
+                // Where no proof is in sight, it is the only search that moves the bound.
+                base: share.base + lean * ((self.hardness - 2.0) / 15.0).clamp(0.0, 1.0),
                 ..share
             };
             self.add(Technique::FromBelow, FromBelow::default(), share);
