@@ -429,12 +429,6 @@ pub const MOST_CLASHES: usize = 10_000;
 pub const SEARCH_PER_GROWTH: u64 = 20;
 /// The matrix of path lengths grows with the square of this.
 pub const MOST_NETWORK_POINTS: usize = 1024;
-/// The search for cycles of two choices looks up this many pairs of ends in all,
-pub const MOST_CYCLE_LOOKUPS: usize = 300_000;
-/// and follows fixed edges to at most this many points from each end.
-pub const LONGEST_CYCLE_REACH: usize = 20;
-/// Between two ends, an edge is opposed to this many edges, those nearest to being compatible.
-pub const MOST_OPPONENTS: usize = 16;
 /// The tails of tasks are sought for this many passes over the edges. Chains need few.
 pub const PASSES_FOR_TAILS: usize = 20;
 /// A task's presence is followed to this many literals, among which its duration is as a rule,

@@ -28,8 +28,6 @@ pub enum Technique {
     EdgeFinding,
     /// Energy on shared resources, and bounds on a makespan by the load of each resource.
     Energy,
-    /// Clauses against cycles of two choices.
-    Cycles,
     /// Path lengths between all pairs of time points.
     Distances,
     /// Local search on the times of a temporal problem.
@@ -66,7 +64,6 @@ impl Technique {
         (Self::DualPrices, "dual-prices"),
         (Self::EdgeFinding, "edge-finding"),
         (Self::Energy, "energy"),
-        (Self::Cycles, "cycles"),
         (Self::Distances, "distances"),
         (Self::Walk, "walk"),
         (Self::Relaxation, "relaxation"),
@@ -84,7 +81,7 @@ impl Technique {
         &[(Self::Lns, "neighbourhoods"), (Self::LnsAnnealing, "drift")];
 
     /// Names of techniques that are gone, and so always off.
-    pub const RETIRED: &[&str] = &["threats"];
+    pub const RETIRED: &[&str] = &["cycles", "threats"];
 
     pub fn name(self) -> &'static str {
         let named = Self::NAMED.iter().find(|named| named.0 == self);

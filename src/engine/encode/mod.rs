@@ -7,7 +7,6 @@ mod arithmetic;
 mod bit_table;
 mod branching;
 mod congruences;
-mod cycles;
 mod edges;
 mod extensional;
 mod indices;
@@ -142,7 +141,7 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
     {
         encoder.out.space.variables.fill(Variable::integer(0, 0));
         encoder.clause([]);
-        return Some(encoder.finish(settings));
+        return Some(encoder.finish());
     }
     // Domains come first, so that holes get no literals; resources last, to reuse the model's edges.
     let stage = |constraint: &Constraint| match constraint {
@@ -179,7 +178,7 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
         encoder.bound_loads();
     }
     encoder.add_branching_values(model, settings);
-    Some(encoder.finish(settings))
+    Some(encoder.finish())
 }
 
 struct Encoder<'m> {
@@ -260,7 +259,7 @@ impl<'m> Encoder<'m> {
         }
     }
 
-    fn finish(mut self, settings: &Settings) -> Encoding {
+    fn finish(mut self) -> Encoding {
         self.recognize_network();
         let mut occurrences = vec![0; self.out.space.variables.len()];
         self.out
@@ -271,16 +270,6 @@ impl<'m> Encoder<'m> {
             post.searched_variables()
                 .iter()
                 .for_each(|var| occurrences[var.index()] += 1);
-        }
-        // Path lengths see every cycle, and on a loose horizon nothing else is needed.
-        let is_covered = settings.uses(Technique::Distances)
-            && self
-                .out
-                .network
-                .as_ref()
-                .is_some_and(|network| network.is_loose);
-        if settings.uses(Technique::Cycles) && !is_covered {
-            self.forbid_short_cycles();
         }
         Encoding {
             occurrences,
