@@ -66,8 +66,12 @@ pub fn solve(
         i128::BITS - magnitude.leading_zeros(),
     );
     let ticks = initial::ticks_before_loading(&problem);
+    // A first solution is the greater need, so the early bound waits for a part of that time.
+    if let Some(status) = initial.run(ticks / 4, stop, &mut reporter) {
+        return status;
+    }
     bounds::bound_early(&mut problem, ticks, stop, &mut reporter);
-    if let Some(status) = initial.run(ticks, stop, &mut reporter) {
+    if let Some(status) = initial.run(ticks - ticks / 4, stop, &mut reporter) {
         status
     } else if magnitude < i32::LIMIT {
         threads::solve::<i32>(&problem, initial, stop, reporter)
