@@ -263,7 +263,11 @@ impl<'a, W: Word> Division<'a, W> {
             is_for_bounds: true,
             ..self.share(lean * IDLE_BOUNDING_SHARE, lean * EAGER_BOUNDING_SHARE)
         };
-        self.add_relaxation(share);
+        // Where no proof is in sight, the heuristics weigh so much that its root would never end.
+        self.add_relaxation(Share {
+            eagerness: share.eagerness * (1.5 + self.hardness.min(12.0) / 6.0),
+            ..share
+        });
         if problem.affords_spare_engines() && bounds::sum_of(problem).is_some() {
             self.add(Technique::Cores, CoreSearch::default(), share);
         }
@@ -280,6 +284,8 @@ impl<'a, W: Word> Division<'a, W> {
             let share = Share {
                 delay: self.trials(LATE_BOUNDING_TRIALS),
                 eagerness: 0.4 * share.eagerness,
+                // Where no proof is in sight, it is the only search that moves the bound.
+                base: share.base + lean * ((self.hardness - 2.0) / 15.0).clamp(0.0, 1.0),
                 ..share
             };
             self.add(Technique::FromBelow, FromBelow::default(), share);

@@ -7,7 +7,6 @@ mod arithmetic;
 mod bit_table;
 mod branching;
 mod congruences;
-mod cycles;
 mod edges;
 mod extensional;
 mod indices;
@@ -27,6 +26,7 @@ mod sums;
 mod temporal;
 mod values;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -54,6 +54,8 @@ pub struct Encoding {
     pub space: Model,
     clause_literals: Vec<Literal>,
     clause_ends: Vec<usize>,
+    /// Runs of clauses that a tally or a domain says as well, by their places.
+    tallied: Vec<Range<usize>>,
     pub edges: Vec<Edge<i128>>,
     pub posts: Vec<Post>,
     pub tallies: Vec<Tally>,
@@ -70,7 +72,7 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    pub fn clauses(&self) -> impl Iterator<Item = &[Literal]> {
+    pub fn clauses(&self) -> impl Iterator<Item = &[Literal]> + Clone {
         let starts = std::iter::once(&0).chain(&self.clause_ends);
         starts
             .zip(&self.clause_ends)
@@ -80,6 +82,27 @@ impl Encoding {
     /// Its clauses and edges, which are most of what an engine loads.
     pub fn size(&self) -> usize {
         self.clause_ends.len() + self.edges.len()
+    }
+
+    /// Its literals are on distinct signed variables.
+    pub fn add_clause(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        self.clause_literals.extend(literals);
+        self.clause_ends.push(self.clause_literals.len());
+    }
+
+    /// The same variables under the binary clauses, the edges and the sums alone.
+    pub fn outline(&self) -> Self {
+        let sums = (self.posts.iter()).filter(|post| matches!(post, Post::AtMost { .. }));
+        let mut outline = Self {
+            space: self.space.clone(),
+            edges: self.edges.clone(),
+            posts: sums.cloned().collect(),
+            ..Self::default()
+        };
+        for clause in self.clauses().filter(|clause| clause.len() <= 2) {
+            outline.add_clause(clause.iter().copied());
+        }
+        outline
     }
 
     /// Whether some literals order tasks.
@@ -118,7 +141,7 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
     {
         encoder.out.space.variables.fill(Variable::integer(0, 0));
         encoder.clause([]);
-        return Some(encoder.finish(settings));
+        return Some(encoder.finish());
     }
     // Domains come first, so that holes get no literals; resources last, to reuse the model's edges.
     let stage = |constraint: &Constraint| match constraint {
@@ -155,7 +178,7 @@ pub fn encode(model: &Model, settings: &Settings, stop: &Stop) -> Option<Encodin
         encoder.bound_loads();
     }
     encoder.add_branching_values(model, settings);
-    Some(encoder.finish(settings))
+    Some(encoder.finish())
 }
 
 struct Encoder<'m> {
@@ -236,7 +259,7 @@ impl<'m> Encoder<'m> {
         }
     }
 
-    fn finish(mut self, settings: &Settings) -> Encoding {
+    fn finish(mut self) -> Encoding {
         self.recognize_network();
         let mut occurrences = vec![0; self.out.space.variables.len()];
         self.out
@@ -247,16 +270,6 @@ impl<'m> Encoder<'m> {
             post.searched_variables()
                 .iter()
                 .for_each(|var| occurrences[var.index()] += 1);
-        }
-        // Path lengths see every cycle, and on a loose horizon nothing else is needed.
-        let is_covered = settings.uses(Technique::Distances)
-            && self
-                .out
-                .network
-                .as_ref()
-                .is_some_and(|network| network.is_loose);
-        if settings.uses(Technique::Cycles) && !is_covered {
-            self.forbid_short_cycles();
         }
         Encoding {
             occurrences,
@@ -308,8 +321,7 @@ impl<'m> Encoder<'m> {
         let is_valid =
             |pair: &[Literal]| pair[0].var == -pair[1].var && pair[0].bound + pair[1].bound >= -1;
         if !open.windows(2).any(is_valid) {
-            self.out.clause_literals.extend(open);
-            self.out.clause_ends.push(self.out.clause_literals.len());
+            self.out.add_clause(open);
         }
     }
 
