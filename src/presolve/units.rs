@@ -34,7 +34,6 @@ pub fn divide_by_common_units(presolved: &mut Presolved) -> Option<Reading> {
     }
     let total = objective_sum(model);
     let mut units = Survey::of(model, total).units();
-    let largest = units.iter().copied().max().filter(|&unit| unit > 1)?;
     let objective = model.goal.objective().unwrap_or(View::constant(0));
     let own = objective.var.var();
     if let Some(Constraint::Linear(sum)) = total.map(|place| &model.constraints[place].0) {
@@ -43,6 +42,7 @@ pub fn divide_by_common_units(presolved: &mut Presolved) -> Option<Reading> {
             |common, &(a, x): &(i128, Var)| Some(gcd(common, a.checked_mul(units[x.index()])?));
         units[own.index()] = others.try_fold(sum.bound, step)?.max(1);
     }
+    let largest = units.iter().copied().max().filter(|&unit| unit > 1)?;
     log::info!("variables in units of up to {largest}");
     for (constraint, _) in &mut model.constraints {
         divide(constraint, &units);

@@ -161,11 +161,11 @@ impl General<'_> {
     ) -> Result<Ending, Halt> {
         *self.algorithm = Algorithm::Search.name();
         let grid = presolved.prepare_for_search()?;
+        restorer.tell_rest(&presolved.model);
         let reading = (ungridded.is_none() && self.settings.uses(Technique::CommonUnit))
             .then(|| presolve::divide_by_common_units(presolved))
             .flatten();
         let model = std::mem::take(&mut presolved.model);
-        restorer.tell_rest(&model);
         let open = OpenVariables::of(&model, &presolved.sources);
         let has_floats = ungridded.is_some();
         match &open {
