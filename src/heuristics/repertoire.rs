@@ -25,15 +25,16 @@ pub struct Repertoire<'a> {
 
 impl<'a> Repertoire<'a> {
     pub fn new(model: &'a Model, is_allowed: impl Fn(Heuristic) -> bool) -> Self {
-        let shop = (is_within_reach(model) && is_allowed(Heuristic::Tabu))
+        let (schedule, is_in_reach) = (&model.schedule, is_within_reach(model));
+        let shop = (is_in_reach && is_allowed(Heuristic::Tabu))
             .then(|| tabu::extract(model))
             .flatten();
         let mut heuristics = Vec::from_iter(shop.as_ref().map(|_| Heuristic::Tabu));
-        if is_within_reach(model) && shop.as_ref().is_none_or(|shop| !shop.is_whole) {
-            heuristics.push(Heuristic::Annealing(decoding(model)));
+        if is_in_reach && shop.as_ref().is_none_or(|shop| !shop.is_whole) {
+            let decoding = decoding(model);
+            heuristics.push(Heuristic::Annealing(decoding));
             // Neither decoder is the better one on most such models, so both compete.
-            let schedule = &model.schedule;
-            if decoding(model) == Decoding::Orders
+            if decoding == Decoding::Orders
                 && is_blocking(schedule)
                 && schedule.sequences.is_empty()
                 && (!schedule.choices.is_empty() || !schedule.cumuls.is_empty())
@@ -41,10 +42,10 @@ impl<'a> Repertoire<'a> {
                 heuristics.push(Heuristic::Annealing(Decoding::Lists));
             }
         }
-        if is_within_reach(model) && suits_prices(&model.schedule) {
+        if is_in_reach && suits_prices(schedule) {
             heuristics.push(Heuristic::Pricing);
         }
-        if is_within_reach(model) && suits_windows(model) {
+        if is_in_reach && suits_windows(model) {
             heuristics.push(Heuristic::RollingHorizon);
         }
         heuristics.retain(|&heuristic| is_allowed(heuristic));

@@ -58,7 +58,6 @@ pub struct Builder {
     pub modes: Modes,
     pub arcs: Arcs,
     pub(super) timetable: Timetable,
-    pub(super) has_intervals: Vec<bool>,
     /// The times that cannot move.
     pub fixed: Vec<TimeId>,
     /// By time, the few that a maximal lag or a blocking stay ties it to, itself included. They are
@@ -136,10 +135,6 @@ impl Builder {
         Self {
             arcs: Arcs::new(frame, invariants, &modes),
             timetable: Timetable::new(frame),
-            has_intervals: times
-                .clone()
-                .map(|time| !frame.intervals_at[time as usize].is_empty())
-                .collect(),
             fixed: times.clone().filter(is_fixed).collect(),
             bundles: Grouped::new(roots.len(), times.clone().flat_map(bundle)),
             blockers: Grouped::new(

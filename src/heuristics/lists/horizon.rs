@@ -39,6 +39,11 @@ impl RollingHorizon {
         lists
             .moves
             .retain(|kind| ![Move::Reassign, Move::Delay].contains(kind));
+        // A window alone would be best with every optional task left out.
+        if !lists.builder.is_regular || lists.builder.retries_any || !lists.optional.is_empty() {
+            return None;
+        }
+        lists.job_choices_at = Grouped::new(frame.times(), std::iter::empty());
         let (builder, unit) = (&lists.builder, invariants.unit.max(1) as f64);
         let weight = |time: TimeId| {
             let extents = builder
@@ -49,17 +54,14 @@ impl RollingHorizon {
                 .map(|mode| mode.usage.extent);
             builder.urgency * extents.map(|(from, to)| to - from).min().unwrap_or(0) as f64 / unit
         };
-        // A window alone would be best with every optional task left out.
-        lists.job_choices_at = Grouped::new(frame.times(), std::iter::empty());
-        (lists.builder.is_regular && !lists.builder.retries_any && lists.optional.is_empty())
-            .then_some(Self {
-                tail: Vec::new(),
-                moves: FIRST_WINDOW_MOVES,
-                left: 0,
-                is_rolling: false,
-                weights: (0..frame.times() as TimeId).map(weight).collect(),
-                lists,
-            })
+        Some(Self {
+            tail: Vec::new(),
+            moves: FIRST_WINDOW_MOVES,
+            left: 0,
+            is_rolling: false,
+            weights: (0..frame.times() as TimeId).map(weight).collect(),
+            lists,
+        })
     }
 
     /// Whether the next step begins a pass, from the schedule that the invariants then hold.

@@ -1,7 +1,10 @@
 //! The choices that a whole job makes and no one task can: whether it is taken on, or on which line.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
+use super::Lists;
 use crate::heuristics::frame::Frame;
 use crate::heuristics::invariants::Invariants;
 use crate::heuristics::modes::Modes;
@@ -95,4 +98,34 @@ pub fn job_choices(
     });
     let by_time = Grouped::new(frame.times(), pairs);
     (found, by_time)
+}
+
+impl Lists {
+    /// Rejects the first job at some positions that is too late and may be rejected, or all such. Says whether there was one.
+    pub(super) fn reject_overdue(
+        &mut self,
+        placed: Range<usize>,
+        all: bool,
+        frame: &Frame,
+        invariants: &mut Invariants,
+    ) -> bool {
+        let mark = invariants.mark();
+        for &time in &self.plan.list[placed] {
+            if self
+                .builder
+                .is_overdue(time, &self.plan.placements[time as usize])
+                && (all || invariants.mark() == mark)
+            {
+                for &number in &self.job_choices_at[time as usize] {
+                    let JobChoice {
+                        options, rejection, ..
+                    } = &self.job_choices[number as usize];
+                    rejection.inspect(|&option| options.take(option, invariants));
+                }
+            }
+        }
+        invariants.mark() > mark
+            && invariants.settle()
+            && self.take_changes(mark, frame, invariants)
+    }
 }

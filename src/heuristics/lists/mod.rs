@@ -175,34 +175,6 @@ impl Lists {
         !touched.is_empty()
     }
 
-    /// Rejects the first job at some positions that is too late and may be rejected, or all such. Says whether there was one.
-    fn reject_overdue(
-        &mut self,
-        placed: Range<usize>,
-        all: bool,
-        frame: &Frame,
-        invariants: &mut Invariants,
-    ) -> bool {
-        let mark = invariants.mark();
-        for &time in &self.plan.list[placed] {
-            if self
-                .builder
-                .is_overdue(time, &self.plan.placements[time as usize])
-                && (all || invariants.mark() == mark)
-            {
-                for &number in &self.job_choices_at[time as usize] {
-                    let JobChoice {
-                        options, rejection, ..
-                    } = &self.job_choices[number as usize];
-                    rejection.inspect(|&option| options.take(option, invariants));
-                }
-            }
-        }
-        invariants.mark() > mark
-            && invariants.settle()
-            && self.take_changes(mark, frame, invariants)
-    }
-
     fn start_of(&self, time: TimeId, plan: &Plan) -> i64 {
         let placement = &plan.placements[time as usize];
         placement.value + self.builder.mode(time, placement).usage.extent.0

@@ -51,7 +51,7 @@ impl Builder {
         let kept = (old.mode as usize).min(count - 1);
         let (absence, was_idle) = (variant.absence, variant.modes[kept].is_idle());
         if was_idle && (count == 1 || absence.is_some() && choosing == Choosing::Keep) {
-            return Ok(self.leave_out(time, kept, ready, pass.side));
+            return Ok(self.leave_out(time, kept, ready, pass));
         }
         let mut best = self.fit(time, kept, ready, old, choosing, pass);
         if count == 1
@@ -85,7 +85,7 @@ impl Builder {
         }
         // Waiting costs an optional task nothing but what the objective says.
         if let Some(mode) = absence {
-            let absent = self.leave_out(time, mode, ready, pass.side);
+            let absent = self.leave_out(time, mode, ready, pass);
             let pays = |best: &Placement| {
                 !self.is_overdue(time, best) && self.cost(time, best) <= self.cost(time, &absent)
             };
@@ -97,9 +97,15 @@ impl Builder {
     }
 
     /// An absent task is in no one's way, so it need not be later than it can be.
-    fn leave_out(&self, time: TimeId, mode: usize, ready: i64, side: usize) -> Placement {
+    fn leave_out(
+        &self,
+        time: TimeId,
+        mode: usize,
+        ready: i64,
+        Pass { frame, side, .. }: Pass,
+    ) -> Placement {
         let own = &self.modes.of(time).modes[mode];
-        let last = if side == 0 && self.has_intervals[time as usize] {
+        let last = if side == 0 && !frame.intervals_at[time as usize].is_empty() {
             own.window().1
         } else {
             FAR
